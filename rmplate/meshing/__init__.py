@@ -1,0 +1,1 @@
+"""Shapes, readers, named groups and the location of points. No mechanics."""

@@ -1,0 +1,114 @@
+"""Quadrature over lines and areas that do not follow the mesh. All of it is collective."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rmplate._parallel import joined
+from rmplate.meshing.locate import locate
+from rmplate.meshing.mesh import PlateMesh
+from rmplate.meshing.samples import (
+    Samples,
+    barycentric_of,
+    concatenate,
+    in_cells,
+    line_rule,
+    triangle_rule,
+)
+
+_HALVINGS = 6  # a marker's outline is followed to 1/64 of a cell
+_CHILDREN = np.array([[0, 5, 4], [5, 1, 3], [4, 3, 2], [3, 4, 5]])
+
+
+def along_polyline(mesh: PlateMesh, corners: np.ndarray, degree: int, what: str) -> Samples:
+    """A rule along a polyline, broken wherever it crosses an edge of the mesh."""
+    along, weights = line_rule(degree)
+    points, lengths = [], []
+    for start, end in zip(corners[:-1], corners[1:]):
+        breaks = np.unique(joined(mesh.comm, _crossings(mesh, start, end)))
+        spans = np.diff(breaks)
+        places = breaks[:-1, None] + spans[:, None] * along
+        points.append(start + places.reshape(-1, 1) * (end - start))
+        lengths.append(np.outer(spans, weights).ravel() * np.hypot(*(end - start)))
+    which, samples = locate(mesh, np.vstack(points), what)
+    return samples.scaled(np.concatenate(lengths)[which])
+
+
+def _crossings(mesh: PlateMesh, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """Where, from 0 to 1, a segment meets this rank's edges and vertices."""
+    along, across = (
+        (((mesh.points - start) @ [1, 1j]) / ((end - start) @ [1, 1j]))
+        .view(np.float64)
+        .reshape(-1, 2)
+        .T
+    )
+    first, second = mesh.edges[across[mesh.edges[:, 0]] * across[mesh.edges[:, 1]] < 0].T
+    share = across[first] / (across[first] - across[second])
+    cuts = along[first] + share * (along[second] - along[first])
+    return np.clip(np.concatenate([[0, 1], cuts, along[np.abs(across) < 1e-12]]), 0, 1)
+
+
+def in_polygon(mesh: PlateMesh, corners: np.ndarray, degree: int) -> Samples:
+    """An exact rule over the part of a polygon that lies on the plate."""
+    import shapely
+
+    origin = corners.mean(axis=0)
+    patch = shapely.Polygon(corners - origin)
+    shapely.prepare(patch)
+    beyond = (mesh.points < corners.min(axis=0), mesh.points > corners.max(axis=0))
+    sides = np.hstack(beyond) @ [1, 2, 4, 8]
+    near = np.flatnonzero(np.bitwise_and.reduce(sides[mesh.cells], axis=1) == 0)
+    triangles = shapely.polygons(mesh.corners[near] - origin)
+    covered = shapely.contains(patch, triangles)
+    whole = np.zeros(len(mesh.cells), dtype=bool)
+    whole[near[covered]] = True
+
+    pieces, cell_of = shapely.get_parts(
+        shapely.intersection(patch, triangles[~covered]), return_index=True
+    )
+    solid = shapely.area(pieces) > 0
+    rings, cells = shapely.get_exterior_ring(pieces[solid]), near[~covered][cell_of[solid]]
+    # Fan each ring from its first point; signed areas make that right for concave pieces too.
+    points, ring_of = shapely.get_coordinates(rings, return_index=True)
+    steps = np.flatnonzero(ring_of[:-1] == ring_of[1:])
+    ring = ring_of[steps]
+    fan = points[np.column_stack([np.searchsorted(ring_of, ring), steps, steps + 1])]
+    arms = (fan[:, 1:] - fan[:, :1]) @ np.array([1, 1j])
+    areas = (arms[:, 0].conj() * arms[:, 1]).imag / 2 * np.where(shapely.is_ccw(rings), 1, -1)[ring]
+    fan_barycentric = barycentric_of(
+        mesh, np.repeat(cells[ring], 3), fan.reshape(-1, 2) + origin
+    ).reshape(-1, 3, 3)
+    cut = _in_parts(cells[ring], fan_barycentric, areas, degree)
+    return concatenate([in_cells(mesh, whole, degree), cut.subset(cut.weights != 0)])
+
+
+def where_marked(
+    mesh: PlateMesh, inside: Callable[[np.ndarray], np.ndarray], degree: int
+) -> Samples:
+    """A rule over the area where `inside` holds, found by halving the cells that it cuts."""
+    # Probes sit just within a triangle, so that an outline along its edges does not cut it.
+    probes = np.vstack([np.eye(3), (1 - np.eye(3)) / 2])
+    probes = np.vstack([probes + 1e-6 * (1 - 3 * probes), np.full(3, 1 / 3)])
+    cells = np.arange(len(mesh.cells))
+    parts = np.broadcast_to(np.eye(3), (len(cells), 3, 3))
+    found = []
+    for level in range(_HALVINGS + 1):
+        points = probes @ parts @ mesh.corners[cells]
+        marked = inside(points.reshape(-1, 2)).reshape(-1, len(probes))
+        full = marked.all(axis=1) if level < _HALVINGS else marked[:, -1]
+        areas = mesh.areas[cells[full]] / 4**level
+        found.append(_in_parts(cells[full], parts[full], areas, degree))
+        cut = marked.any(axis=1) & ~full
+        nodes = np.vstack([np.eye(3), (1 - np.eye(3)) / 2]) @ parts[cut]
+        cells, parts = np.repeat(cells[cut], 4), nodes[:, _CHILDREN].reshape(-1, 3, 3)
+    return concatenate(found)
+
+
+def _in_parts(cells: np.ndarray, parts: np.ndarray, areas: np.ndarray, degree: int) -> Samples:
+    """A rule over triangles (n, 3, 3) given by the barycentric coordinates of their corners."""
+    barycentric, weights = triangle_rule(degree)
+    return Samples(
+        np.repeat(cells, len(weights)),
+        (barycentric @ parts).reshape(-1, 3),
+        np.outer(areas, weights).ravel(),
+    )

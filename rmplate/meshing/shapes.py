@@ -1,0 +1,63 @@
+"""Rectangles and discs, meshed without Gmsh."""
+
+import math
+
+import dolfinx
+import numpy as np
+from scipy.spatial import Delaunay
+
+from rmplate import _checks as checks
+from rmplate._parallel import Comm, on_root
+from rmplate.meshing.data import LINES, Group, MeshData
+from rmplate.meshing.limits import check_cell_count
+from rmplate.meshing.mesh import PlateMesh, default_comm
+
+
+def rectangle(
+    width: float, height: float, size: float | None = None, *, comm: Comm | None = None
+) -> PlateMesh:
+    """A rectangle from the origin, with edges "left", "right", "bottom" and "top". Collective.
+
+    Cells are right triangles with legs of at most `size`: by default, the shorter side over 32.
+    """
+    extent = checks.positive("The width", width), checks.positive("The height", height)
+    size = checks.positive("size", min(extent) / 32 if size is None else size)
+    check_cell_count(2 * max(extent[0] / size, 1) * max(extent[1] / size, 1), f"size = {size:g}")
+    divisions = [_divisions(length, size) for length in extent]
+    mesh = PlateMesh(
+        dolfinx.mesh.create_rectangle(default_comm(comm), [(0.0, 0.0), extent], divisions)
+    )
+    sides = {"left": (0, 0.0), "right": (0, width), "bottom": (1, 0.0), "top": (1, height)}
+    for number, (name, (axis, level)) in enumerate(sides.items(), start=1):
+        on_side = np.abs(mesh.points[:, axis] - level) < extent[axis] / divisions[axis] / 4
+        members = on_side[mesh.edges[:, 0]] & on_side[mesh.edges[:, 1]]
+        mesh.groups.append(Group(LINES, members, name, number))
+    return mesh
+
+
+def disc(radius: float, size: float | None = None, *, comm: Comm | None = None) -> PlateMesh:
+    """A disc about the origin, with its boundary named "edge". Collective.
+
+    Cells are about `size` across: by default, the radius over 16.
+    """
+    radius = checks.positive("The radius", radius)
+    size = checks.positive("size", radius / 16 if size is None else size)
+    check_cell_count(6 * (radius / size) * (radius / size), f"size = {size:g}")
+    comm = default_comm(comm)
+    rings = max(_divisions(radius, size), 2)
+    return PlateMesh.distribute(on_root(comm, lambda: _rings(radius, rings)), comm)
+
+
+def _divisions(length: float, size: float) -> int:
+    return math.ceil(length / size * (1 - 1e-9))  # 0.3 / 0.1 must give 3 in any units
+
+
+def _rings(radius: float, count: int) -> MeshData:
+    """Ring k has 6 k points. The unit disc is triangulated, so that units do not break ties."""
+    ring = np.repeat(np.arange(1, count + 1), 6 * np.arange(1, count + 1))
+    place = np.arange(len(ring)) - 3 * ring * (ring - 1)
+    angle = np.pi * place / (3 * ring)
+    points = np.vstack([[0, 0], (ring / count * np.array([np.cos(angle), np.sin(angle)])).T])
+    rim = 1 + np.flatnonzero(ring == count)
+    edge = Group(LINES, np.column_stack([rim, np.roll(rim, 1)]), "edge", 1)
+    return MeshData(radius * points, Delaunay(points).simplices.astype(np.int64), [edge])
