@@ -3,6 +3,8 @@
 from rmplate import _environment  # noqa: F401  (must come first: it starts MPI and PETSc)
 from rmplate.errors import PlateError, PlateWarning, SolverError
 from rmplate.meshing.mesh import PlateMesh
+from rmplate.meshing.polygon import polygon
+from rmplate.meshing.readers import read_mesh
 from rmplate.meshing.shapes import disc, rectangle
 
 __all__ = [
@@ -11,5 +13,7 @@ __all__ = [
     "PlateWarning",
     "SolverError",
     "disc",
+    "polygon",
+    "read_mesh",
     "rectangle",
 ]

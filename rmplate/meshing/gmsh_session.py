@@ -1,0 +1,53 @@
+"""Borrow Gmsh, whose state is global, and hand it back as it was."""
+
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from rmplate.errors import PlateError
+
+_LOCK = threading.RLock()
+_QUIET = {"General.Terminal": 0, "General.AbortOnError": 2, "General.NumThreads": 1}
+
+
+@contextmanager
+def gmsh_model(options: Mapping[str, float | str]) -> Iterator[Any]:
+    """The gmsh module, with an empty model and these options."""
+    gmsh = _import_gmsh()
+    with _LOCK, ExitStack() as undo:
+        if gmsh.isInitialized():
+            undo.callback(_return_to, gmsh, gmsh.model.getCurrent())
+        else:
+            # Gmsh's handler for Ctrl-C would kill a notebook, and cannot be set from a thread.
+            gmsh.initialize(readConfigFiles=False, interruptible=False)
+            undo.callback(gmsh.finalize)
+        for name, value in {**_QUIET, **options}.items():
+            if isinstance(value, str):
+                undo.callback(gmsh.option.setString, name, gmsh.option.getString(name))
+                gmsh.option.setString(name, value)
+            else:
+                undo.callback(gmsh.option.setNumber, name, gmsh.option.getNumber(name))
+                gmsh.option.setNumber(name, value)
+        gmsh.model.add("rmplate")
+        undo.callback(gmsh.model.remove)
+        yield gmsh
+
+
+def _return_to(gmsh: Any, model: str) -> None:
+    gmsh.model.setCurrent(model)
+
+
+def _import_gmsh() -> Any:
+    try:
+        import gmsh
+
+        gmsh.isInitialized()  # the module imports even where its library is not found
+    except (ImportError, OSError, AttributeError) as error:
+        raise PlateError(
+            f"Meshing an outline needs Gmsh, which could not be loaded ({error}). Install it with "
+            "'pip install gmsh', and its system libraries, on Debian or Ubuntu with 'apt install "
+            "libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1 libgomp1'. Or mesh the plate "
+            "elsewhere and use read_mesh, which reads .msh files without Gmsh."
+        ) from error
+    return gmsh
