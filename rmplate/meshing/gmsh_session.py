@@ -16,8 +16,8 @@ def gmsh_model(options: Mapping[str, float | str]) -> Iterator[Any]:
     """The gmsh module, with an empty model and these options."""
     gmsh = _import_gmsh()
     with _LOCK, ExitStack() as undo:
-        if gmsh.isInitialized():
-            undo.callback(_return_to, gmsh, gmsh.model.getCurrent())
+        if borrowed := gmsh.isInitialized():
+            undo.callback(gmsh.model.setCurrent, gmsh.model.getCurrent())
         else:
             # Gmsh's handler for Ctrl-C would kill a notebook, and cannot be set from a thread.
             gmsh.initialize(readConfigFiles=False, interruptible=False)
@@ -29,13 +29,22 @@ def gmsh_model(options: Mapping[str, float | str]) -> Iterator[Any]:
             else:
                 undo.callback(gmsh.option.setNumber, name, gmsh.option.getNumber(name))
                 gmsh.option.setNumber(name, value)
+        if borrowed:
+            number = gmsh.option.getNumber
+            box = [[number(f"General.{end}{axis}") for axis in "XYZ"] for end in ("Min", "Max")]
+            undo.callback(_restore_box, gmsh, box)
         gmsh.model.add("rmplate")
         undo.callback(gmsh.model.remove)
         yield gmsh
 
 
-def _return_to(gmsh: Any, model: str) -> None:
-    gmsh.model.setCurrent(model)
+def _restore_box(gmsh: Any, corners: list[list[float]]) -> None:
+    """Gmsh takes default cell sizes from the last model that it built, whichever is current."""
+    gmsh.model.add("rmplate")
+    for corner in corners:
+        gmsh.model.geo.addPoint(*corner)
+    gmsh.model.geo.synchronize()
+    gmsh.model.remove()
 
 
 def _import_gmsh() -> Any:

@@ -32,6 +32,7 @@ class Contents:
     points: np.ndarray
     blocks: list[Block]
     node_sets: dict[Label, np.ndarray] = field(default_factory=dict)
+    open_ended: bool = False  # nothing in the file shows that its list of cells is complete
 
 
 class Numbering:

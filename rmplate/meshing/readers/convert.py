@@ -29,6 +29,9 @@ def to_mesh_data(contents: Contents, notes: list[str]) -> MeshData:
     if any(block.nodes.min() < 0 or block.nodes.max() >= len(contents.points) for block in blocks):
         raise damaged("a cell uses a node that is not defined")
 
+    if contents.open_ended:
+        _note_loose_nodes(len(contents.points), blocks, notes)
+
     points = _flat_points(contents.points, faces, notes)
     data = _straight_mesh(points, blocks)
     data.groups.extend(node_set_groups(contents.node_sets, points, faces))
@@ -36,6 +39,15 @@ def to_mesh_data(contents: Contents, notes: list[str]) -> MeshData:
     data = _without_unused_points(data)
     check_conformity(data, notes)
     return data
+
+
+def _note_loose_nodes(count: int, blocks: list[Block], notes: list[str]) -> None:
+    used = np.bincount(np.concatenate([block.nodes.ravel() for block in blocks]))
+    if loose := count - np.count_nonzero(used):
+        notes.append(
+            f"The file stops within its list of cells, and {loose} of its nodes are in none. "
+            "It may be truncated; check the plate's shape and area."
+        )
 
 
 def _flat_points(points: np.ndarray, faces: list[Block], notes: list[str]) -> np.ndarray:

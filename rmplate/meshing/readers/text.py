@@ -3,6 +3,9 @@
 import codecs
 import re
 import unicodedata
+from pathlib import Path
+
+from rmplate.errors import PlateError
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -31,3 +34,20 @@ def decoded(raw: bytes) -> str:
     except UnicodeDecodeError:
         text = raw.decode("cp1252", errors="replace")
     return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n")
+
+
+def with_includes(path: Path, include: re.Pattern[str], within: tuple[Path, ...] = ()) -> str:
+    """The file's text, each match of `include` replaced by the file that its group 1 names."""
+
+    def included(match: re.Match[str]) -> str:
+        name = re.sub(r"\s*\n\s*", "", match[1]).strip("'\" \t").replace("\\", "/")
+        target = (path.parent / name).resolve()
+        if not target.is_file():
+            raise PlateError(
+                f"It includes {name!r}, which is not at {target}. Put that file there."
+            )
+        if target in within:
+            raise PlateError(f"The file {name!r} includes itself. Remove that line.")
+        return with_includes(target, include, (*within, target))
+
+    return include.sub(included, decoded(path.read_bytes()))
