@@ -2,7 +2,10 @@
 
 import os
 import sys
+import warnings
 from typing import Any
+
+from rmplate.errors import PlateWarning
 
 _MISSING = """rmplate needs DOLFINx 0.11 with petsc4py, and could not import it ({error}).
   On Linux x86-64 with Python 3.12 or later, in the rmplate checkout:  pip install ".[binary]"
@@ -36,6 +39,9 @@ def _start() -> None:
         )
     if tuple(int(part) for part in dolfinx.__version__.split(".")[:2]) < (0, 11):
         raise ImportError(_MISSING.format(error=f"found version {dolfinx.__version__}"))
+    if MPI.COMM_WORLD.rank > 0:
+        # Last in line, so that a filter that turns warnings into errors still acts on all ranks.
+        warnings.filterwarnings("ignore", category=PlateWarning, append=True)
     if started_before:
         _adopt_command_line(arguments[1:], PETSc.Options())
 

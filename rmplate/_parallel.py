@@ -13,6 +13,7 @@ from rmplate.errors import PlateError
 
 T = TypeVar("T")
 Comm = MPI.Intracomm
+_TAG = 4207  # of the messages that set up an index map
 
 
 @contextmanager
@@ -60,6 +61,12 @@ def anywhere(comm: Comm, flags: np.ndarray | bool) -> bool:
 def joined(comm: Comm, rows: np.ndarray) -> np.ndarray:
     """Every rank's rows on every rank. For lines and points, never for a whole mesh."""
     return np.concatenate(comm.allgather(rows))
+
+
+def index_map(comm: Comm, owned: int, ghosts: np.ndarray) -> IndexMap:
+    """A map of entries numbered rank by rank, with these global numbers as ghosts."""
+    owners = np.searchsorted(np.cumsum(comm.allgather(owned)), ghosts, side="right")
+    return IndexMap(comm, owned, ghosts.astype(np.int64), owners.astype(np.int32), _TAG)
 
 
 def local_size(index_map: IndexMap) -> int:

@@ -1,5 +1,8 @@
 """The errors and the warning that rmplate raises."""
 
+import warnings
+from collections.abc import Iterable
+
 
 class PlateError(Exception):
     """Base of every error that a user's input can cause. Raised on every rank."""
@@ -11,3 +14,9 @@ class SolverError(PlateError):
 
 class PlateWarning(UserWarning):
     """The input is accepted, but the answer needs a second look."""
+
+
+def warn_all(messages: Iterable[str]) -> None:
+    """Warn from a public function, pointing at the line that called it."""
+    for message in messages:
+        warnings.warn(message, PlateWarning, stacklevel=3)

@@ -49,7 +49,7 @@ def triangle_rule(degree: int) -> tuple[np.ndarray, np.ndarray]:
 
     The rules are fully symmetric, so results do not depend on the order of a cell's vertices.
     """
-    points, weights = basix.make_quadrature(basix.CellType.triangle, 4 if degree == 3 else degree)
+    points, weights = basix.make_quadrature(basix.CellType.triangle, max(degree, 1))
     return np.column_stack([1 - points.sum(axis=1), points]), 2 * weights
 
 

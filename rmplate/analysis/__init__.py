@@ -1,0 +1,1 @@
+"""Statics, vibration and buckling: each file reads like the procedure."""

@@ -1,0 +1,66 @@
+"""Static bending."""
+
+from collections.abc import Mapping
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from rmplate.analysis.choices import choose
+from rmplate.errors import warn_all
+from rmplate.methods.base import Method
+from rmplate.methods.equations import Equations
+from rmplate.model.plate import Plate
+from rmplate.problem.loads import resultant
+from rmplate.problem.problem import Problem
+from rmplate.problem.stability import require_stable
+from rmplate.results.result import Info, Result, Solved, SolvedCase
+from rmplate.solvers.linear import solve_linear
+from rmplate.solvers.scope import checked_options
+
+
+def solve(
+    plate: Plate,
+    method: Method | None = None,
+    formulation: str | None = None,
+    solver: str = "auto",
+    petsc_options: Mapping[str, Any] | None = None,
+) -> Result:
+    """Solve for every load case, and return the response to all loads together. Collective.
+
+    `method` is by default `CRP1()`. `formulation` is "saddle", "condensed" or "definite", by
+    default the method's fastest. `solver` is "auto", "direct" or "fieldsplit". `petsc_options`
+    override the solver's settings, and PETSc options on the command line override those.
+    """
+    start = perf_counter()
+    method, formulation = choose(method, formulation, solver)
+    options = checked_options(petsc_options)
+    problem = Problem(plate, method._degree)
+    require_stable(problem)
+    if not problem.loads and not any(support.settlement for support in problem.supports):
+        problem.warnings.append("The plate has no load, so every result is zero.")
+
+    equations = Equations(method._discretise(problem))
+    forces = {case: equations.load(case) for case in problem.cases}
+    sides = [equations.right_side(case, forces[case]) for case in problem.cases]
+    assembled = perf_counter()
+    outcome = solve_linear(
+        equations.system, equations.structure(), sides, formulation, solver, options
+    )
+    end = perf_counter()
+
+    cases = {}
+    for case, unknowns in zip(problem.cases, outcome.solutions):
+        vectors = equations.solution(unknowns, case)
+        loads = [resultant(problem.mesh, a) for a in problem.loads if a.load.case == case]
+        reactions = equations.reactions(case, forces[case], vectors)
+        cases[case] = SolvedCase(vectors, np.sum([np.zeros(4), *loads], axis=0), reactions)
+
+    comm = problem.mesh.comm
+    seconds = comm.bcast((end - start, end - assembled))
+    work = outcome.solver, outcome.iterations, outcome.unknowns, comm.size
+    info = Info(method, formulation, *work, *seconds)
+    solved = Solved(equations.method, cases, info, problem.warnings + outcome.warnings)
+    result = Result(solved, dict.fromkeys(cases, 1.0))
+    warn_all(result.warnings)
+    return result

@@ -1,0 +1,80 @@
+"""Fields that are a polynomial in each cell."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import basix
+import numpy as np
+
+from rmplate.meshing.samples import Samples
+
+
+@dataclass(frozen=True)
+class Piecewise:
+    """Values (nodes, components) at the `lattice` nodes (cells, k) of this rank's cells.
+
+    Cells share a node where the field is continuous.
+    """
+
+    degree: int
+    nodes: np.ndarray
+    values: np.ndarray
+
+    @classmethod
+    def by_cell(cls, degree: int, values: np.ndarray) -> "Piecewise":
+        """From values (cells, k, components) that no two cells share."""
+        cells, count, components = values.shape
+        nodes = np.arange(cells * count, dtype=np.int32).reshape(cells, count)
+        return cls(degree, nodes, values.reshape(cells * count, components))
+
+    def at(self, samples: Samples) -> np.ndarray:
+        """The values (n, components) at the samples."""
+        nodal = np.take(self.values, np.take(self.nodes, samples.cells, axis=0), axis=0)
+        return np.einsum("nk,nkc->nc", shape_functions(self.degree, samples.barycentric), nodal)
+
+    def in_every_cell(self, barycentric: np.ndarray) -> np.ndarray:
+        """The values (points, cells, components) at the same points of every cell."""
+        nodal = np.take(self.values, self.nodes.T, axis=0)
+        return np.tensordot(shape_functions(self.degree, barycentric), nodal, axes=1)
+
+    def with_values(self, values: np.ndarray) -> "Piecewise":
+        return replace(self, values=values)
+
+    def lookouts(self) -> Samples:
+        """Points that between them show the field's extremes: its nodes, or a finer lattice."""
+        if self.degree > 1:
+            points = lattice(2 * self.degree)
+            places = np.arange(len(self.nodes) * len(points))
+        else:
+            points = lattice(self.degree)
+            places = np.full(len(self.values), -1)
+            places[self.nodes.ravel()] = np.arange(self.nodes.size)
+            places = places[places >= 0]
+        cells, local = np.divmod(places, len(points))
+        return Samples(cells, np.take(points, local, axis=0), np.ones(len(cells)))
+
+
+def lattice(degree: int) -> np.ndarray:
+    """The barycentric coordinates of equally spaced Lagrange nodes, in Basix's order."""
+    points = _element(degree).points
+    return np.column_stack([1 - points.sum(axis=1), points])
+
+
+def shape_functions(degree: int, barycentric: np.ndarray) -> np.ndarray:
+    """The Lagrange basis (points, k) that goes with `lattice`."""
+    if degree == 1:
+        return barycentric
+    if degree == 0 or len(barycentric) == 0:
+        return np.ones((len(barycentric), _element(degree).dim))
+    return _element(degree).tabulate(0, np.ascontiguousarray(barycentric[:, 1:]))[0, :, :, 0]
+
+
+@cache
+def _element(degree: int) -> basix.finite_element.FiniteElement:
+    return basix.create_element(
+        basix.ElementFamily.P,
+        basix.CellType.triangle,
+        degree,
+        basix.LagrangeVariant.equispaced,
+        discontinuous=True,
+    )

@@ -1,0 +1,106 @@
+"""What a method must provide. Supports, loads, solvers and results are built on this alone."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import sparse
+
+from rmplate.meshing.piecewise import Piecewise
+from rmplate.meshing.samples import Samples
+from rmplate.methods.basis import Basis
+from rmplate.methods.spaces import assemble
+from rmplate.problem.problem import Problem
+from rmplate.problem.supports import HeldEdges
+from rmplate.solvers.structure import Structure
+from rmplate.solvers.system import Blocks, BlockSystem, Vectors
+
+# For some fields, a matrix from their degrees of freedom to values at samples; the parts add up.
+Rows = dict[str, sparse.csr_array]
+
+
+@dataclass(frozen=True)
+class Fields:
+    """A solution as the user sees it. Every part is linear in the loads."""
+
+    deflection: Piecewise
+    rotation: Piecewise
+    moments: Piecewise
+    shear_forces: Piecewise
+    other_moments: Piecewise  # a second approximation, whose distance estimates the error
+
+
+class Discretisation(ABC):
+    """A method on one problem. All of it is collective.
+
+    Vectors and matrices cover each field's local degrees of freedom, ghosts and held ones
+    included, in the user's units; matrices hold the share of this rank's cells.
+    """
+
+    problem: Problem
+    forms: dict[tuple[str, str], Any]  # the UFL of each block, by (test, trial) field
+    bases: dict[str, Basis]  # for each field, the combinations that the supports leave free
+    lengths: dict[str, int]  # the power of length in each field's unit; forces count D as one
+    forces: tuple[str, ...] = ()  # the fields that are forces
+
+    def stiffness(self) -> Blocks:
+        return {fields: assemble(form) for fields, form in self.forms.items()}
+
+    @abstractmethod
+    def held(self, support: HeldEdges) -> Vectors:
+        """Masks of the degrees of freedom on which the support acts."""
+
+    @abstractmethod
+    def rigid_motions(self) -> Vectors:
+        """The degrees of freedom (n, 3) of w = 1, x and y, from the plate's centre."""
+
+    @abstractmethod
+    def deflection_rows(self, samples: Samples) -> Rows:
+        """The deflection that distributed loads and springs act on."""
+
+    def reported_rows(self, samples: Samples, weights: sparse.csr_array) -> Rows:
+        """Weighted sums of the deflection that is reported, which concentrated forces act on.
+
+        `weights` is (sums, samples), with the same sums on all ranks; their shares add up.
+        """
+        return {name: weights @ rows for name, rows in self.deflection_rows(samples).items()}
+
+    @abstractmethod
+    def rotation_rows(self, samples: Samples, directions: np.ndarray) -> Rows:
+        """The component of the rotation along a direction (n, 2) for each sample."""
+
+    @abstractmethod
+    def fields(self, solution: Vectors) -> Fields: ...
+
+    @abstractmethod
+    def functions(self, solution: Vectors) -> dict[str, Any]:
+        """The solution as DOLFINx functions in the method's own spaces."""
+
+    def structure(self, system: BlockSystem) -> Structure:
+        """What solvers can make use of; by default nothing."""
+        return Structure()
+
+
+class Method(ABC):
+    """Base of the methods: frozen options that make a `Discretisation`."""
+
+    # The first is the default.
+    _formulations: ClassVar[tuple[str, ...]] = ("saddle",)
+
+    @property
+    def _degree(self) -> int:
+        """The polynomial degree of the deflection."""
+        return 1
+
+    @abstractmethod
+    def _discretise(self, problem: Problem) -> Discretisation: ...
+
+    def _refusal(self, formulation: str, solver: str) -> str | None:
+        """Why the method cannot be solved that way, if it cannot."""
+        name = type(self).__name__
+        if formulation not in self._formulations:
+            return f"{name} has no {formulation!r} formulation. Leave formulation out."
+        if solver == "fieldsplit":
+            return f"{name} has no fieldsplit preconditioner. Use solver='direct' or 'auto'."
+        return None

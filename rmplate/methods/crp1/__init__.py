@@ -1,0 +1,1 @@
+"""Lamichhane's element: Crouzeix-Raviart deflection, linear rotations, a nodal multiplier."""

@@ -1,0 +1,72 @@
+"""The paper's boundary modification, for each fixed component of a vertex's rotation.
+
+Such a component has no multiplier of its own: it takes the mean of its neighbours', so that the
+multipliers still contain the constants and are as many as the rotations. A vertex with no free
+neighbour takes the mean of those neighbours that are nearer to one, layer by layer.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from rmplate._parallel import joined
+from rmplate.meshing.mesh import PlateMesh
+from rmplate.methods.basis import Basis, basis_from, number_free, unknown_map
+from rmplate.methods.frames import Frames
+
+
+def rotation_and_multiplier_bases(mesh: PlateMesh, frames: Frames) -> tuple[Basis, Basis]:
+    """The two bases, numbered alike. Collective."""
+    numbers = number_free(mesh.vertex_map, frames.free)
+    dofs = np.arange(frames.free.size).reshape(-1, 1, 2)
+    own = [part.ravel() for part in np.broadcast_arrays(dofs, numbers[:, :, None], frames.axes)]
+    shared = _shared_components(mesh, frames, numbers)
+    both = [np.concatenate(parts) for parts in zip(own, shared)]
+    owned = int(frames.free[: mesh.vertex_map.size_local].sum())
+    unknowns = unknown_map(mesh.comm, owned, both[1])
+    return basis_from(unknowns, dofs.size, *own), basis_from(unknowns, dofs.size, *both)
+
+
+def _shared_components(
+    mesh: PlateMesh, frames: Frames, numbers: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The local degree of freedom, the unknown and the weight of each share.
+
+    Every rank works out the whole strip of vertices along the supports, so that layers can
+    cross from rank to rank.
+    """
+    fixed = ~frames.free.all(axis=1)
+    ends = mesh.owned_edges(fixed[mesh.edges[:, 0]] | fixed[mesh.edges[:, 1]]).ravel()
+    ids, first, links = np.unique(
+        joined(mesh.comm, mesh.vertex_ids[ends]), return_index=True, return_inverse=True
+    )
+    if len(ids) == 0:
+        return np.empty(0, dtype=int), np.empty(0, dtype=int), np.empty(0)
+    axes, numbers = (joined(mesh.comm, array[ends])[first] for array in (frames.axes, numbers))
+    shares = _layered_means(links.reshape(-1, 2), axes, numbers >= 0)
+
+    mine = np.flatnonzero(fixed)
+    rows = 2 * np.searchsorted(ids, mesh.vertex_ids[mine])[:, None] + np.arange(2)
+    entries = shares[rows.ravel()].tocoo()
+    dofs = (2 * mine[:, None] + np.arange(2)).ravel()
+    return dofs[entries.row], numbers.ravel()[entries.col], entries.data
+
+
+def _layered_means(links: np.ndarray, axes: np.ndarray, free: np.ndarray) -> sparse.csr_array:
+    """The matrix from each vertex's free axes to the fixed part of each vertex's multiplier."""
+    count = len(axes)
+
+    def by_vertex(blocks: np.ndarray) -> sparse.csr_array:
+        return sparse.bsr_array((blocks, np.arange(count), np.arange(count + 1))).tocsr()
+
+    own = by_vertex(np.einsum("vai,va->via", axes, free))
+    onto_fixed = by_vertex(np.einsum("vai,vaj,va->vij", axes, axes, ~free))
+    here, there = np.vstack([links, links[:, ::-1]]).T
+    known = free.all(axis=1)
+    shares = sparse.csr_array(own.shape)
+    while (usable := ~known[here] & known[there]).any():
+        takers, givers = here[usable], there[usable]
+        weights = 1 / np.bincount(takers, minlength=count)[takers]
+        means = sparse.csr_array((weights, (takers, givers)), shape=(count, count))
+        shares = shares + onto_fixed @ sparse.kron(means, np.eye(2), format="csr") @ (own + shares)
+        known[takers] = True
+    return sparse.csr_array(shares)

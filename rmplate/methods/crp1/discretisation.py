@@ -1,0 +1,135 @@
+"""The CR/P1 method on one problem."""
+
+from functools import cached_property
+from typing import Any
+
+import basix.ufl
+import numpy as np
+from scipy import sparse
+
+from rmplate._parallel import anywhere
+from rmplate.meshing.piecewise import Piecewise
+from rmplate.meshing.samples import Samples, barycentric_gradients
+from rmplate.methods.base import Discretisation, Fields, Rows
+from rmplate.methods.crouzeix_raviart import CrouzeixRaviart
+from rmplate.methods.crp1.boundary import rotation_and_multiplier_bases
+from rmplate.methods.crp1.dual import dual_element
+from rmplate.methods.crp1.forms import mixed_forms
+from rmplate.methods.frames import vertex_frames
+from rmplate.methods.recovery import Recovery
+from rmplate.methods.spaces import cell_coefficient, entity_space, function, sample_rows
+from rmplate.problem.problem import Problem
+from rmplate.problem.supports import HeldEdges
+from rmplate.solvers.structure import Structure
+from rmplate.solvers.system import Blocks, BlockSystem, Vectors
+
+
+class CRP1Discretisation(Discretisation):
+    forces = ("zeta",)
+
+    def __init__(
+        self, problem: Problem, *, dual: bool, alpha: np.ndarray, smoothing: float, one_point: bool
+    ) -> None:
+        self.problem, self.dual, self.alpha = problem, dual, alpha
+        mesh, sections = problem.mesh, problem.sections
+        self.deflection = CrouzeixRaviart(problem)
+        linear = basix.ufl.element("Lagrange", "triangle", 1)
+        multiplier = dual_element() if dual else linear
+        self.spaces = {
+            "phi": entity_space(mesh, basix.ufl.blocked_element(linear, shape=(2,))),
+            "w": self.deflection.space,
+            "zeta": entity_space(mesh, basix.ufl.blocked_element(multiplier, shape=(2,))),
+        }
+
+        self.frames = vertex_frames(problem)
+        if not anywhere(mesh.comm, self.frames.free.all(axis=1)):
+            problem.warnings.append(
+                "Every vertex lies on a support, so the results mean little. Refine the mesh."
+            )
+        phi, zeta = rotation_and_multiplier_bases(mesh, self.frames)
+        self.bases = {"phi": phi, **self.deflection.bases, "zeta": zeta}
+        self.lengths = {"phi": 0, **self.deflection.lengths, "zeta": -2}
+
+        self.bending = sections.bending()
+        self.compliance = _inverse(sections.shear() - alpha[:, None, None] * np.eye(2))
+        self.smoothing = smoothing * 2 * mesh.areas / alpha
+        self.forms = mixed_forms(
+            self.spaces,
+            bending=cell_coefficient(mesh, self.bending, "bending"),
+            alpha=cell_coefficient(mesh, alpha, "alpha"),
+            compliance=cell_coefficient(mesh, self.compliance, "compliance"),
+            # Smoothing takes nodal values as a P1 field; dual functions are four times as steep.
+            smoothing=cell_coefficient(mesh, self.smoothing / (16 if dual else 1), "smoothing"),
+            one_point=one_point,
+        )
+
+    def stiffness(self) -> Blocks:
+        blocks = super().stiffness()
+        if self.dual:  # all but the diagonal is rounding error
+            gram = blocks["zeta", "phi"].diagonal()
+            blocks["zeta", "phi"] = sparse.diags_array(gram, format="csr")
+        return blocks
+
+    def held(self, support: HeldEdges) -> Vectors:
+        turned = self.problem.mesh.degree(support.edges & (support.along or support.across)) > 0
+        return {"phi": np.repeat(turned, 2), **self.deflection.held(support)}
+
+    def rigid_motions(self) -> Vectors:
+        slopes = np.tile(np.eye(3)[1:], (len(self.problem.mesh.points), 1))
+        return {"phi": slopes, **self.deflection.rigid_motions()}
+
+    def deflection_rows(self, samples: Samples) -> Rows:
+        return self.deflection.rows(samples)
+
+    def reported_rows(self, samples: Samples, weights: sparse.csr_array) -> Rows:
+        return self.deflection.reported_rows(samples, weights)
+
+    def rotation_rows(self, samples: Samples, directions: np.ndarray) -> Rows:
+        mesh = self.problem.mesh
+        dofs = 2 * mesh.cells[samples.cells][:, :, None] + np.arange(2, dtype=np.int32)
+        values = samples.barycentric[:, :, None] * directions[:, None, :]
+        return {"phi": sample_rows(dofs, values, 2 * len(mesh.points))}
+
+    def fields(self, solution: Vectors) -> Fields:
+        mesh = self.problem.mesh
+        slopes, means = self._cell_operators
+        phi, zeta = solution["phi"].reshape(-1, 2), solution["zeta"].reshape(-1, 2)
+        by_x, by_y = (slope @ phi for slope in slopes)
+        curvature = np.column_stack([by_x[:, 0], by_y[:, 1], by_y[:, 0] + by_x[:, 1]])
+        moments = -np.einsum("cij,cj->ci", self.bending, curvature)
+        at_edges = np.take(solution["w"], mesh.cell_edges)
+        grad_w = np.column_stack(
+            [-2 * np.einsum("ck,ck->c", at_edges, s.data.reshape(-1, 3)) for s in slopes]
+        )
+        shear = self.alpha[:, None] * (grad_w - means @ phi) - means @ zeta
+        return Fields(
+            deflection=self.deflection.reported(solution),
+            rotation=Piecewise(1, mesh.cells, phi),
+            moments=self._recovery(moments),
+            shear_forces=self._recovery(shear),
+            other_moments=Piecewise.by_cell(0, moments[:, None, :]),
+        )
+
+    def functions(self, solution: Vectors) -> dict[str, Any]:
+        return {name: function(space, solution[name], name) for name, space in self.spaces.items()}
+
+    def structure(self, system: BlockSystem) -> Structure:
+        return Structure(multiplier="zeta", partner="phi")
+
+    @cached_property
+    def _recovery(self) -> Recovery:
+        return Recovery(self.problem)
+
+    @cached_property
+    def _cell_operators(self) -> tuple[list[sparse.csr_array], sparse.csr_array]:
+        """From values at vertices to each cell's two derivatives, and to its mean."""
+        mesh = self.problem.mesh
+        gradients, count = barycentric_gradients(mesh), len(mesh.points)
+        slopes = [sample_rows(mesh.cells, gradients[:, :, axis], count) for axis in (0, 1)]
+        return slopes, sample_rows(mesh.cells, np.full(mesh.cells.shape, 1 / 3), count)
+
+
+def _inverse(matrices: np.ndarray) -> np.ndarray:
+    """Of symmetric 2 x 2 matrices; many times quicker than LAPACK for so small a size."""
+    determinants = matrices[:, 0, 0] * matrices[:, 1, 1] - matrices[:, 0, 1] ** 2
+    return matrices[:, ::-1, ::-1] * np.array([[1, -1], [-1, 1]]) / determinants[:, None, None]

@@ -1,0 +1,84 @@
+"""The options of the CR/P1 method."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from rmplate import _checks as checks
+from rmplate._parallel import anywhere
+from rmplate.errors import PlateError
+from rmplate.methods.base import Discretisation, Method
+from rmplate.methods.crp1.discretisation import CRP1Discretisation
+from rmplate.methods.crp1.split import graded_split
+from rmplate.problem.problem import Problem
+from rmplate.problem.supports import Post
+
+_SMOOTHING = 0.03
+
+
+@dataclass(frozen=True)
+class CRP1(Method):
+    """Lamichhane's element, by default with a graded split and a smoothed multiplier.
+
+    `multiplier` is "dual" or "linear". `split` is "graded", "paper", or a number s for the
+    constant alpha = s D / area. `smoothing` is True, False, or the weight in place of 0.03.
+    """
+
+    multiplier: str = "dual"
+    split: str | float = "graded"
+    smoothing: bool | float = True
+
+    _formulations: ClassVar[tuple[str, ...]] = ("saddle", "condensed", "definite")
+
+    def __post_init__(self) -> None:
+        checks.one_of("multiplier", self.multiplier, ("dual", "linear"))
+        if isinstance(self.split, bool):
+            object.__setattr__(self, "split", "graded" if self.split else "paper")
+        if isinstance(self.split, str):
+            checks.one_of("split, unless a number,", self.split, ("graded", "paper"))
+        else:
+            checks.positive("split", self.split)
+        if not isinstance(self.smoothing, bool):
+            checks.not_negative("smoothing", self.smoothing)
+
+    @classmethod
+    def paper(cls, multiplier: str = "dual") -> "CRP1":
+        """The method exactly as published."""
+        return cls(multiplier, split="paper", smoothing=False)
+
+    def _refusal(self, formulation: str, solver: str) -> str | None:
+        if formulation != "saddle" and self.multiplier != "dual":
+            return (
+                f"The {formulation!r} formulation needs the dual multiplier, whose Gram matrix is "
+                "diagonal. Use multiplier='dual', or formulation='saddle'."
+            )
+        return None
+
+    def _discretise(self, problem: Problem) -> Discretisation:
+        concentrated = problem.placed(Post) or any(a.kind == "point" for a in problem.loads)
+        if self.split != "graded" and concentrated:
+            problem.warnings.append(
+                "Without the graded split, deflections at point loads and columns are far too "
+                "large on any mesh. Use CRP1() for this plate."
+            )
+        return CRP1Discretisation(
+            problem,
+            dual=self.multiplier == "dual",
+            alpha=self._alpha(problem),
+            smoothing=_SMOOTHING if self.smoothing is True else float(self.smoothing),
+            one_point=self.split != "paper",
+        )
+
+    def _alpha(self, problem: Problem) -> np.ndarray:
+        sections, area = problem.sections, problem.mesh.area
+        if self.split == "paper":
+            if anywhere(problem.mesh.comm, sections.thickness**2 >= area):
+                raise PlateError(
+                    "The paper's split needs a plate that is thinner than it is wide. "
+                    "Check the units of the thickness, or use CRP1()."
+                )
+            return sections.weakest_shear * sections.thickness**2 / area
+        if self.split == "graded":
+            return np.minimum(graded_split(problem), sections.weakest_shear / 2)
+        return np.minimum(float(self.split) * sections.rigidity / area, sections.weakest_shear / 2)

@@ -1,0 +1,95 @@
+"""A plate laid on its mesh."""
+
+from functools import cached_property
+from itertools import combinations
+from typing import TypeVar
+
+import numpy as np
+
+from rmplate._parallel import anywhere
+from rmplate.errors import PlateError
+from rmplate.model.loads import DEFAULT_CASE
+from rmplate.model.plate import Plate
+from rmplate.problem.loads import Applied, apply_load
+from rmplate.problem.sections import CellSections
+from rmplate.problem.singularities import Singularities
+from rmplate.problem.supports import EdgeSprings, HeldEdges, Placed, place_supports
+
+SETTLEMENT_CASE = "settlement"
+P = TypeVar("P", bound=Placed)
+
+
+class Problem:
+    """Sections, supports and loads as arrays, for a method whose deflection has this degree."""
+
+    def __init__(self, plate: Plate, degree: int = 1, *, loaded: bool = True) -> None:
+        if not isinstance(plate, Plate):
+            raise PlateError(f"Expected a Plate(mesh, section, ...), not {plate!r}.")
+        self.plate = plate
+        self.mesh = mesh = plate.mesh
+        self.degree = degree
+        self.warnings: list[str] = []
+        self.sections = CellSections(mesh, plate.sections)
+        self.supports = place_supports(mesh, plate.supports, degree)
+        self.loads: list[Applied] = [
+            apply_load(mesh, self.sections, load, degree, self.warnings)
+            for load in (plate.loads if loaded else ())
+        ]
+        self._check_settlements()
+
+    def placed(self, kind: type[P]) -> list[P]:
+        return [support for support in self.supports if isinstance(support, kind)]
+
+    def held(self, what: str) -> np.ndarray:
+        """The edges that fix the "deflection", or the rotation "along" or "across" them."""
+        return self._union([s.edges for s in self.placed(HeldEdges) if getattr(s, what)])
+
+    def sprung(self, what: str) -> np.ndarray:
+        """The edges with a "stiffness" or a "rotational_stiffness"."""
+        return self._union([s.edges for s in self.placed(EdgeSprings) if getattr(s, what)])
+
+    @cached_property
+    def carried(self) -> np.ndarray:
+        """The edges that take a force from the plate."""
+        return self.held("deflection") | self.sprung("stiffness")
+
+    @cached_property
+    def twisting(self) -> np.ndarray:
+        """The free and soft edges, where the twisting moment drops to zero in a thin layer."""
+        mirrored = self.held("across") & ~self.held("deflection")
+        return self.mesh.boundary & ~self.held("along") & ~mirrored
+
+    @cached_property
+    def cases(self) -> list[str]:
+        """The names of the load cases, in the order of their first loads."""
+        names = [applied.load.case for applied in self.loads]
+        if any(support.settlement for support in self.supports):
+            names.append(self.settlement_case)
+        return list(dict.fromkeys(names)) or [DEFAULT_CASE]
+
+    @cached_property
+    def settlement_case(self) -> str:
+        """Among named cases, settlement is one of its own, so that it is factored only once."""
+        named = any(applied.load.case != DEFAULT_CASE for applied in self.loads)
+        return SETTLEMENT_CASE if named else DEFAULT_CASE
+
+    @cached_property
+    def singularities(self) -> Singularities:
+        return Singularities(self)
+
+    def _union(self, masks: list[np.ndarray]) -> np.ndarray:
+        return np.any([np.zeros(len(self.mesh.edges), dtype=bool), *masks], axis=0)
+
+    def _check_settlements(self) -> None:
+        mesh = self.mesh
+        for one, other in combinations([s for s in self.placed(HeldEdges) if s.deflection], 2):
+            if one.settlement == other.settlement:
+                continue
+            pair = f"The supports {one.name!r} and {other.name!r} settle by different amounts"
+            if anywhere(mesh.comm, one.edges & other.edges):
+                raise PlateError(f"{pair} on the same edges. Give each edge one support.")
+            if anywhere(mesh.comm, mesh.degree(one.edges) * mesh.degree(other.edges)):
+                self.warnings.append(
+                    f"{pair} and meet. That tears the plate, so their reactions and the moments "
+                    "there grow with every refinement. Leave a gap, or use ElasticEdge."
+                )

@@ -1,0 +1,138 @@
+"""The section of each cell."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rmplate import _checks as checks
+from rmplate._parallel import anywhere, together, total
+from rmplate.errors import PlateError
+from rmplate.meshing.mesh import PlateMesh
+from rmplate.meshing.samples import Samples, in_cells
+from rmplate.meshing.select import select_cells
+from rmplate.model.sections import Section
+from rmplate.problem.values import sampler
+
+
+class CellSections:
+    """Section properties in this rank's cells, with the thickness taken at their centroids."""
+
+    def __init__(self, mesh: PlateMesh, sections: tuple[Any, ...]) -> None:
+        self._mesh = mesh
+        self.zone = _zones(mesh, sections)  # the index of each cell's section
+        self.count = len(sections)
+        self._thicknesses = [sampler(mesh, s.thickness, "The thickness") for s in sections]
+        self.thickness = self.thickness_at(in_cells(mesh, self.zone >= 0, 1))
+        self._units = [section._unit() for section in sections]
+        factors = np.array([section.stiffness_factor for section in sections])[:, None, None]
+        self._bending = factors * np.array([unit.bending for unit in self._units])
+        self._shear = factors * np.array([unit.shear for unit in self._units])
+
+    def thickness_at(self, samples: Samples) -> np.ndarray:
+        """Collective."""
+        thickness, zone = np.empty(len(samples.cells)), self.zone[samples.cells]
+        for index, sample in enumerate(self._thicknesses):
+            here = zone == index
+            thickness[here] = sample(samples if here.all() else samples.subset(here))
+        with together(self._mesh.comm):
+            if (thickness < 0).any() or (thickness[(samples.barycentric > 0).all(1)] == 0).any():
+                where = checks.point_text(samples.points(self._mesh)[np.argmin(thickness)])
+                raise PlateError(
+                    f"The thickness is {thickness.min():.4g} at {where}. "
+                    "Its function must be greater than zero all over the plate."
+                )
+        return thickness
+
+    def bending(self) -> np.ndarray:
+        """The matrices (cells, 3, 3) that give -(Mx, My, Mxy) from (xx, yy, 2 xy) curvatures."""
+        return self._spread(self._bending, 3)
+
+    def flexibility(self) -> np.ndarray:
+        """The inverses of `bending`."""
+        return self._spread(np.linalg.inv(self._bending), -3)
+
+    def energy_density(self, moments: np.ndarray) -> np.ndarray:
+        """M . flexibility M for moments (..., cells, 3)."""
+        if self.count > 1:
+            curvatures = np.einsum("cij,...cj->...ci", self.flexibility(), moments)
+            return np.einsum("...i,...i->...", moments, curvatures)
+        curvatures = moments @ np.linalg.inv(self._bending[0])
+        return np.einsum("...i,...i->...", moments, curvatures) / self.thickness**3
+
+    def shear(self) -> np.ndarray:
+        """The matrices (cells, 2, 2) that give shear forces from shear strains."""
+        return self._spread(self._shear, 1)
+
+    @cached_property
+    def rigidity(self) -> np.ndarray:
+        """One bending stiffness a cell, the mean over all directions: D if isotropic."""
+        D = self._bending
+        return self._spread(
+            (3 * D[:, 0, 0] + 3 * D[:, 1, 1] + 2 * D[:, 0, 1] + 4 * D[:, 2, 2]) / 8, 3
+        )
+
+    @cached_property
+    def typical_rigidity(self) -> float:
+        """The geometric mean of `rigidity` over the plate. Collective."""
+        mesh = self._mesh
+        return float(np.exp(total(mesh.comm, mesh.areas @ np.log(self.rigidity)) / mesh.area))
+
+    @cached_property
+    def weakest_shear(self) -> np.ndarray:
+        """The shear stiffness k of each cell, in its weakest direction."""
+        return self._spread(np.linalg.eigvalsh(self._shear)[:, 0], 1)
+
+    def mass(self, purpose: str) -> tuple[np.ndarray, np.ndarray]:
+        """Mass and rotary inertia per area. `purpose` starts the error if a density is missing."""
+        if any(unit.density is None for unit in self._units):
+            raise PlateError(
+                f"{purpose} needs the density. Give density= to every section, and to every ply."
+            )
+        density, inertia = np.array([(unit.density, unit.inertia) for unit in self._units]).T
+        return self._spread(density, 1), self._spread(inertia, 3)
+
+    def face_stresses(self, samples: Samples, moments: np.ndarray) -> np.ndarray:
+        """The stresses (n, 3) on the face that sagging stretches. Collective."""
+        matrices = np.array([unit.stress for unit in self._units])[self.zone[samples.cells]]
+        thickness = self.thickness_at(samples)
+        # An edge that tapers to nothing has no face; take the cell's own thickness there.
+        thickness = np.where(thickness > 0, thickness, self.thickness[samples.cells])
+        return np.einsum("nij,nj->ni", matrices, moments) / thickness[:, None] ** 2
+
+    def _spread(self, by_zone: np.ndarray, power: int) -> np.ndarray:
+        values = np.take(by_zone, self.zone, axis=0)
+        values *= (self.thickness**power).reshape(-1, *[1] * (by_zone.ndim - 1))
+        return values
+
+
+def _zones(mesh: PlateMesh, sections: tuple[Section, ...]) -> np.ndarray:
+    zone = np.full(len(mesh.cells), -1, dtype=np.int32)
+    rest = [index for index, section in enumerate(sections) if section.on is None]
+    if len(rest) > 1:
+        raise PlateError(
+            f"Sections {rest[0] + 1} and {rest[1] + 1} overlap: both cover the whole plate. "
+            "Give on= to all sections but one."
+        )
+    for index, section in enumerate(sections):
+        if section.on is not None:
+            cells = select_cells(mesh, section.on)
+            with together(mesh.comm):
+                if (taken := cells & (zone >= 0)).any():
+                    cell = np.argmax(taken)
+                    raise PlateError(
+                        f"Sections {zone[cell] + 1} and {index + 1} overlap near "
+                        f"{checks.point_text(mesh.centroids[cell])}. Give each region one section."
+                    )
+            zone[cells] = index
+    if rest:
+        zone[zone < 0] = rest[0]
+    elif anywhere(mesh.comm, zone < 0):
+        with together(mesh.comm):
+            if (zone < 0).any():
+                raise PlateError(
+                    f"No section covers the plate near "
+                    f"{checks.point_text(mesh.centroids[np.argmin(zone)])}. "
+                    "Add one without on=, which covers the rest."
+                )
+    return zone

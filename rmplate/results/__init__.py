@@ -1,0 +1,1 @@
+"""Fields, point values, reactions, plots and files, for any method."""

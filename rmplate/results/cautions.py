@@ -1,0 +1,67 @@
+"""What deserves a second look in a static result."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from rmplate import _checks as checks
+from rmplate._parallel import largest, total
+from rmplate.meshing.samples import in_cells
+from rmplate.problem.supports import Bed
+from rmplate.results.extremes import peak
+from rmplate.results.solution import Solution
+
+_NOTICEABLE = 1e-3  # of the largest deflection; less uplift than this is discretisation error
+_COARSE = 0.25  # an error estimate above which the moments mean little
+
+
+def large_deflection(result: Solution) -> list[str]:
+    samples, values = result._lookouts["deflection"]
+    thickness = result._problem.sections.thickness[samples.cells]
+    ratio, at, _ = peak(result._mesh, samples, np.abs(values[:, 0]) / thickness)
+    if ratio <= 0.5:
+        return []
+    return [
+        f"The deflection is {ratio:.3g} times the thickness at {checks.point_text(at)}. Beyond "
+        "half the thickness membrane forces arise, which linear plate theory leaves out."
+    ]
+
+
+def lift_off(result: Solution, settlement_factor: float) -> list[str]:
+    mesh, messages = result._mesh, []
+    for bed in result._problem.placed(Bed):
+        samples = in_cells(mesh, bed.cells, 2)
+        uplift = settlement_factor * bed.settlement - result._fields.deflection.at(samples)[:, 0]
+        most, at, _ = peak(mesh, samples, uplift)
+        scale = max(largest(mesh.comm, np.abs(uplift)), 1e-4 * abs(bed.settlement))
+        if most > _NOTICEABLE * scale:
+            lifted, area = total(mesh.comm, [samples.weights @ (uplift > 0), samples.weights.sum()])
+            messages.append(
+                f"The plate lifts off {100 * lifted / area:.3g} % of {bed.name!r}, most at "
+                f"{checks.point_text(at)}. The model lets the foundation pull; soil cannot."
+            )
+    return messages
+
+
+def singular_extremes(result: Solution, groups: list[tuple[str, ...]]) -> list[str]:
+    """One message a kind of singularity, for extremes that matter beside others of their group."""
+    found = defaultdict(dict)  # type: ignore[var-annotated]
+    for names in groups:
+        extremes = [(name, extreme) for name in names for extreme in result.extremes(name)]
+        scale = max(abs(extreme.value) for _, extreme in extremes)
+        for name, extreme in extremes:
+            if extreme.singularity and abs(extreme.value) > 0.2 * scale:
+                found[extreme.singularity].setdefault(name, extreme.at)
+    return [
+        f"An extreme of {', '.join(places)} sits on a singularity, {cause} near "
+        f"{checks.point_text(next(iter(places.values())))}, and grows as the mesh is refined. "
+        "Read values a little way off"
+        + (", or give it a size." if cause.startswith("a point") else ".")
+        for cause, places in found.items()
+    ]
+
+
+def coarse_mesh(estimate: float) -> list[str]:
+    if estimate <= _COARSE:
+        return []
+    return [f"The error estimate is {100 * estimate:.0f} %. Refine the mesh."]

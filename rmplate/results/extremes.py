@@ -1,0 +1,41 @@
+"""The least and greatest values of a result, and where they occur."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from rmplate._parallel import joined, largest
+from rmplate.meshing.mesh import PlateMesh
+from rmplate.meshing.samples import Samples
+
+
+@dataclass(frozen=True)
+class Extreme:
+    """`singularity` names what keeps the value from converging, if anything does."""
+
+    value: float
+    at: tuple[float, float]
+    singularity: str | None = None
+    combination: str | None = None  # in an envelope, the one that governs
+
+
+class Extremes(NamedTuple):
+    min: Extreme
+    max: Extreme
+
+
+def peak(mesh: PlateMesh, samples: Samples, values: np.ndarray) -> tuple[float, np.ndarray, float]:
+    """The greatest value, its position, and the size of the cells there. Collective.
+
+    Of equal peaks it takes the lowest leftmost, so that the answer does not depend on the ranks.
+    """
+    top = largest(mesh.comm, values)
+    tied = samples.subset(np.flatnonzero(values >= top - 1e-9 * abs(top)))
+    rows = np.column_stack([tied.points(mesh), np.sqrt(2 * mesh.areas[tied.cells])])
+
+    def first(rows: np.ndarray) -> np.ndarray:
+        return rows[np.argsort(rows[:, :2] @ [1, np.e])[:1]]
+
+    *at, size = first(joined(mesh.comm, first(rows)))[0]
+    return top, np.array(at), float(size)

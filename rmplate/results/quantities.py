@@ -1,0 +1,64 @@
+"""The named scalar results. docs/signs.md defines them."""
+
+import difflib
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmplate.errors import PlateError
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A function of the components (n, k) of one field; for stresses, of the face stresses."""
+
+    name: str
+    description: str
+    field: str
+    formula: Callable[[np.ndarray], np.ndarray]
+    stress: bool = False
+
+
+def _component(index: int) -> Callable[[np.ndarray], np.ndarray]:
+    return lambda values: values[:, index]
+
+
+def _principal(sign: int) -> Callable[[np.ndarray], np.ndarray]:
+    return lambda m: (m[:, 0] + m[:, 1]) / 2 + sign * np.hypot((m[:, 0] - m[:, 1]) / 2, m[:, 2])
+
+
+def _von_mises(s: np.ndarray) -> np.ndarray:
+    return np.sqrt(s[:, 0] ** 2 - s[:, 0] * s[:, 1] + s[:, 1] ** 2 + 3 * s[:, 2] ** 2)
+
+
+QUANTITIES = {
+    quantity.name: quantity
+    for quantity in (
+        Quantity("w", "deflection", "deflection", _component(0)),
+        Quantity("phi_x", "rotation", "rotation", _component(0)),
+        Quantity("phi_y", "rotation", "rotation", _component(1)),
+        Quantity("Mx", "bending moment", "moments", _component(0)),
+        Quantity("My", "bending moment", "moments", _component(1)),
+        Quantity("Mxy", "twisting moment", "moments", _component(2)),
+        Quantity("M1", "larger principal moment", "moments", _principal(1)),
+        Quantity("M2", "smaller principal moment", "moments", _principal(-1)),
+        Quantity("Qx", "shear force", "shear_forces", _component(0)),
+        Quantity("Qy", "shear force", "shear_forces", _component(1)),
+        Quantity("Q", "resultant shear force", "shear_forces", lambda q: np.hypot(*q.T)),
+        Quantity("sigma_x", "face stress", "moments", _component(0), stress=True),
+        Quantity("sigma_y", "face stress", "moments", _component(1), stress=True),
+        Quantity("tau_xy", "face shear stress", "moments", _component(2), stress=True),
+        Quantity("von_mises", "von Mises face stress", "moments", _von_mises, stress=True),
+    )
+}
+_BY_FOLDED_NAME = {"deflection": QUANTITIES["w"]} | {n.lower(): q for n, q in QUANTITIES.items()}
+
+
+def quantity_named(name: str) -> Quantity:
+    folded = str(name).lower()
+    if folded in _BY_FOLDED_NAME:
+        return _BY_FOLDED_NAME[folded]
+    close = difflib.get_close_matches(folded, _BY_FOLDED_NAME, n=1)
+    hint = f" Did you mean {_BY_FOLDED_NAME[close[0]].name!r}?" if close else ""
+    raise PlateError(f"There is no result {name!r}.{hint} Choose from: {', '.join(QUANTITIES)}.")

@@ -1,0 +1,140 @@
+"""A deformed plate: its values at points and along lines, and their extremes."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from dolfinx import fem
+
+from rmplate import _checks as checks
+from rmplate._parallel import total
+from rmplate.errors import PlateError
+from rmplate.meshing.locate import locate, search
+from rmplate.meshing.samples import Samples
+from rmplate.methods.base import Discretisation, Fields
+from rmplate.results.extremes import Extreme, Extremes, peak
+from rmplate.results.functions import as_function
+from rmplate.results.quantities import QUANTITIES, Quantity, quantity_named
+from rmplate.solvers.system import Vectors
+
+FIELDS = ("deflection", "rotation", "moments", "shear_forces")
+
+
+@dataclass(frozen=True)
+class SectionLine:
+    """Results along a straight line, as line["Mx"]; they are NaN where it is off the plate."""
+
+    points: np.ndarray
+    distance: np.ndarray
+    values: dict[str, np.ndarray]
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.values[quantity_named(name).name]
+
+
+class Solution:
+    """What static results and mode shapes share.
+
+    Methods are collective, and give the same answer on every rank. A point is (x, y); for an
+    (n, 2) array of points the answer has n rows.
+    """
+
+    def __init__(
+        self, method: Discretisation, vectors: Vectors, cases: Collection[str] = ()
+    ) -> None:
+        self._method, self._vectors, self._cases = method, vectors, cases
+        self._problem = method.problem
+        self._mesh = method.problem.mesh
+        self.plate = method.problem.plate
+        self._extremes: dict[str, Extremes] = {}
+        self._lookouts: dict[str, tuple[Samples, np.ndarray]] = {}
+
+    def deflection(self, points: Any) -> Any:
+        return self.value("w", points)
+
+    def rotation(self, points: Any) -> np.ndarray:
+        """(phi_x, phi_y), which in a thin plate is the slope of the deflection."""
+        return self._at_points(points, self._fields.rotation.at)
+
+    def moments(self, points: Any) -> np.ndarray:
+        """(Mx, My, Mxy) per length, sagging positive."""
+        return self._at_points(points, self._fields.moments.at)
+
+    def shear_forces(self, points: Any) -> np.ndarray:
+        """(Qx, Qy) per length."""
+        return self._at_points(points, self._fields.shear_forces.at)
+
+    def value(self, name: str, points: Any) -> Any:
+        """A result by name, such as "Mx", "M1", "Qx", "sigma_x" or "von_mises"."""
+        quantity = quantity_named(name)
+        found = self._at_points(points, lambda at: self._sample(quantity, at)[:, None])[..., 0]
+        return float(found) if found.ndim == 0 else found
+
+    def along(self, start: Any, end: Any, count: int = 101) -> SectionLine:
+        """Every named result at `count` points from `start` to `end`."""
+        ends = checks.point("The start of the line", start), checks.point("Its end", end)
+        points = np.linspace(*ends, checks.whole("count", count, least=2))
+        which, samples, found = search(self._mesh, points)
+        if not found.any():
+            raise PlateError(
+                f"The line from {checks.point_text(ends[0])} to {checks.point_text(ends[1])} "
+                "lies outside the plate. Check the coordinates and their units."
+            )
+        sampled = np.column_stack([self._sample(q, samples) for q in QUANTITIES.values()])
+        values = np.where(found, self._collect(len(points), which, samples, sampled).T, np.nan)
+        return SectionLine(points, np.hypot(*(points - points[0]).T), dict(zip(QUANTITIES, values)))
+
+    def extremes(self, name: str) -> Extremes:
+        """The least and the greatest value of a named result, each with its position."""
+        quantity = quantity_named(name)
+        if quantity.name not in self._extremes:
+            if quantity.field not in self._lookouts:
+                field = getattr(self._fields, quantity.field)
+                samples = field.lookouts()
+                self._lookouts[quantity.field] = samples, field.at(samples)
+            samples, components = self._lookouts[quantity.field]
+            values = self._sample(quantity, samples, components)
+            found = (self._extreme(quantity, samples, values, sign) for sign in (-1, 1))
+            self._extremes[quantity.name] = Extremes(*found)
+        return self._extremes[quantity.name]
+
+    @cached_property
+    def functions(self) -> dict[str, fem.Function]:
+        """DOLFINx functions: "deflection", "rotation", "moments" and "shear_forces" as reported,
+        and the method's own unknowns, for CRP1 "phi", "w" and "zeta"."""
+        reported = {n: as_function(self._mesh, getattr(self._fields, n), n) for n in FIELDS}
+        return reported | self._method.functions(self._vectors)
+
+    @cached_property
+    def _fields(self) -> Fields:
+        return self._method.fields(self._vectors)
+
+    def _sample(
+        self, quantity: Quantity, samples: Samples, components: np.ndarray | None = None
+    ) -> np.ndarray:
+        if components is None:
+            components = getattr(self._fields, quantity.field).at(samples)
+        if quantity.stress:
+            components = self._problem.sections.face_stresses(samples, components)
+        return quantity.formula(components)
+
+    def _extreme(
+        self, quantity: Quantity, samples: Samples, values: np.ndarray, sign: int
+    ) -> Extreme:
+        value, at, size = peak(self._mesh, samples, sign * values)
+        cause = self._problem.singularities.near(quantity.field, at, size, self._cases)
+        return Extreme(sign * value + 0.0, (float(at[0]), float(at[1])), cause)
+
+    def _at_points(self, points: Any, sample: Any) -> np.ndarray:
+        array = checks.points("A point", points)
+        which, samples = locate(self._mesh, array)
+        values = self._collect(len(array), which, samples, sample(samples))
+        return values[0] if np.ndim(points) == 1 else values
+
+    def _collect(
+        self, count: int, which: np.ndarray, samples: Samples, values: np.ndarray
+    ) -> np.ndarray:
+        sums = [np.bincount(which, samples.weights * column, count) for column in values.T]
+        return total(self._mesh.comm, np.column_stack(sums))

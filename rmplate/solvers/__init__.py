@@ -1,0 +1,1 @@
+"""PETSc on symmetric block systems. Nothing here knows of plates."""

@@ -1,0 +1,72 @@
+"""Plates, meshes and launchers that many tests share."""
+
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from mpi4py import MPI
+
+import rmplate as rm
+
+ROOT = Path(__file__).resolve().parents[1]
+COMM = MPI.COMM_WORLD
+SIDES = ["bottom", "right", "top", "left"]
+CENTRE = (0.5, 0.5)
+
+
+def run_python(*arguments, ranks=1, cwd=ROOT, timeout=600, **variables):
+    """Run Python on this checkout, under mpirun for several ranks, and return the ended process."""
+    launcher = shutil.which("mpirun", path=Path(sys.executable).parent) or "mpirun"
+    command = [launcher, "-n", str(ranks)] * (ranks > 1) + [sys.executable, *map(str, arguments)]
+    environment = {
+        **os.environ,
+        "PYTHONPATH": os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")])),
+        # Open MPI otherwise refuses more ranks than cores.
+        "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+        "OMPI_MCA_rmaps_base_oversubscribe": "1",
+        **variables,
+    }
+    return subprocess.run(
+        command, cwd=cwd, env=environment, capture_output=True, text=True, timeout=timeout
+    )
+
+
+def unit_section(thickness, nu=0.3, **more):
+    """An isotropic section with D = 1."""
+    return rm.Isotropic(12 * (1 - nu**2) / thickness**3, nu, thickness, **more)
+
+
+def rebuilt(mesh, change, comm=COMM):
+    """A mesh whose points, triangles and groups have been through `change`."""
+    data = mesh.gather()
+    return rm.PlateMesh.distribute(data and change(data), comm)
+
+
+def perturbed(mesh, amount=0.25, seed=0):
+    """Interior vertices moved at random by up to `amount` of a cell; lines keep theirs."""
+
+    def move(data):
+        size = np.sqrt(2 * mesh.area / mesh.cell_count)
+        order = np.lexsort(np.round(data.points / size, 6).T)  # the same on any number of ranks
+        shifts = np.empty_like(data.points)
+        shifts[order] = np.random.default_rng(seed).uniform(-1, 1, data.points.shape)
+        for group in data.groups:
+            if group.dim < 2:
+                shifts[group.members.ravel()] = 0
+        return replace(data, points=data.points + amount * size * shifts)
+
+    return rebuilt(mesh, move)
+
+
+@cache
+def square(n, kind="structured"):
+    """The unit square with n cells a side: "structured", "perturbed" or "gmsh"."""
+    if kind == "gmsh":
+        return rm.polygon([(0, 0), (1, 0), (1, 1), (0, 1)], 1 / n, edges=SIDES)
+    mesh = rm.rectangle(1, 1, 1 / n)
+    return perturbed(mesh) if kind == "perturbed" else mesh
