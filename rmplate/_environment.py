@@ -42,6 +42,8 @@ def _start() -> None:
     if MPI.COMM_WORLD.rank > 0:
         # Last in line, so that a filter that turns warnings into errors still acts on all ranks.
         warnings.filterwarnings("ignore", category=PlateWarning, append=True)
+    if not PETSc.Options().hasName("options_left"):
+        PETSc.Options().setValue("options_left", 0)  # or a script's own flags are listed at exit
     if started_before:
         _adopt_command_line(arguments[1:], PETSc.Options())
 

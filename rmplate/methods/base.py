@@ -7,17 +7,16 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import sparse
 
+from rmplate.errors import PlateError
 from rmplate.meshing.piecewise import Piecewise
-from rmplate.meshing.samples import Samples
+from rmplate.meshing.samples import Samples, in_cells
 from rmplate.methods.basis import Basis
+from rmplate.methods.rows import Rows, Slopes, weighted_square
 from rmplate.methods.spaces import assemble
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges
 from rmplate.solvers.structure import Structure
-from rmplate.solvers.system import Blocks, BlockSystem, Vectors
-
-# For some fields, a matrix from their degrees of freedom to values at samples; the parts add up.
-Rows = dict[str, sparse.csr_array]
+from rmplate.solvers.system import Blocks, BlockSystem, Vectors, add_blocks
 
 
 @dataclass(frozen=True)
@@ -70,6 +69,29 @@ class Discretisation(ABC):
     def rotation_rows(self, samples: Samples, directions: np.ndarray) -> Rows:
         """The component of the rotation along a direction (n, 2) for each sample."""
 
+    def slope_rows(self, samples: Samples) -> Slopes:
+        """The slope that membrane forces act on. Only methods that do buckling need it."""
+        raise NotImplementedError
+
+    def mass_blocks(self, translational: np.ndarray, rotary: np.ndarray) -> Blocks:
+        """The mass matrix, from each cell's mass and rotary inertia per area."""
+        mesh = self.problem.mesh
+        rule = in_cells(mesh, np.ones(len(mesh.cells), dtype=bool), 2 * self.problem.degree)
+        blocks = weighted_square(
+            self.deflection_rows(rule), rule.weights * translational[rule.cells]
+        )
+        for axis in np.eye(2):
+            turning = self.rotation_rows(rule, np.tile(axis, (len(rule.cells), 1)))
+            add_blocks(blocks, weighted_square(turning, rule.weights * rotary[rule.cells]))
+        return blocks
+
+    def entities(self) -> Vectors:
+        """Where each degree of freedom sits, counting the local vertices, then edges, then cells.
+
+        It lets the direct solver order the mesh in place of the matrix. It may be left empty.
+        """
+        return {}
+
     @abstractmethod
     def fields(self, solution: Vectors) -> Fields: ...
 
@@ -87,6 +109,7 @@ class Method(ABC):
 
     # The first is the default.
     _formulations: ClassVar[tuple[str, ...]] = ("saddle",)
+    _analyses: ClassVar[tuple[str, ...]] = ("statics",)
 
     @property
     def _degree(self) -> int:
@@ -95,6 +118,11 @@ class Method(ABC):
 
     @abstractmethod
     def _discretise(self, problem: Problem) -> Discretisation: ...
+
+    def _require(self, analysis: str) -> None:
+        """Refuse "vibration" or "buckling" if the method does not do it."""
+        if analysis not in self._analyses:
+            raise PlateError(f"{type(self).__name__} does not do {analysis}. Use CRP1 or TDNNS.")
 
     def _refusal(self, formulation: str, solver: str) -> str | None:
         """Why the method cannot be solved that way, if it cannot."""

@@ -6,8 +6,9 @@ from scipy import sparse
 from rmplate._parallel import total
 from rmplate.errors import PlateError
 from rmplate.meshing.samples import concatenate
-from rmplate.methods.base import Discretisation, Rows
+from rmplate.methods.base import Discretisation
 from rmplate.methods.basis import Basis, basis_from, unknown_map
+from rmplate.methods.rows import Rows
 from rmplate.problem.supports import Post
 from rmplate.solvers.system import owned_rows
 

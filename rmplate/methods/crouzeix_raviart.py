@@ -8,10 +8,10 @@ from scipy import sparse
 
 from rmplate._parallel import ghost_sum
 from rmplate.meshing.piecewise import Piecewise
-from rmplate.meshing.samples import Samples
-from rmplate.methods.base import Rows
+from rmplate.meshing.samples import Samples, barycentric_gradients
 from rmplate.methods.basis import free_basis
-from rmplate.methods.spaces import entity_space, sample_rows
+from rmplate.methods.rows import Rows, Slopes, sample_rows
+from rmplate.methods.spaces import entity_space
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges
 from rmplate.solvers.system import Vectors
@@ -64,6 +64,19 @@ class CrouzeixRaviart:
         means = ghost_sum(mesh.vertex_map, self._vertex_means @ solution["w"])
         values = np.where(self._anchored, solution["anchor"], means)
         return Piecewise(1, mesh.cells, values[:, None])
+
+    def projected_slopes(self, samples: Samples) -> Slopes:
+        """The linear field through the area-weighted means of grad w at all vertices.
+
+        Membrane forces on grad w itself would find a false mode, at the force alpha.
+        """
+        mesh = self._mesh
+        weights = mesh.areas[:, None] / mesh.sum_at_vertices(mesh.areas)[mesh.cells]
+        means = sample_rows(mesh.cells, weights, len(mesh.points)).T.tocsr()
+        gradients = -2 * barycentric_gradients(mesh)
+        x, y = (sample_rows(mesh.cell_edges, gradients[..., i], len(mesh.edges)) for i in (0, 1))
+        linear = sample_rows(mesh.cells[samples.cells], samples.barycentric, len(mesh.points))
+        return Slopes({"w": means @ x}, {"w": means @ y}, mesh.vertex_map, linear)
 
     def _share(self, rows: sparse.csr_array) -> sparse.csr_array:
         mesh = self._mesh

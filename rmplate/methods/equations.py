@@ -7,8 +7,9 @@ from scipy import sparse
 
 from rmplate._parallel import total
 from rmplate.meshing.samples import EdgeSamples
-from rmplate.methods.base import Discretisation, Rows
+from rmplate.methods.base import Discretisation
 from rmplate.methods.columns import COLUMNS, column_constraints
+from rmplate.methods.rows import Rows
 from rmplate.methods.springs import spring_blocks
 from rmplate.problem.loads import Applied
 from rmplate.problem.supports import Bed, EdgeSprings, HeldEdges, Placed, Post

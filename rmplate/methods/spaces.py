@@ -81,10 +81,3 @@ def assemble(form: Any) -> sparse.csr_array:
     share = share.tocsr(copy=True)
     share.eliminate_zeros()
     return sparse.csr_array((share.data, share.indices, share.indptr), (shape[0], columns * width))
-
-
-def sample_rows(dofs: np.ndarray, values: np.ndarray, dof_count: int) -> sparse.csr_array:
-    """The matrix whose row i has values[i] in the columns dofs[i]."""
-    count, width = dofs.shape[0], int(np.prod(dofs.shape[1:]))
-    starts = np.arange(count + 1, dtype=np.int32) * width
-    return sparse.csr_array((values.ravel(), dofs.ravel(), starts), shape=(count, dof_count))

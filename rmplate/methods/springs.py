@@ -1,21 +1,10 @@
-"""Matrices of springs and masses, from a method's rows."""
-
-from itertools import combinations_with_replacement
-
-import numpy as np
-from scipy import sparse
+"""The matrices of foundations and elastic edges, from a method's rows."""
 
 from rmplate.meshing.samples import in_cells, on_edges
-from rmplate.methods.base import Discretisation, Rows
+from rmplate.methods.base import Discretisation
+from rmplate.methods.rows import weighted_square
 from rmplate.problem.supports import Bed, EdgeSprings
 from rmplate.solvers.system import Blocks, add_blocks
-
-
-def weighted_square(rows: Rows, weights: np.ndarray) -> Blocks:
-    """The matrix of the sum of weight times the square of each row's value."""
-    scale = sparse.diags_array(weights, format="csr")
-    pairs = combinations_with_replacement(rows, 2)
-    return {(one, other): rows[one].T.tocsr() @ (scale @ rows[other]) for one, other in pairs}
 
 
 def spring_blocks(method: Discretisation, support: Bed | EdgeSprings) -> Blocks:

@@ -28,6 +28,7 @@ class Problem:
         self.plate = plate
         self.mesh = mesh = plate.mesh
         self.degree = degree
+        self.wavenumber = 0.0  # of the shortest wave sought, in vibration and buckling
         self.warnings: list[str] = []
         self.sections = CellSections(mesh, plate.sections)
         self.supports = place_supports(mesh, plate.supports, degree)

@@ -10,14 +10,15 @@ from scipy import sparse
 from rmplate._parallel import anywhere
 from rmplate.meshing.piecewise import Piecewise
 from rmplate.meshing.samples import Samples, barycentric_gradients
-from rmplate.methods.base import Discretisation, Fields, Rows
+from rmplate.methods.base import Discretisation, Fields
 from rmplate.methods.crouzeix_raviart import CrouzeixRaviart
 from rmplate.methods.crp1.boundary import rotation_and_multiplier_bases
 from rmplate.methods.crp1.dual import dual_element
 from rmplate.methods.crp1.forms import mixed_forms
 from rmplate.methods.frames import vertex_frames
 from rmplate.methods.recovery import Recovery
-from rmplate.methods.spaces import cell_coefficient, entity_space, function, sample_rows
+from rmplate.methods.rows import Rows, Slopes, sample_rows
+from rmplate.methods.spaces import cell_coefficient, entity_space, function
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges
 from rmplate.solvers.structure import Structure
@@ -89,6 +90,14 @@ class CRP1Discretisation(Discretisation):
         dofs = 2 * mesh.cells[samples.cells][:, :, None] + np.arange(2, dtype=np.int32)
         values = samples.barycentric[:, :, None] * directions[:, None, :]
         return {"phi": sample_rows(dofs, values, 2 * len(mesh.points))}
+
+    def slope_rows(self, samples: Samples) -> Slopes:
+        return self.deflection.projected_slopes(samples)
+
+    def entities(self) -> Vectors:
+        mesh = self.problem.mesh
+        twice = np.repeat(np.arange(len(mesh.points)), 2)
+        return {"phi": twice, "w": len(mesh.points) + np.arange(len(mesh.edges)), "zeta": twice}
 
     def fields(self, solution: Vectors) -> Fields:
         mesh = self.problem.mesh

@@ -30,6 +30,7 @@ class CRP1(Method):
     smoothing: bool | float = True
 
     _formulations: ClassVar[tuple[str, ...]] = ("saddle", "condensed", "definite")
+    _analyses: ClassVar[tuple[str, ...]] = ("statics", "vibration", "buckling")
 
     def __post_init__(self) -> None:
         checks.one_of("multiplier", self.multiplier, ("dual", "linear"))

@@ -17,6 +17,7 @@ from rmplate.problem.supports import Bed, Post
 
 # The weight of each term of alpha / D; docs/method.md has the formula.
 _SPAN, _POINT, _LINE, _SOFT, _FREE = 12.0, 6.0, 8.0, 4.0, 2.0
+_WAVE = 1.5
 _BED_REACH = 1.0  # in units of (D / modulus)^(1/4)
 
 
@@ -29,7 +30,7 @@ def graded_split(problem: Problem) -> np.ndarray:
     def near(points: np.ndarray) -> np.ndarray:
         return _cell_means(mesh, _distances(mesh.points, points))
 
-    ratio = _SPAN / span**2
+    ratio = _SPAN / span**2 + _WAVE * problem.wavenumber**2
     spots = [_POINT / (near(at) ** 2 + h_squared + width**2) for width, at in _spots(problem)]
     spots += [_patch_term(mesh, a, span) for a in problem.loads if a.kind == "area"]
     ratio += np.max([np.zeros_like(ratio), *spots], axis=0)

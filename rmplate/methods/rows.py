@@ -1,0 +1,54 @@
+"""Matrices from degrees of freedom to values at samples."""
+
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+
+import numpy as np
+from dolfinx.common import IndexMap
+from scipy import sparse
+
+from rmplate._parallel import ghost_sum
+from rmplate.solvers.system import Blocks, Vectors
+
+# A matrix for each field that takes part; their products add up.
+Rows = dict[str, sparse.csr_array]
+
+
+def sample_rows(dofs: np.ndarray, values: np.ndarray, dof_count: int) -> sparse.csr_array:
+    """The matrix whose row i has values[i] in the columns dofs[i]."""
+    count, width = dofs.shape[0], int(np.prod(dofs.shape[1:]))
+    starts = np.arange(count + 1, dtype=np.int32) * width
+    return sparse.csr_array((values.ravel(), dofs.ravel(), starts), shape=(count, dof_count))
+
+
+def weighted_square(rows: Rows, weights: np.ndarray) -> Blocks:
+    """The matrix of the sum of weight times the square of each row's value."""
+    scale = sparse.diags_array(weights, format="csr")
+    pairs = combinations_with_replacement(rows, 2)
+    return {(one, other): rows[one].T.tocsr() @ (scale @ rows[other]) for one, other in pairs}
+
+
+@dataclass(frozen=True)
+class Slopes:
+    """The slope of the deflection at samples, as an operator. Collective.
+
+    The rows of `x` and `y` give its components. With `nodes` they give this rank's share of
+    values at those nodes instead, and `interpolation` takes the sums to the samples.
+    """
+
+    x: Rows
+    y: Rows
+    nodes: IndexMap | None = None
+    interpolation: sparse.csr_array | None = None
+
+    def apply(self, vectors: Vectors) -> np.ndarray:
+        """The slopes (n, 2)."""
+        parts = [sum(m @ vectors[name] for name, m in rows.items()) for rows in (self.x, self.y)]
+        slopes = np.column_stack(parts)
+        return slopes if self.nodes is None else self.interpolation @ ghost_sum(self.nodes, slopes)
+
+    def transpose(self, values: np.ndarray) -> Vectors:
+        """This rank's share of the forces that do the work of values (n, 2) on the slopes."""
+        if self.nodes is not None and self.interpolation is not None:
+            values = ghost_sum(self.nodes, self.interpolation.T @ values)
+        return {name: values[:, 0] @ self.x[name] + values[:, 1] @ self.y[name] for name in self.x}

@@ -1,0 +1,1 @@
+"""Reference cases, and their exact or published solutions."""
