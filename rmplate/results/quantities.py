@@ -19,6 +19,10 @@ class Quantity:
     formula: Callable[[np.ndarray], np.ndarray]
     stress: bool = False
 
+    @property
+    def label(self) -> str:
+        return self.description if self.name == "von_mises" else f"{self.description} {self.name}"
+
 
 def _component(index: int) -> Callable[[np.ndarray], np.ndarray]:
     return lambda values: values[:, index]

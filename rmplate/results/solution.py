@@ -1,9 +1,9 @@
 """A deformed plate: its values at points and along lines, and their extremes."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from dolfinx import fem
@@ -15,9 +15,14 @@ from rmplate.meshing.locate import locate, search
 from rmplate.meshing.samples import Samples
 from rmplate.methods.base import Discretisation, Fields
 from rmplate.results.extremes import Extreme, Extremes, peak
+from rmplate.results.field_files import write_solutions
 from rmplate.results.functions import as_function
 from rmplate.results.quantities import QUANTITIES, Quantity, quantity_named
+from rmplate.results.saving import FilePath
 from rmplate.solvers.system import Vectors
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FIELDS = ("deflection", "rotation", "moments", "shear_forces")
 
@@ -100,6 +105,30 @@ class Solution:
             self._extremes[quantity.name] = Extremes(*found)
         return self._extremes[quantity.name]
 
+    def plot(
+        self,
+        name: str = "w",
+        *,
+        ax: Any = None,
+        path: FilePath | None = None,
+        title: str | None = None,
+        limits: tuple[float, float] | None = None,
+        cmap: Any = None,
+    ) -> "Figure":
+        """Filled contours of a named result, in a new figure or in `ax`, saved to `path` if given.
+
+        `limits` are the ends of the colour bar. Ranks other than 0 get a stand-in for the figure,
+        on which `savefig` and all else does nothing.
+        """
+        from rmplate.results.plots import canvas, contours
+
+        panel = contours.solution_panel(self, quantity_named(name), title, limits=limits, cmap=cmap)
+        return canvas.render(self._mesh.comm, [panel], ax, path)
+
+    def write(self, path: FilePath) -> None:
+        """Write every named result for ParaView, to a .vtu file, or to a .xdmf with its .h5."""
+        write_solutions(path, {"": self})
+
     @cached_property
     def functions(self) -> dict[str, fem.Function]:
         """DOLFINx functions: "deflection", "rotation", "moments" and "shear_forces" as reported,
@@ -110,6 +139,13 @@ class Solution:
     @cached_property
     def _fields(self) -> Fields:
         return self._method.fields(self._vectors)
+
+    def _degree(self, quantity: Quantity) -> int:
+        return int(max(getattr(self._fields, quantity.field).degree, 1))
+
+    def _sample_all(self, quantities: Iterable[Quantity], at: Samples) -> dict[str, np.ndarray]:
+        components = cache(lambda field: getattr(self._fields, field).at(at))
+        return {q.name: self._sample(q, at, components(q.field)) for q in quantities}
 
     def _sample(
         self, quantity: Quantity, samples: Samples, components: np.ndarray | None = None

@@ -1,0 +1,1 @@
+"""Pictures. Import these modules late: Matplotlib takes half a second to load."""

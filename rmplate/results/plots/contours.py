@@ -1,0 +1,106 @@
+"""Filled contours of a field."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from rmplate.meshing.samples import Samples
+from rmplate.problem.problem import Problem
+from rmplate.problem.supports import Post
+from rmplate.results.plots.canvas import Plan, draw_lines, render, set_title
+from rmplate.results.plots.colours import colour_scale
+from rmplate.results.quantities import Quantity, quantity_named
+from rmplate.results.report import number
+from rmplate.results.saving import FilePath
+from rmplate.results.surface import Surface, segments, surface
+
+if TYPE_CHECKING:
+    from rmplate.results.solution import Solution
+
+_ENOUGH_TRIANGLES = 100_000  # more than these cannot be seen
+
+
+@dataclass(frozen=True)
+class Contours(Plan):
+    surface: Surface
+    walls: np.ndarray
+    columns: np.ndarray
+    label: str
+    title: str
+    limits: Any = None
+    cmap: Any = None
+
+    def draw(self, ax: Any) -> None:
+        (values,) = self.surface.values.values()
+        scale = colour_scale(values, self.limits, self.cmap)
+        # Rounding error about the outer levels would leave specks unfilled.
+        low, high = scale.levels[[0, -1]] + np.array([1e-9, -1e-9]) * np.ptp(scale.levels)
+        below, above = scale.extend in ("min", "both"), scale.extend in ("max", "both")
+        filled = ax.tricontourf(
+            *self.surface.points.T,
+            self.surface.triangles,
+            np.clip(values, -np.inf if below else low, np.inf if above else high),
+            **vars(scale),
+        )
+        draw_lines(ax, self.walls, color="black", linewidth=1.4, zorder=3)
+        ax.plot(*self.columns.T, "s", color="black", markerfacecolor="none", markersize=4)
+        self.frame(ax)
+        side = {"location": "bottom", "aspect": 40} if self.slender else {"aspect": 25}
+        bar = ax.figure.colorbar(filled, ax=ax, label=self.label, **side)
+        ticks = np.asarray(MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(low, high))
+        slack = 1e-6 * (high - low)
+        bar.set_ticks(ticks[(ticks > low - slack) & (ticks < high + slack)])
+        bar.formatter.set_powerlimits((-4, 5))
+        bar.formatter.set_useMathText(True)
+        set_title(ax, self.title)
+
+
+def plot_solutions(
+    solutions: Mapping[str, "Solution"], name: str = "w", *, path: FilePath | None = None
+) -> Figure:
+    """A grid with one plot for each solution, under its label. Collective."""
+    quantity = quantity_named(name)
+    panels = [solution_panel(solution, quantity, label) for label, solution in solutions.items()]
+    return render(next(iter(solutions.values()))._mesh.comm, panels, path=path)
+
+
+def solution_panel(
+    solution: "Solution", quantity: Quantity, title: str | None, **style: Any
+) -> Contours | None:
+    if title is None:
+        title = range_title(quantity.name, *solution.extremes(quantity.name))
+    return contours(
+        solution._problem,
+        solution._degree(quantity),
+        lambda samples: solution._sample(quantity, samples),
+        label=quantity.label,
+        title=str(title),
+        **style,
+    )
+
+
+def range_title(name: str, *extremes: Any) -> str:
+    scale = max(abs(extreme.value) for extreme in extremes)
+    ends = (number(e.value, scale) + " (singular)" * bool(e.singularity) for e in extremes)
+    return f"{name} from " + " to ".join(ends)
+
+
+def contours(
+    problem: Problem, degree: int, sample: Callable[[Samples], np.ndarray], **details: Any
+) -> Contours | None:
+    """The panel on rank 0. Collective."""
+    mesh = problem.mesh
+    found = surface(mesh, divisions(degree, mesh.cell_count), lambda at: {"": sample(at)})
+    outline = segments(mesh, mesh.boundary)
+    walls = segments(mesh, problem.carried & ~mesh.boundary)
+    columns = np.reshape([post.at for post in problem.placed(Post)], (-1, 2))
+    return Contours(outline, found, walls, columns, **details) if found else None
+
+
+def divisions(degree: int, cells: int, enough: int = _ENOUGH_TRIANGLES) -> int:
+    """Into how many parts to cut a cell's side, so that a polynomial looks smooth."""
+    return 1 if degree <= 1 else int(np.clip(np.sqrt(enough / cells), 1, 2 * degree))
