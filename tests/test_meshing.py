@@ -3,11 +3,11 @@
 import dolfinx
 import numpy as np
 import pytest
-from mesh_measures import area, length
 from mpi4py import MPI
 from pytest import approx
 
 import rmplate as rm
+from mesh_measures import area, length
 from rmplate.meshing.cut import along_polyline, in_polygon, where_marked
 from rmplate.meshing.locate import locate
 from rmplate.meshing.select import named_points, select_edges

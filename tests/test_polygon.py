@@ -6,10 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 import gmsh
 import numpy as np
 import pytest
-from mesh_measures import area, length, size_at, smallest_angle
 from pytest import approx
 
 import rmplate as rm
+from mesh_measures import area, length, size_at, smallest_angle
 from rmplate.meshing.select import named_points
 
 BOX = [(0, 0), (6, 0), (6, 4), (0, 4)]
@@ -107,6 +107,12 @@ def test_column_a_hair_from_the_edge_leaves_no_slivers():
     assert smallest_angle(rm.polygon(BOX, 1, columns=[(2.2, 0.001)])) > 20
 
 
+@pytest.mark.parametrize("gap", [3e-6, 8e-6, 2e-5, 5e-5])
+def test_line_that_all_but_meets_a_corner(gap):
+    mesh = rm.polygon(BOX, 1, lines={"wall": [(gap, gap), (3, 4)]})
+    assert (mesh.area, length(mesh, "wall")) == approx((24, 5), rel=1e-4)
+
+
 def test_silent_and_usable_from_a_thread(capfd):
     with ThreadPoolExecutor(1) as pool:
         assert pool.submit(rm.polygon, BOX, 1).result().area == approx(24)
@@ -171,6 +177,7 @@ def test_missing_gmsh_says_what_to_install(monkeypatch):
         ({"lines": [[(1, 1), (2, 2)]]}, "dict"),
         ({"lines": {"wall": [(7, 1), (8, 1)]}}, "'wall' has no length on the plate"),
         ({"lines": {"wall": [(1, 1), (1, 1)]}}, "no length"),
+        ({"lines": {"wall": [(1, 0.001), (5, -0.001)]}}, "runs just outside"),
         ({"regions": {"bay": square(6, 1)}}, "'bay' lies outside"),
         ({"columns": [(1, 1), (7, 1)]}, r"\(7, 1\) of 'columns' lies outside"),
         ({"columns": [(1.5, 1.5)], "holes": [square(1, 1)]}, "in an opening"),

@@ -3,10 +3,10 @@
 import ezdxf
 import numpy as np
 import pytest
-from mesh_measures import area, length
 from pytest import approx
 
 import rmplate as rm
+from mesh_measures import area, length
 from rmplate.meshing.select import named_points
 
 pytestmark = pytest.mark.filterwarnings("error::rmplate.PlateWarning")
@@ -132,6 +132,14 @@ def test_old_version_with_a_code_page(tmp_path):
     document.modelspace().add_polyline2d([(0, 0), (4, 0), (0, 3)], close=True, **on("Плита"))
     document.saveas(tmp_path / "a.dxf")
     assert length(rm.read_mesh(tmp_path / "a.dxf", size=1), "Плита") == approx(12)
+
+
+def test_resaved_by_an_editor(space, tmp_path):
+    box(space, 0, 0, 6, 4, "Décke")
+    path = tmp_path / "a.dxf"
+    space.doc.saveas(path)
+    path.write_text(path.read_text("utf-8").replace("\n", " \r\n"), "utf-16")
+    assert length(rm.read_mesh(path, size=1), "Décke") == approx(20)
 
 
 def test_outline_layer_wins_over_a_frame(space, read):

@@ -5,10 +5,10 @@ import sys
 import gmsh
 import numpy as np
 import pytest
-from mesh_measures import area, length
 from pytest import approx
 
 import rmplate as rm
+from mesh_measures import area, length
 from rmplate.meshing.select import named_points
 
 pytestmark = pytest.mark.filterwarnings("error::rmplate.PlateWarning")

@@ -4,11 +4,11 @@ import dolfinx
 import meshio
 import numpy as np
 import pytest
-from mesh_measures import area, length
 from mpi4py import MPI
 from pytest import approx
 
 import rmplate as rm
+from mesh_measures import area, length
 from rmplate.meshing.select import named_points
 
 pytestmark = pytest.mark.filterwarnings("error::rmplate.PlateWarning")

@@ -13,6 +13,8 @@ from rmplate import _checks as checks
 from rmplate.errors import PlateError
 from rmplate.meshing.drawing import TOLERANCE, Drawing, rings_of, segments_of
 
+_GRAZING = 5e-3  # the gap, as a share of its length, below which a line was meant to be on an edge
+
 
 @dataclass(frozen=True)
 class Network:
@@ -52,6 +54,7 @@ def network_of(drawing: Drawing) -> Network:
 
     lines = {}
     for name, found in zip(drawing.lines, edges_from[1:]):
+        _check_clear_of(plate, vertices[edges[found[~kept[found]]]], name)
         lines[name] = (np.cumsum(kept) - 1)[found[kept[found]]]
         if len(lines[name]) == 0:
             raise PlateError(f"The line {name!r} has no length on the plate. {_advice(plate)}")
@@ -64,7 +67,7 @@ def network_of(drawing: Drawing) -> Network:
             )
         points[name] = np.unique(tree.query(at)[1])
     for name, areas in drawing.regions.items():
-        if shapely.area(shapely.intersection(plate, areas)).sum() <= TOLERANCE**2 * plate.area:
+        if shapely.is_empty(shapely.buffer(shapely.intersection(plate, areas), -tolerance)).all():
             raise PlateError(f"The region {name!r} lies outside the plate. {_advice(plate)}")
 
     used = np.unique(np.concatenate([edges[kept].ravel(), *points.values()]))
@@ -85,20 +88,22 @@ def _split(
     segments: np.ndarray, spots: np.ndarray, tolerance: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Break segments at every vertex on them: the vertices, the pieces and each one's segment."""
-    lines = shapely.linestrings(segments)
-    tree = shapely.STRtree(lines)
-    first, second = tree.query(lines, "crosses")
-    # Where one segment ends on another there is a vertex already. Leaving those pairs out also
-    # leaves out segments that lie along each other and cross by rounding alone.
-    ends = shapely.boundary(lines)
-    apart = ~shapely.dwithin(ends[first], lines[second], tolerance)
-    apart &= ~shapely.dwithin(ends[second], lines[first], tolerance) & (first < second)
-    first, second = np.unique([first[apart], second[apart]], axis=1)
-    crossings = shapely.get_coordinates(shapely.intersection(lines[first], lines[second]))
-    vertices = np.vstack([segments.reshape(-1, 2), spots, crossings])
-    vertices = vertices[np.unique(first_within(vertices, tolerance))]
+    # Vertices merge from further off than they snap to a segment, so that none near a corner
+    # snaps to both of its sides.
+    reach = 4 * tolerance
+    ends = segments.reshape(-1, 2)
+    ends = ends[first_within(ends, reach)]
+    lines = shapely.linestrings(ends.reshape(-1, 2, 2))
+    crossings, crossing_lines = _crossings(lines, tolerance)
+    candidates = np.vstack([ends, spots, crossings])
+    kept, vertex_of = np.unique(first_within(candidates, reach), return_inverse=True)
+    vertices = candidates[kept]
 
-    vertex, segment = tree.query(shapely.points(vertices), "dwithin", distance=1.5 * tolerance)
+    near = shapely.STRtree(lines).query(shapely.points(vertices), "dwithin", distance=tolerance)
+    own = [np.arange(len(ends)), np.repeat(np.arange(len(ends) + len(spots), len(candidates)), 2)]
+    own_lines = np.append(np.arange(len(ends)) // 2, crossing_lines)
+    pairs = np.hstack([near, [vertex_of[np.concatenate(own)], own_lines]])
+    vertex, segment = np.unique(pairs, axis=1)
     along = shapely.line_locate_point(lines[segment], shapely.points(vertices[vertex]))
     order = np.lexsort((along, segment))
     vertex, segment, along = vertex[order], segment[order], along[order]
@@ -114,6 +119,17 @@ def _split(
     return vertices, np.column_stack([vertex[:-1], vertex[1:]])[same], segment[1:][same]
 
 
+def _crossings(lines: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+    """Where segments cross, and the two (n, 2) that cross there."""
+    pairs = shapely.STRtree(lines).query(lines, "crosses").T
+    pairs = np.unique(np.sort(pairs, axis=1), axis=0)
+    # Where one segment ends on another there is a vertex already. Leaving those pairs out also
+    # leaves out segments that lie along each other and cross by rounding alone.
+    touching = shapely.dwithin(shapely.boundary(lines[pairs]), lines[pairs[:, ::-1]], tolerance)
+    pairs = pairs[~touching.any(axis=1)]
+    return shapely.get_coordinates(shapely.intersection(*lines[pairs].T)), pairs
+
+
 def _faces(plate: shapely.Geometry, vertices: np.ndarray, boundary: np.ndarray) -> np.ndarray:
     if (pinched := ~np.isin(np.bincount(boundary.ravel()), (0, 2))).any():
         raise PlateError(
@@ -126,6 +142,19 @@ def _faces(plate: shapely.Geometry, vertices: np.ndarray, boundary: np.ndarray) 
     if len(faces) == 0:
         raise PlateError("The plate is too narrow to mesh. Check its coordinates and their units.")
     return faces
+
+
+def _check_clear_of(plate: shapely.Geometry, left_out: np.ndarray, name: str) -> None:
+    """A wall along an edge must not be cut short because its coordinates were rounded."""
+    probes = shapely.points(np.hstack([left_out, left_out.mean(axis=1, keepdims=True)]))
+    gaps = shapely.distance(plate, probes).max(axis=1)
+    lengths = np.linalg.norm(left_out[:, 1] - left_out[:, 0], axis=1)
+    if (grazing := gaps < _GRAZING * lengths).any():
+        raise PlateError(
+            f"The line {name!r} runs just outside the plate's edge near "
+            f"{checks.point_text(left_out[np.argmax(grazing)].mean(axis=0))}. Put it exactly on "
+            "the edge, with more digits, or clearly inside."
+        )
 
 
 def _advice(plate: shapely.Geometry) -> str:

@@ -73,7 +73,8 @@ def _open(path: Path) -> Any:
             declared = dxf_stream_info(io.StringIO(decoded(raw).lstrip("\n"))).encoding
             if declared != "utf-8":
                 raw = raw.decode(declared, errors="replace").encode()
-        return ezdxf.read(io.StringIO(decoded(raw).strip() + "\n"))
+        lines = decoded(raw).strip().split("\n")
+        return ezdxf.read(io.StringIO("".join(line.rstrip() + "\n" for line in lines)))
     except ezdxf.DXFError as error:
         raise damaged(" ".join(str(error).split()).rstrip(".")[:200]) from error
 

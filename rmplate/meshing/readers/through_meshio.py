@@ -3,6 +3,7 @@
 import io
 import itertools
 import re
+import warnings
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,13 +14,11 @@ import numpy as np
 from rmplate.errors import PlateError
 from rmplate.meshing.readers.contents import Block, Contents, Label, damaged
 from rmplate.meshing.readers.tags import block_of, tag_groups
-from rmplate.meshing.readers.text import as_bytes
+from rmplate.meshing.readers.text import as_bytes, decoded
 
 # The ending of a file's name, and meshio's module for it.
 MESHIO_FORMATS = {
     ".avs": "avsucd",
-    ".e": "exodus",
-    ".exo": "exodus",
     ".h5m": "h5m",
     ".mdpa": "mdpa",
     ".med": "med",
@@ -44,8 +43,12 @@ _CELL_COUNT = re.compile(rb"(?:NumberOfCells\s*=\s*[\"']|\nCELL_TYPES|\nelement 
 def read_through_meshio(path: Path) -> Contents:
     module, raw = MESHIO_FORMATS[path.suffix.lower()], path.read_bytes()
     plain = as_bytes(raw)
-    if module == "stl" and re.match(rb"\s*solid[^\0]*\Z", plain) and b"endsolid" not in plain:
-        raise damaged("it has no endsolid")
+    if b"\0" not in plain:  # text, which meshio takes only as UTF-8 with plain line ends
+        plain = decoded(plain).rstrip().encode() + b"\n"
+    if module == "stl" and b"\0" not in plain:
+        plain = re.sub(rb"\n\s*\n", b"\n", plain)
+        if b"endsolid" not in plain:
+            raise damaged("it has no endsolid")
     with TemporaryDirectory() as folder:
         if plain != raw or path.suffix != path.suffix.lower():
             path = Path(folder, path.name.lower())
@@ -73,16 +76,16 @@ def _read_quietly(module: str, path: Path) -> Any:
 
     # meshio.read would print the error and end the process; each format's own reader raises.
     try:
-        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+        with (
+            redirect_stdout(io.StringIO()),
+            redirect_stderr(io.StringIO()),
+            warnings.catch_warnings(action="ignore"),
+        ):
             read = getattr(meshio, module).read
             if module not in _ENDLESS:
                 return read(str(path))
             with _ending(path.open(_ENDLESS[module])) as file:
                 return read(file)
-    except ImportError as error:
-        raise PlateError(
-            f"Reading this format needs the package {error.name}. Install it with pip."
-        ) from error
     except (meshio.ReadError, SystemExit) as error:
         raise damaged(str(error).rstrip(".") or f"it is not in the {module} format") from error
 
