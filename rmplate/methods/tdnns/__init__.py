@@ -1,0 +1,1 @@
+"""Pechstein and Schoeberl's element, hybridised, with the shear strain as an unknown."""

@@ -1,0 +1,138 @@
+"""The TDNNS method on one problem."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from rmplate.meshing.piecewise import Piecewise, lattice
+from rmplate.meshing.samples import EdgeSamples, Samples, line_rule
+from rmplate.methods.base import Discretisation, Fields
+from rmplate.methods.basis import free_basis
+from rmplate.methods.rows import Rows, Slopes
+from rmplate.methods.tdnns.cells import Cells
+from rmplate.methods.tdnns.curves import chord_corrections
+from rmplate.methods.tdnns.element import on_side
+from rmplate.methods.tdnns.space import Space
+from rmplate.problem.problem import Problem
+from rmplate.problem.supports import HeldEdges
+from rmplate.solvers.system import Blocks, Vectors
+
+U = "u"  # the one field of the system, with w, gamma and theta together
+
+
+class TDNNSDiscretisation(Discretisation):
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.space = space = Space(problem.mesh, problem.degree)
+        self._cells = Cells(problem, space)
+        self._sag, self._twist = chord_corrections(problem, space)
+        free = np.ones(space.size, dtype=bool)
+        for support in problem.placed(HeldEdges):
+            free &= ~self.held(support)[U]
+        self.bases = {U: free_basis(space.index_map, free)}
+        self.lengths = {U: 1}
+
+    def stiffness(self) -> Blocks:
+        matrix = self._on_chords(self.space.assemble(self._cells.matrices()))
+        # The matrix is symmetric, so this corrects its rows.
+        curved = self._sag.nnz or self._twist.nnz
+        return {(U, U): self._on_chords(matrix.T.tocsr()) if curved else matrix}
+
+    def held(self, support: HeldEdges) -> Vectors:
+        space, mask = self.space, np.zeros(self.space.size, dtype=bool)
+        # Where phi is held along an edge so is w, and with them gamma.
+        held = {"w": support.deflection, "gamma": support.along, "theta": support.across}
+        for name in filter(held.get, held):
+            mask[space.on_edges(name)[support.edges]] = True
+        if support.deflection:
+            mask[space.on_entities[0][space.mesh.degree(support.edges) > 0]] = True
+        return {U: mask}
+
+    def rigid_motions(self) -> Vectors:
+        space, mesh, element = self.space, self.space.mesh, self.space.element
+        linear = np.column_stack([np.ones(len(mesh.points)), mesh.points - mesh.centre])
+        x, y = element.parts["w"].points.T
+        motions = np.zeros((space.size, 3))
+        nodes = np.column_stack([1 - x - y, x, y])
+        motions[space.dofs[:, element.slices["w"]]] = nodes @ linear[space.vertices]
+        # The first function of theta on an edge is constant, with a unit flux to its right.
+        steps = linear[space.vertices[:, [2, 2, 1]]] - linear[space.vertices[:, [1, 0, 0]]]
+        motions[space.on_edges("theta")[space.edges, 0]] = steps[:, :, [0, 2, 1]] * self._flux
+        return {U: motions - self._sag @ motions - self._twist @ motions}
+
+    @property
+    def _flux(self) -> np.ndarray:
+        element = self.space.element
+        first = element.parts["theta"].entity_dofs[1][2][0]
+        right = -element.table("theta", on_side(2, line_rule(0)[0]))[0, 0, first, 1]
+        return np.array([0, 1, -1]) / right
+
+    def deflection_rows(self, samples: Samples) -> Rows:
+        rows = self._deflection(samples)
+        # Springs along a curve stand on the curve, as a stiff one must act like a support.
+        return {U: rows if isinstance(samples, EdgeSamples) else self._on_chords(rows)}
+
+    def reported_rows(self, samples: Samples, weights: sparse.csr_array) -> Rows:
+        return {U: self._on_chords(weights @ self._deflection(samples))}
+
+    def rotation_rows(self, samples: Samples, directions: np.ndarray) -> Rows:
+        space, element = self.space, self.space.element
+        points, inverses = space.local(samples), space.inverses[samples.cells]
+
+        def part(table: np.ndarray, maps: np.ndarray, along: np.ndarray, first: int) -> Any:
+            return space.rows(samples, np.einsum("nja,nai,ni->nj", table, maps, along), first)
+
+        if not isinstance(samples, EdgeSamples):
+            return {U: self._on_chords(part(element.rotation(points), inverses, directions, 0))}
+        across = samples.normals * np.einsum("ni,ni->n", directions, samples.normals)[:, None]
+        piola = (space.jacobians.swapaxes(1, 2) / space.determinants[:, None, None])[samples.cells]
+        theta = part(element.table("theta", points)[0], piola, across, element.slices["theta"].start)
+        phi = part(element.rotation(points), inverses, directions - across, 0)
+        return {U: theta + self._on_chords(phi)}
+
+    def slope_rows(self, samples: Samples) -> Slopes:
+        space = self.space
+        slopes = space.element.slope(space.local(samples)) @ space.inverses[samples.cells]
+        x, y = (self._on_chords(space.rows(samples, slopes[..., axis])) for axis in (0, 1))
+        return Slopes({U: x}, {U: y})
+
+    def entities(self) -> Vectors:
+        return {U: self.space.entities()}
+
+    def fields(self, solution: Vectors) -> Fields:
+        space, element = self.space, self.space.element
+        order, slices, values = element.order, element.slices, self._cell_values(solution)
+        points = lattice(order - 1)
+
+        def vectors(table: np.ndarray, span: slice) -> np.ndarray:
+            return np.tensordot(values[:, span], table, axes=(1, 1)) @ space.inverses
+
+        w = values[:, slices["w"]] @ element.table("w", lattice(order))[0, :, :, 0].T
+        phi = vectors(element.rotation(points), slice(slices["gamma"].stop))
+        gamma = vectors(element.table("gamma", points)[0], slices["gamma"])
+        moments = space.piecewise(order - 1, self._cells.moments(values))
+        return Fields(
+            deflection=space.piecewise(order, w[:, :, None]),
+            rotation=space.piecewise(order - 1, phi),
+            moments=moments,
+            shear_forces=space.piecewise(order - 1, gamma @ self.problem.sections.shear()),
+            other_moments=moments,
+        )
+
+    def functions(self, solution: Vectors) -> dict[str, Any]:
+        return {}
+
+    def _cell_values(self, solution: Vectors) -> np.ndarray:
+        u = solution[U]
+        return np.take(u + self._sag @ u + self._twist @ u, self.space.dofs)
+
+    def _deflection(self, samples: Samples) -> sparse.csr_array:
+        space = self.space
+        return space.rows(samples, space.element.table("w", space.local(samples))[0, :, :, 0])
+
+    def _on_chords(self, rows: sparse.csr_array) -> sparse.csr_array:
+        """Rows over the cells' degrees of freedom, as rows over those on the curves."""
+        correction = self._sag + self._twist
+        return rows + rows @ correction if correction.nnz else rows

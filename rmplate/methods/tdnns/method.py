@@ -1,0 +1,38 @@
+"""The options of the TDNNS method."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from typing import ClassVar
+
+from rmplate.errors import PlateError
+from rmplate.methods.base import Discretisation, Method
+from rmplate.methods.tdnns.discretisation import TDNNSDiscretisation
+from rmplate.problem.problem import Problem
+
+
+@dataclass(frozen=True)
+class TDNNS(Method):
+    """The high-order element of Pechstein and Schoeberl.
+
+    `order`, from 2 to 4, is the degree of the deflection and the rate at which moments converge.
+    """
+
+    order: int = 2
+
+    _formulations: ClassVar[tuple[str, ...]] = ("definite",)
+    _analyses: ClassVar[tuple[str, ...]] = ("statics", "vibration", "buckling")
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.order, Integral) or not 2 <= self.order <= 4:
+            raise PlateError(
+                f"The order of TDNNS must be 2, 3 or 4, not {self.order!r}. "
+                "For a lowest-order method use CRP1()."
+            )
+        object.__setattr__(self, "order", int(self.order))
+
+    @property
+    def _degree(self) -> int:
+        return self.order
+
+    def _discretise(self, problem: Problem) -> Discretisation:
+        return TDNNSDiscretisation(problem)

@@ -1,0 +1,95 @@
+"""The element on a mesh: the map of each cell, and the numbers of the degrees of freedom."""
+
+import numpy as np
+from scipy import sparse
+
+from rmplate._parallel import index_map, local_size, with_ghosts
+from rmplate.meshing.mesh import PlateMesh
+from rmplate.meshing.piecewise import Piecewise, lattice
+from rmplate.meshing.samples import Samples
+from rmplate.methods.rows import sample_rows
+from rmplate.methods.tdnns.element import element
+
+
+class Space:
+    """All degrees of freedom in one vector, entity by entity. Collective.
+
+    Each cell takes its vertices in the order of their global numbers. Neighbours then run along
+    their common edge the same way, on any rank, and no basis function needs turning round.
+    """
+
+    def __init__(self, mesh: PlateMesh, order: int) -> None:
+        self.mesh, self.element = mesh, element(order)
+        self.order = np.argsort(mesh.vertex_ids[mesh.cells], axis=1)
+        self.vertices = np.take_along_axis(mesh.cells, self.order, axis=1)
+        self.edges = np.take_along_axis(mesh.cell_edges, self.order, axis=1)
+        corners = np.take(mesh.points, self.vertices, axis=0)
+        self.jacobians = (corners[:, 1:] - corners[:, :1]).transpose(0, 2, 1)
+        (a, b), (c, d) = self.jacobians.transpose(1, 2, 0)
+        self.determinants = a * d - b * c
+        self.inverses = (np.array([[d, -b], [-c, a]]) / self.determinants).transpose(2, 0, 1).copy()
+        self._number()
+
+    def _number(self) -> None:
+        mesh, layout = self.mesh, self.element.entity_dofs
+        maps = mesh.vertex_map, mesh.edge_map, mesh.cell_map
+        widths = [dofs.shape[1] for dofs in layout]
+        owned = sum(width * where.size_local for width, where in zip(widths, maps))
+        first = mesh.comm.exscan(owned) or 0
+        # For each dimension, the local degrees of freedom (entities, k).
+        self.on_entities: list[np.ndarray] = []
+        ghosts: list[np.ndarray] = []
+        start, end = 0, owned
+        for dim, (width, where) in enumerate(zip(widths, maps)):
+            starts = start + width * np.arange(where.size_local)
+            remote = with_ghosts(where, first + starts)[where.size_local :].astype(np.int64)
+            remote = remote if dim < 2 else remote[:0]  # no other rank's cell is ever needed
+            starts = np.append(starts, end + width * np.arange(len(remote)))
+            self.on_entities.append((starts[:, None] + np.arange(width)).astype(np.int32))
+            ghosts.append((remote[:, None] + np.arange(width)).ravel())
+            start, end = start + width * where.size_local, end + width * len(remote)
+        self.index_map = index_map(mesh.comm, owned, np.concatenate(ghosts))
+        self.size = local_size(self.index_map)
+
+        self.dofs = np.empty((len(mesh.cells), self.element.size), dtype=np.int32)
+        entities = self.vertices, self.edges, np.arange(len(mesh.cells))[:, None]
+        for places, numbers, members in zip(layout, self.on_entities, entities):
+            self.dofs[:, places] = numbers[members]
+
+    def on_edges(self, name: str) -> np.ndarray:
+        """The degrees of freedom (edges, k) of one part that lie inside each edge."""
+        places, span = self.element.entity_dofs[1][0], self.element.slices[name]
+        return self.on_entities[1][:, (places >= span.start) & (places < span.stop)]
+
+    def entities(self) -> np.ndarray:
+        """The entity of each degree of freedom, counting vertices, then edges, then cells."""
+        found, first = np.empty(self.size, dtype=np.int32), 0
+        for dofs in self.on_entities:
+            found[dofs] = first + np.arange(len(dofs))[:, None]
+            first += len(dofs)
+        return found
+
+    def local(self, samples: Samples) -> np.ndarray:
+        """The samples' barycentric coordinates, in the order of each cell's sorted vertices."""
+        return np.take_along_axis(samples.barycentric, self.order[samples.cells], axis=1)
+
+    def rows(self, samples: Samples, values: np.ndarray, first: int = 0) -> sparse.csr_array:
+        """The matrix with values (samples, k) at each cell's k functions from the `first`."""
+        dofs = self.dofs[:, first : first + values.shape[1]]
+        return sample_rows(dofs[samples.cells], values, self.size)
+
+    def assemble(self, matrices: np.ndarray) -> sparse.csr_array:
+        """The sum of cell matrices; as a sparse product it needs no sorting."""
+        columns = np.repeat(self.dofs, self.element.size, axis=0)
+        stacked = sample_rows(columns, matrices, self.size)
+        scatter = sample_rows(self.dofs.reshape(-1, 1), np.ones(self.dofs.size), self.size)
+        return scatter.T.tocsr() @ stacked
+
+    def piecewise(self, degree: int, values: np.ndarray) -> Piecewise:
+        """From values (cells, k, components) at the `lattice` of each cell's sorted vertices."""
+        field = Piecewise.by_cell(degree, values)
+        nodes, keys = lattice(degree), self.order @ [3, 1, 0]
+        places = np.zeros((9, len(nodes)), dtype=np.int32)
+        for key, cell in zip(*np.unique(keys, return_index=True)):
+            places[key] = np.abs(nodes[:, None, self.order[cell]] - nodes).sum(axis=2).argmin(axis=1)
+        return Piecewise(degree, field.nodes[:, :1] + places[keys], field.values)
