@@ -8,6 +8,7 @@ from rmplate.meshing.polygon import polygon
 from rmplate.meshing.readers import read_mesh
 from rmplate.meshing.shapes import disc, rectangle
 from rmplate.methods.crp1.method import CRP1
+from rmplate.methods.tdnns.method import TDNNS
 from rmplate.model.loads import EdgeMoment, LineLoad, PointLoad, Pressure, SelfWeight
 from rmplate.model.plate import Plate
 from rmplate.model.sections import General, Isotropic, Laminate, Orthotropic
@@ -23,6 +24,7 @@ from rmplate.results.result import Result
 
 __all__ = [
     "CRP1",
+    "TDNNS",
     "Clamped",
     "Column",
     "EdgeMoment",

@@ -22,21 +22,7 @@ class Cells:
         self._points, self._weights = triangle_rule(2 * space.element.order)
         self._tapers = None
         if any(callable(s.thickness) for s in problem.plate.sections):  # type: ignore[attr-defined]
-            self._tapers = self.taper(self._points)
-
-    def taper(self, barycentric: np.ndarray) -> np.ndarray:
-        """The thickness (cells, points) over that at the centroid. Collective."""
-        count = len(self._space.dofs)
-        cells = np.repeat(np.arange(count), len(barycentric))
-        samples = Samples(cells, np.tile(barycentric, (count, 1)), np.ones(len(cells)))
-        # Sorted vertices are where the element's tables hold.
-        unsorted = np.take_along_axis(samples.barycentric, self._unsorting[cells], axis=1)
-        thickness = self._sections.thickness_at(Samples(cells, unsorted, samples.weights))
-        return thickness.reshape(count, len(barycentric)) / self._sections.thickness[:, None]
-
-    @property
-    def _unsorting(self) -> np.ndarray:
-        return np.argsort(self._space.order, axis=1)
+            self._tapers = tapers(problem, space.unsorted(self._points))
 
     def matrices(self) -> np.ndarray:
         space, element = self._space, self._space.element
@@ -53,7 +39,9 @@ class Cells:
             count = len(curvatures)
             moments = bending[chunk] @ self._stiffened(chunk, curvatures).reshape(count, 3, -1)
             flat = count, -1, element.size
-            np.matmul(curvatures.reshape(flat).swapaxes(1, 2), moments.reshape(flat), matrices[chunk])
+            np.matmul(
+                curvatures.reshape(flat).swapaxes(1, 2), moments.reshape(flat), matrices[chunk]
+            )
             moduli = shear[chunk]
             if self._tapers is not None:
                 moduli = self._tapers[chunk, :, None, None] * moduli[:, None]
@@ -71,6 +59,17 @@ class Cells:
             modal = moduli[chunk] @ self._stiffened(chunk, bent)[..., 0]
             moments[chunk] = nodal @ modal.swapaxes(1, 2)
         return moments
+
+    def shear_forces(self, values: np.ndarray) -> np.ndarray:
+        """The projection (cells, lattice, 2) of k gamma, from each cell's degrees of freedom."""
+        space, element = self._space, self._space.element
+        table = element.table("gamma", self._points)[0]
+        gamma = np.tensordot(values[:, element.slices["gamma"]], table, axes=(1, 1))
+        if self._tapers is not None:
+            gamma *= self._tapers[:, :, None]
+        modal = element.modes(self._points).T * self._weights
+        projection = element.modes(lattice(element.order - 1)) @ modal
+        return projection @ gamma @ (space.inverses @ self._sections.shear())
 
     def _curvatures(self) -> Iterator[tuple[slice, np.ndarray]]:
         """Chunks of B (cells, 3, modes, functions), with components on the reference cell."""
@@ -98,3 +97,12 @@ class Cells:
         modes = self._space.element.modes(self._points)
         weights = self._weights / self._tapers[chunk] ** 3
         return np.linalg.inv((modes.T * weights[:, None, :]) @ modes)[:, None] @ curvatures
+
+
+def tapers(problem: Problem, points: np.ndarray) -> np.ndarray:
+    """The thickness at barycentric points (cells, k, 3) over that at the centroid. Collective."""
+    count, width, _ = points.shape
+    cells = np.repeat(np.arange(count), width)
+    samples = Samples(cells, points.reshape(-1, 3), np.ones(len(cells)))
+    thickness = problem.sections.thickness_at(samples).reshape(count, width)
+    return thickness / problem.sections.thickness[:, None]

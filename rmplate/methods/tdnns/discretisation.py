@@ -7,13 +7,14 @@ import numpy as np
 from scipy import sparse
 
 from rmplate.meshing.piecewise import Piecewise, lattice
-from rmplate.meshing.samples import EdgeSamples, Samples, line_rule
+from rmplate.meshing.samples import EdgeSamples, Samples
 from rmplate.methods.base import Discretisation, Fields
 from rmplate.methods.basis import free_basis
+from rmplate.methods.recovery import _barriers
 from rmplate.methods.rows import Rows, Slopes
 from rmplate.methods.tdnns.cells import Cells
 from rmplate.methods.tdnns.curves import chord_corrections
-from rmplate.methods.tdnns.element import on_side
+from rmplate.methods.tdnns.forms import function_spaces, interpolated, plate_forms
 from rmplate.methods.tdnns.space import Space
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges
@@ -57,17 +58,11 @@ class TDNNSDiscretisation(Discretisation):
         motions = np.zeros((space.size, 3))
         nodes = np.column_stack([1 - x - y, x, y])
         motions[space.dofs[:, element.slices["w"]]] = nodes @ linear[space.vertices]
-        # The first function of theta on an edge is constant, with a unit flux to its right.
+        # The first function of theta has a constant flux, here to the right of its edge.
+        flux = np.array([0, -1, 1]) / element.table("theta", np.eye(3))[0, 0, 2 * element.order, 1]
         steps = linear[space.vertices[:, [2, 2, 1]]] - linear[space.vertices[:, [1, 0, 0]]]
-        motions[space.on_edges("theta")[space.edges, 0]] = steps[:, :, [0, 2, 1]] * self._flux
+        motions[space.on_edges("theta")[space.edges, 0]] = steps[:, :, [0, 2, 1]] * flux
         return {U: motions - self._sag @ motions - self._twist @ motions}
-
-    @property
-    def _flux(self) -> np.ndarray:
-        element = self.space.element
-        first = element.parts["theta"].entity_dofs[1][2][0]
-        right = -element.table("theta", on_side(2, line_rule(0)[0]))[0, 0, first, 1]
-        return np.array([0, 1, -1]) / right
 
     def deflection_rows(self, samples: Samples) -> Rows:
         rows = self._deflection(samples)
@@ -87,8 +82,10 @@ class TDNNSDiscretisation(Discretisation):
         if not isinstance(samples, EdgeSamples):
             return {U: self._on_chords(part(element.rotation(points), inverses, directions, 0))}
         across = samples.normals * np.einsum("ni,ni->n", directions, samples.normals)[:, None]
-        piola = (space.jacobians.swapaxes(1, 2) / space.determinants[:, None, None])[samples.cells]
-        theta = part(element.table("theta", points)[0], piola, across, element.slices["theta"].start)
+        piola = space.piola[samples.cells]
+        theta = part(
+            element.table("theta", points)[0], piola, across, element.slices["theta"].start
+        )
         phi = part(element.rotation(points), inverses, directions - across, 0)
         return {U: theta + self._on_chords(phi)}
 
@@ -102,27 +99,47 @@ class TDNNSDiscretisation(Discretisation):
         return {U: self.space.entities()}
 
     def fields(self, solution: Vectors) -> Fields:
-        space, element = self.space, self.space.element
-        order, slices, values = element.order, element.slices, self._cell_values(solution)
-        points = lattice(order - 1)
-
-        def vectors(table: np.ndarray, span: slice) -> np.ndarray:
-            return np.tensordot(values[:, span], table, axes=(1, 1)) @ space.inverses
-
-        w = values[:, slices["w"]] @ element.table("w", lattice(order))[0, :, :, 0].T
-        phi = vectors(element.rotation(points), slice(slices["gamma"].stop))
-        gamma = vectors(element.table("gamma", points)[0], slices["gamma"])
-        moments = space.piecewise(order - 1, self._cells.moments(values))
+        space, values = self.space, self._cell_values(solution)
+        element, degree = space.element, space.element.order - 1
+        phi = np.tensordot(
+            values[:, : element.slices["theta"].start], element.rotation(lattice(degree)), (1, 1)
+        )
+        moments = self._cells.moments(values)
         return Fields(
-            deflection=space.piecewise(order, w[:, :, None]),
-            rotation=space.piecewise(order - 1, phi),
-            moments=moments,
-            shear_forces=space.piecewise(order - 1, gamma @ self.problem.sections.shear()),
-            other_moments=moments,
+            deflection=self._part("w", values),
+            rotation=space.piecewise(degree, phi @ space.inverses),
+            moments=space.piecewise(degree, moments),
+            shear_forces=space.piecewise(degree, self._cells.shear_forces(values)),
+            other_moments=space.piecewise(degree, space.averaged(moments, self._barriers)),
         )
 
     def functions(self, solution: Vectors) -> dict[str, Any]:
-        return {}
+        space, values = self.space, self._cell_values(solution)
+        fields = {name: self._part(name, values) for name in space.element.parts}
+        fields["M"] = space.piecewise(space.element.order - 1, self._cells.moments(values))
+        return {name: interpolated(self._spaces[name], fields[name], name) for name in fields}
+
+    @cached_property
+    def forms(self) -> dict[tuple[str, str], Any]:  # type: ignore[override]
+        return plate_forms(self.problem, self._spaces)
+
+    @cached_property
+    def _spaces(self) -> dict[str, Any]:
+        return function_spaces(self.problem.mesh, self.space.element)
+
+    @cached_property
+    def _barriers(self) -> np.ndarray:
+        return _barriers(self.problem)
+
+    def _part(self, name: str, values: np.ndarray) -> Piecewise:
+        """w, gamma or theta as a field."""
+        space, element = self.space, self.space.element
+        degree = element.parts[name].degree
+        table = element.table(name, lattice(degree))[0]
+        nodal = np.tensordot(values[:, element.slices[name]], table, axes=(1, 1))
+        if name != "w":
+            nodal = nodal @ (space.inverses if name == "gamma" else space.piola)
+        return space.piecewise(degree, nodal)
 
     def _cell_values(self, solution: Vectors) -> np.ndarray:
         u = solution[U]

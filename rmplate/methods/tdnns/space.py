@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from rmplate._parallel import index_map, local_size, with_ghosts
+from rmplate._parallel import ghost_sum, index_map, local_size, with_ghosts
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.piecewise import Piecewise, lattice
 from rmplate.meshing.samples import Samples
@@ -56,6 +56,11 @@ class Space:
         for places, numbers, members in zip(layout, self.on_entities, entities):
             self.dofs[:, places] = numbers[members]
 
+    @property
+    def piola(self) -> np.ndarray:
+        """The maps (cells, 2, 2) of theta, as `inverses` are those of gamma and of gradients."""
+        return self.jacobians.swapaxes(1, 2) / self.determinants[:, None, None]
+
     def on_edges(self, name: str) -> np.ndarray:
         """The degrees of freedom (edges, k) of one part that lie inside each edge."""
         places, span = self.element.entity_dofs[1][0], self.element.slices[name]
@@ -73,6 +78,10 @@ class Space:
         """The samples' barycentric coordinates, in the order of each cell's sorted vertices."""
         return np.take_along_axis(samples.barycentric, self.order[samples.cells], axis=1)
 
+    def unsorted(self, barycentric: np.ndarray) -> np.ndarray:
+        """The same points of every sorted cell, in the mesh's own order: (cells, points, 3)."""
+        return barycentric[:, np.argsort(self.order, axis=1)].swapaxes(0, 1)
+
     def rows(self, samples: Samples, values: np.ndarray, first: int = 0) -> sparse.csr_array:
         """The matrix with values (samples, k) at each cell's k functions from the `first`."""
         dofs = self.dofs[:, first : first + values.shape[1]]
@@ -85,11 +94,33 @@ class Space:
         scatter = sample_rows(self.dofs.reshape(-1, 1), np.ones(self.dofs.size), self.size)
         return scatter.T.tocsr() @ stacked
 
+    def averaged(self, values: np.ndarray, barriers: np.ndarray) -> np.ndarray:
+        """Values (cells, lattice, 3) of the moments, with means at the nodes that cells share.
+
+        Nodes on the masked edges keep their own values. Collective.
+        """
+        mesh, inner = self.mesh, self.element.order - 2
+        means = values.copy()
+        shared = [(mesh.vertex_map, self.vertices, mesh.degree(barriers) > 0, np.arange(3))]
+        shared += [
+            (mesh.edge_map, self.edges, barriers, 3 + node + inner * np.arange(3))
+            for node in range(inner)
+        ]
+        for where, entities, kept, nodes in shared:
+            own = values[:, nodes]
+            gather = sample_rows(entities.reshape(-1, 1), np.ones(entities.size), len(kept))
+            terms = np.column_stack([np.ones(entities.size), own.reshape(-1, 3)])
+            sums = ghost_sum(where, gather.T @ terms)[entities]
+            means[:, nodes] = np.where(kept[entities, None], own, sums[..., 1:] / sums[..., :1])
+        return means
+
     def piecewise(self, degree: int, values: np.ndarray) -> Piecewise:
         """From values (cells, k, components) at the `lattice` of each cell's sorted vertices."""
         field = Piecewise.by_cell(degree, values)
         nodes, keys = lattice(degree), self.order @ [3, 1, 0]
         places = np.zeros((9, len(nodes)), dtype=np.int32)
         for key, cell in zip(*np.unique(keys, return_index=True)):
-            places[key] = np.abs(nodes[:, None, self.order[cell]] - nodes).sum(axis=2).argmin(axis=1)
+            places[key] = (
+                np.abs(nodes[:, None, self.order[cell]] - nodes).sum(axis=2).argmin(axis=1)
+            )
         return Piecewise(degree, field.nodes[:, :1] + places[keys], field.values)
