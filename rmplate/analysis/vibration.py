@@ -1,0 +1,95 @@
+"""Natural frequencies and their modes."""
+
+from collections.abc import Iterable, Mapping
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from rmplate import _checks as checks
+from rmplate.analysis.choices import choose
+from rmplate.analysis.shapes import cell_deflections, eigen_info, orientation, waves
+from rmplate.errors import PlateError, warn_all
+from rmplate.methods.base import Method
+from rmplate.methods.equations import Equations
+from rmplate.methods.inertia import Inertia
+from rmplate.model.masses import Mass
+from rmplate.model.plate import Plate
+from rmplate.problem.masses import Masses
+from rmplate.problem.problem import Problem
+from rmplate.problem.stability import free_motions
+from rmplate.problem.waves import bed_moduli, check_resolution, expected_wavenumber, require_room
+from rmplate.results.modes import Vibration
+from rmplate.solvers.eigen import lowest_eigenpairs
+from rmplate.solvers.scope import checked_options
+
+
+def vibrate(
+    plate: Plate,
+    count: int = 6,
+    *,
+    masses: Mass | Iterable[Mass] = (),
+    method: Method | None = None,
+    petsc_options: Mapping[str, Any] | None = None,
+) -> Vibration:
+    """The lowest `count` natural frequencies, with their modes. Collective.
+
+    Every section needs a density; `masses` adds `PointMass` and `AreaMass` objects. The plate's
+    loads play no part. Each rigid motion that the supports leave free is a mode of frequency 0.
+    """
+    start = perf_counter()
+    method, _ = choose(method, None, "direct")
+    method._require("vibration")
+    count, options = checks.whole("count", count, least=1), checked_options(petsc_options)
+    problem = Problem(plate, method._degree, loaded=False)
+    mesh, placed = problem.mesh, Masses(problem, masses)
+    require_room(problem, count)
+    problem.wavenumber = expected_wavenumber(problem, count)
+
+    equations = Equations(method._discretise(problem))
+    # About the lowest eigenvalue that the plate could have as a cantilever.
+    shift = 10 * problem.sections.typical_rigidity * mesh.area / placed.total / mesh.diameter**4
+    inertia = Inertia(equations, placed, shift)
+    rigid = int(free_motions(problem)[0].sum())
+    assembled = perf_counter()
+    spectrum = lowest_eigenpairs(
+        inertia.system, equations.structure(), inertia.apply, max(count, rigid), options
+    )
+    info = eigen_info(method, mesh.comm, spectrum, start, assembled)
+    squares = _with_zeros(spectrum.values - shift, rigid, shift)
+
+    deflections = cell_deflections(equations, spectrum.vectors)
+    shares = np.array([inertia.participation(equations.solution(v)) for v in spectrum.vectors])
+    sizes = np.sqrt(placed.total) * np.array([1, mesh.diameter, mesh.diameter])
+    turn = orientation(problem, squares, deflections, shares / sizes)[:count]
+    squares = squares[:count]
+    found = waves(problem, turn @ deflections, _wavenumbers_squared(problem, placed, squares))
+    result = Vibration(
+        equations.method,
+        [equations.solution(vector) for vector in turn @ spectrum.vectors],
+        info,
+        [*problem.warnings, *spectrum.warnings, *check_resolution(problem, *found)],
+        frequencies=np.sqrt(squares) / (2 * np.pi),
+        effective_masses=(turn @ shares[:, 0]) ** 2,
+        total_mass=placed.total,
+    )
+    warn_all(result.warnings)
+    return result
+
+
+def _with_zeros(squares: np.ndarray, rigid: int, shift: float) -> np.ndarray:
+    """The squared angular frequencies, with exact zeros for the rigid motions."""
+    if np.any(np.abs(squares[:rigid]) > 1e-4 * shift):
+        raise PlateError(
+            "A motion that the supports leave free strains the mesh, as when pieces touch at a "
+            "single vertex. Join the pieces along an edge, or part them."
+        )
+    return np.where(np.arange(len(squares)) < rigid, 0, np.maximum(squares, 0))
+
+
+def _wavenumbers_squared(problem: Problem, masses: Masses, squares: np.ndarray) -> np.ndarray:
+    """Of Mindlin's flexural wave (modes, cells), at these squared angular frequencies."""
+    sections, squares = problem.sections, squares[:, None]
+    force = np.maximum(squares * masses.per_area - bed_moduli(problem), 0)
+    shear, rotary = force / sections.weakest_shear, squares * masses.rotary / sections.rigidity
+    return (shear + rotary) / 2 + np.sqrt((shear - rotary) ** 2 / 4 + force / sections.rigidity)

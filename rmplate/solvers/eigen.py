@@ -1,0 +1,176 @@
+"""The lowest positive eigenvalues of A x = lambda B x, by SLEPc on one factorisation of A.
+
+A is a saddle point and B is singular, or even indefinite, so neither makes a safe inner product.
+Krylov-Schur therefore runs on A^-1 B as a plain operator, over the unknowns that B acts on.
+Infinite eigenvalues are then zeros, which the search does not look for. A Rayleigh-Ritz step with
+A and B themselves restores the symmetry, and squares the error of the eigenvalues.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from petsc4py import PETSc
+
+from rmplate._parallel import total
+from rmplate.errors import SolverError
+from rmplate.solvers.direct import Direct
+from rmplate.solvers.scope import Options, Scope, petsc_errors, unused
+from rmplate.solvers.structure import Structure
+from rmplate.solvers.system import BlockSystem
+
+Operator = Callable[[np.ndarray], np.ndarray]
+
+REPEATED = 1e-8  # eigenvalues that differ by less than this share are copies of one
+_TOLERANCE = 1e-7  # of an eigenvector's residual
+_GLANCE = 1e-4  # the same, when only looking whether an eigenvalue was missed
+_RESTARTS = 100
+
+
+class NotConverged(SolverError):
+    """The iteration ran out before it had found all the eigenvalues."""
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """Ascending values, with every copy of the last one, and B-orthonormal vectors as rows."""
+
+    values: np.ndarray
+    vectors: np.ndarray
+    solves: int
+    unknowns: int
+    warnings: list[str]
+
+
+def lowest_eigenpairs(
+    system: BlockSystem, structure: Structure, weight: Operator, count: int, options: Options
+) -> Spectrum:
+    """`weight` is B, on flat vectors. A is positive wherever its constraints hold. Collective."""
+    with petsc_errors(), Scope() as scope:
+        direct = Direct(system, structure, "saddle", options, scope)
+        search = _Search(system, direct, weight, scope)
+        search.extend(count)
+        # One Krylov sequence sees one copy of a repeated eigenvalue; only a new one finds another.
+        while search.missed_one(count):
+            search.extend(1)
+        values, vectors = search.polished(count)
+        warnings = [f"PETSc did not use the option {key!r}." for key in unused(options)]
+        return Spectrum(values, vectors, search.solves, direct.unknowns, warnings)
+
+
+class _Search:
+    """The eigenpairs found so far, and a shell matrix of A^-1 B without them."""
+
+    def __init__(self, system: BlockSystem, direct: Direct, weight: Operator, scope: Scope) -> None:
+        self._system, self._comm, self._weight = system, system.comm, weight
+        self._random = np.random.default_rng(self._comm.rank)
+        self._length = sum(where.size_local for where in system.maps.values())
+        forces = weight(self._random.standard_normal(self._length))
+        self._active = np.flatnonzero(forces)
+        self._size = int(total(self._comm, len(self._active)))
+        if self._size == 0:
+            raise NotConverged("The supports leave nothing free to move. Refine the mesh.")
+
+        # Iterative refinement would double the cost, and most factorisations do not need it.
+        rough = direct.solve_once(forces)
+        correction = direct.solve_once(forces - system.apply(rough))
+        change, size = total(self._comm, [correction @ correction, rough @ rough])
+        accurate = change <= (_TOLERANCE / 10) ** 2 * size
+        self._solve = direct.solve_once if accurate else direct.solve
+        self.solves = 2
+
+        self._inverses = np.empty(0)  # of the eigenvalues
+        self._found, self._weighted = np.empty((2, 0, len(self._active)))  # x and B x
+        self._lead: np.ndarray | None = None
+        sizes = ((len(self._active), self._size),) * 2
+        self._shell = scope.own(PETSc.Mat().createPython(sizes, self, comm=self._comm))
+        self._shell.setUp()
+
+    def mult(self, _: PETSc.Mat, x: PETSc.Vec, y: PETSc.Vec) -> None:
+        self.solves += 1
+        forces = self._weight(self._padded(self._deflated(x.array_r)))
+        y.array[:] = self._deflated(self._solve(forces)[self._active])
+
+    def extend(self, count: int) -> None:
+        """Find at least `count` more eigenpairs."""
+        before = len(self._inverses)
+        for inverse, vector in zip(*self._iterate(count, _TOLERANCE)):
+            vector = self._deflated(vector)  # which turns a Schur vector into an eigenvector
+            weighted = self._weight(self._padded(vector))[self._active]
+            square = float(total(self._comm, vector @ weighted))
+            if inverse <= 0 or square <= 0:
+                break
+            self._inverses = np.append(self._inverses, inverse)
+            self._found = np.vstack([self._found, vector / np.sqrt(square)])
+            self._weighted = np.vstack([self._weighted, weighted / np.sqrt(square)])
+        if len(self._inverses) < before + count:
+            raise NotConverged("The mesh has too few modes. Refine it, or lower count.")
+
+    def missed_one(self, count: int) -> bool:
+        """Whether an eigenvalue not yet found may be among the lowest `count`, or equal to one."""
+        if len(self._inverses) == self._size:
+            return False
+        inverses = np.sort(self._inverses)[::-1]
+        bar = inverses[count - 1] * (1 - REPEATED)
+        if self._settled(bar):
+            return False
+        (inverse, *_), (vector, *_) = self._iterate(1, _GLANCE)
+        self._lead = vector
+        return bool(inverse > bar * (1 - _GLANCE))
+
+    def _settled(self, bar: float) -> bool:
+        return self._lead is not None and self._inverses[-1] < bar
+
+    def polished(self, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """The wanted eigenpairs, with all their unknowns."""
+        from scipy.linalg import eigh
+
+        order = np.argsort(-self._inverses)
+        order = order[self._inverses[order] >= self._inverses[order[count - 1]] * (1 - REPEATED)]
+        inverses = self._inverses[order]
+        vectors = np.array([self._solve(self._padded(f)) for f in self._weighted[order]])
+        vectors /= inverses[:, None]
+        self.solves += len(order)
+        a, b = (
+            total(self._comm, [vectors @ operator(vector) for vector in vectors])
+            for operator in (self._system.apply, self._weight)
+        )
+        if not np.allclose(a.diagonal() * inverses, b.diagonal(), rtol=1e-4, atol=0):
+            raise SolverError(
+                "The eigenvalues are not accurate. Look for petsc_options that weaken the solver, "
+                "and for extreme contrasts of stiffness or mass."
+            )
+        values, mixtures = eigh(a, b)
+        values, mixtures = self._comm.bcast((values, mixtures))
+        return values, mixtures.T @ vectors
+
+    def _iterate(self, count: int, tolerance: float) -> tuple[np.ndarray, list[np.ndarray]]:
+        """The greatest eigenvalues of the shell matrix, and their Schur vectors."""
+        from slepc4py import SLEPc
+
+        with Scope() as scope:
+            eps: Any = scope.own(SLEPc.EPS().create(self._comm))
+            eps.setOperators(self._shell)
+            eps.setProblemType(SLEPc.EPS.ProblemType.NHEP)
+            eps.setWhichEigenpairs(SLEPc.EPS.Which.LARGEST_REAL)
+            eps.setDimensions(count, min(2 * count + 12, self._size))
+            eps.setTolerances(tolerance, _RESTARTS)
+            eps.setFromOptions()
+            start = scope.own(self._shell.createVecRight())
+            noise = self._random.standard_normal(len(self._active))
+            start.array[:] = self._deflated(noise if self._lead is None else self._lead)
+            eps.setInitialSpace(start)
+            eps.solve()
+            if (converged := eps.getConverged()) < count:
+                raise NotConverged("The eigenvalue solver did not converge.")
+            vectors = [scope.own(vector).array_r.copy() for vector in eps.getInvariantSubspace()]
+            return np.array([eps.getEigenvalue(i).real for i in range(converged)]), vectors
+
+    def _deflated(self, vector: np.ndarray) -> np.ndarray:
+        return vector - total(self._comm, self._weighted @ vector) @ self._found
+
+    def _padded(self, active: np.ndarray) -> np.ndarray:
+        flat = np.zeros(self._length)
+        flat[self._active] = active
+        return flat
