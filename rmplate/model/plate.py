@@ -1,8 +1,9 @@
 """The whole model."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rmplate.errors import PlateError
 from rmplate.meshing.mesh import PlateMesh, as_plate_mesh
@@ -10,6 +11,9 @@ from rmplate.model import _fields as fields
 from rmplate.model.loads import Load
 from rmplate.model.sections import Section
 from rmplate.model.supports import Support
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -46,6 +50,24 @@ class Plate:
     @property
     def sections(self) -> tuple[Section, ...]:
         return self.section if isinstance(self.section, tuple) else (self.section,)
+
+    # Showing a plate is the job of results/, which builds on this module: hence the late imports.
+
+    def plot(self, *, ax: Any = None, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """A plan with the sections, supports and loads, saved to `path` if given. Collective."""
+        from rmplate.results.plots.model import plot_model
+
+        return plot_model(self, ax, path)
+
+    def __str__(self) -> str:
+        from rmplate.results import model_report, tables
+
+        return tables.as_text(model_report.plate_tables(self))
+
+    def _repr_html_(self) -> str:
+        from rmplate.results import model_report, tables
+
+        return tables.as_html(model_report.plate_tables(self))
 
 
 def _listed(name: str, given: Any, kind: type, example: str) -> tuple[Any, ...]:

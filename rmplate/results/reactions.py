@@ -9,6 +9,8 @@ import numpy as np
 from rmplate.errors import PlateError
 from rmplate.model.supports import Support
 from rmplate.problem.problem import Problem
+from rmplate.results.csv_files import write_csv
+from rmplate.results.saving import FilePath
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,21 @@ class Reactions(Sequence[Reaction]):
     """One reaction a support or column, in their order; index by position, name or support."""
 
     def __init__(self, problem: Problem, resultants: np.ndarray) -> None:
-        self._items = []
+        self._comm = problem.mesh.comm
+        self._items: list[Reaction] = []
         for placed, (force, *moments) in zip(problem.supports, resultants):
             moment = moments - force * (placed.at - problem.mesh.centre)
             self._items.append(
                 Reaction(placed.name, placed.support, _pair(placed.at), float(force), _pair(moment))
             )
+
+    def write(self, path: FilePath) -> None:
+        """Write a .csv file with a row for each reaction. Collective."""
+        write_csv(self._comm, path, self._columns())
+
+    def _columns(self) -> dict[str, Any]:
+        rows = [(r.name, *r.at, r.force, *r.moment) for r in self]
+        return dict(zip(("support", "x", "y", "force", "moment_x", "moment_y"), zip(*rows)))
 
     def __getitem__(self, key: Any) -> Any:
         if not isinstance(key, str | Support):

@@ -17,7 +17,7 @@ from rmplate.results.operators import Operators
 from rmplate.results.reactions import Reactions, balance
 from rmplate.results.report import REPORTED, result_tables
 from rmplate.results.solution import Solution
-from rmplate.results.tables import as_text
+from rmplate.results.tables import as_html, as_text
 from rmplate.solvers.system import Vectors
 
 
@@ -133,6 +133,9 @@ class Result(Solution):
 
     def __str__(self) -> str:
         return as_text(result_tables(self))
+
+    def _repr_html_(self) -> str:
+        return as_html(result_tables(self))
 
     def __repr__(self) -> str:
         return f"<Result of {self.info.method} on {self._mesh.cell_count} cells>"

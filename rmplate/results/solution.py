@@ -1,7 +1,6 @@
 """A deformed plate: its values at points and along lines, and their extremes."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +16,7 @@ from rmplate.methods.base import Discretisation, Fields
 from rmplate.results.extremes import Extreme, Extremes, peak
 from rmplate.results.field_files import write_solutions
 from rmplate.results.functions import as_function
+from rmplate.results.probes import Probes, SectionLine
 from rmplate.results.quantities import QUANTITIES, Quantity, quantity_named
 from rmplate.results.saving import FilePath
 from rmplate.solvers.system import Vectors
@@ -25,18 +25,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FIELDS = ("deflection", "rotation", "moments", "shear_forces")
-
-
-@dataclass(frozen=True)
-class SectionLine:
-    """Results along a straight line, as line["Mx"]; they are NaN where it is off the plate."""
-
-    points: np.ndarray
-    distance: np.ndarray
-    values: dict[str, np.ndarray]
-
-    def __getitem__(self, name: str) -> np.ndarray:
-        return self.values[quantity_named(name).name]
 
 
 class Solution:
@@ -77,6 +65,12 @@ class Solution:
         found = self._at_points(points, lambda at: self._sample(quantity, at)[:, None])[..., 0]
         return float(found) if found.ndim == 0 else found
 
+    def probes(self, points: Any) -> Probes:
+        """Every named result at the points."""
+        array = checks.points("A point", points)
+        values = self._at_points(array, self._sample_table)
+        return Probes(array, dict(zip(QUANTITIES, values.T)), self._mesh.comm)
+
     def along(self, start: Any, end: Any, count: int = 101) -> SectionLine:
         """Every named result at `count` points from `start` to `end`."""
         ends = checks.point("The start of the line", start), checks.point("Its end", end)
@@ -87,9 +81,9 @@ class Solution:
                 f"The line from {checks.point_text(ends[0])} to {checks.point_text(ends[1])} "
                 "lies outside the plate. Check the coordinates and their units."
             )
-        sampled = np.column_stack([self._sample(q, samples) for q in QUANTITIES.values()])
-        values = np.where(found, self._collect(len(points), which, samples, sampled).T, np.nan)
-        return SectionLine(points, np.hypot(*(points - points[0]).T), dict(zip(QUANTITIES, values)))
+        sampled = self._collect(len(points), which, samples, self._sample_table(samples))
+        values = np.where(found, sampled.T, np.nan)
+        return SectionLine(points, dict(zip(QUANTITIES, values)), self._mesh.comm)
 
     def extremes(self, name: str) -> Extremes:
         """The least and the greatest value of a named result, each with its position."""
@@ -125,6 +119,15 @@ class Solution:
         panel = contours.solution_panel(self, quantity_named(name), title, limits=limits, cmap=cmap)
         return canvas.render(self._mesh.comm, [panel], ax, path)
 
+    def plot_deformed(
+        self, name: str = "w", *, ax: Any = None, path: FilePath | None = None
+    ) -> "Figure":
+        """The deformed shape in space, exaggerated, and coloured by a named result."""
+        from rmplate.results.plots import canvas, deformed
+
+        panel = deformed.deformed_panel(self, quantity_named(name))
+        return canvas.render(self._mesh.comm, [panel], ax, path)
+
     def write(self, path: FilePath) -> None:
         """Write every named result for ParaView, to a .vtu file, or to a .xdmf with its .h5."""
         write_solutions(path, {"": self})
@@ -142,6 +145,9 @@ class Solution:
 
     def _degree(self, quantity: Quantity) -> int:
         return int(max(getattr(self._fields, quantity.field).degree, 1))
+
+    def _sample_table(self, at: Samples) -> np.ndarray:
+        return np.column_stack(list(self._sample_all(QUANTITIES.values(), at).values()))
 
     def _sample_all(self, quantities: Iterable[Quantity], at: Samples) -> dict[str, np.ndarray]:
         components = cache(lambda field: getattr(self._fields, field).at(at))

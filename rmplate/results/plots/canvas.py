@@ -2,6 +2,7 @@
 
 import io
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, cast
@@ -15,18 +16,19 @@ from rmplate.errors import PlateError
 from rmplate.results.saving import PICTURE_SUFFIXES, FilePath, checked_path, replacing
 
 
-class Panel:
+class Panel(ABC):
     """What one pair of axes shows, as plain data."""
 
     projection: ClassVar[str] = "rectilinear"
+    stacked: ClassVar[bool] = False  # several go one above the other, not in a grid
 
     @property
+    @abstractmethod
     def size(self) -> tuple[float, float]:
         """In inches, with labels."""
-        return 6.0, 3.8
 
-    def draw(self, ax: Any) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def draw(self, ax: Any) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -134,7 +136,7 @@ def _draw_in(ax: Any, panel: Panel) -> Figure:
 def _draw_grid(panels: list[Panel]) -> Figure:
     count, (width, height) = len(panels), panels[0].size
     columns = min(count, max(1, round(math.sqrt(1.5 * count * height / width))))
-    rows = math.ceil(count / columns)
+    rows = count if panels[0].stacked else math.ceil(count / columns)
     columns = math.ceil(count / rows)
     shrink = 1.0 if columns == 1 else 0.72
     size = shrink * width * columns, shrink * height * rows

@@ -89,6 +89,11 @@ def range_title(name: str, *extremes: Any) -> str:
     return f"{name} from " + " to ".join(ends)
 
 
+def bound_title(name: str, bound: str, extreme: Any) -> str:
+    start = f"least {name}, down" if bound == "min" else f"greatest {name}, up"
+    return f"{start} to {number(extreme.value)}" + " (singular)" * bool(extreme.singularity)
+
+
 def contours(
     problem: Problem, degree: int, sample: Callable[[Samples], np.ndarray], **details: Any
 ) -> Contours | None:
