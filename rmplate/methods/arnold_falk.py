@@ -1,0 +1,32 @@
+"""The element of Arnold and Falk."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from rmplate.methods.bending import bending_form
+from rmplate.methods.mixed.method import MixedMethod
+from rmplate.methods.mixed.parts import BUBBLE, CONSTANT, LINEAR, MIDPOINT, Part, Unknowns
+from rmplate.methods.mixed.shear import mean_shear_form
+from rmplate.methods.spaces import cell_coefficient
+from rmplate.problem.problem import Problem
+
+
+@dataclass(frozen=True)
+class ArnoldFalk(MixedMethod):
+    """Crouzeix-Raviart deflection, linear rotations with a bubble, and a constant multiplier.
+
+    For comparison: statics only, with rigid supports along lines and pressure.
+    """
+
+    def _parts(self, problem: Problem) -> dict[str, Part]:
+        return {
+            "phi": Part("phi", LINEAR),
+            "bubble": Part("phi", BUBBLE),
+            "w": Part("w", MIDPOINT),
+            "zeta": Part("zeta", CONSTANT),
+        }
+
+    def _form(self, problem: Problem, u: Unknowns, v: Unknowns) -> Any:
+        bending = cell_coefficient(problem.mesh, problem.sections.bending(), "bending")
+        shear = mean_shear_form(problem, u, v, self._alpha(problem))
+        return bending_form(bending, u.phi, v.phi) + shear

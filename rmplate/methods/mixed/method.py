@@ -1,0 +1,42 @@
+"""What a mixed element provides, and what it refuses."""
+
+from abc import abstractmethod
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from rmplate.errors import PlateError
+from rmplate.methods.base import Discretisation, Method
+from rmplate.methods.mixed.discretisation import MixedDiscretisation
+from rmplate.methods.mixed.parts import Part, Unknowns
+from rmplate.model.loads import Pressure
+from rmplate.problem.problem import Problem
+from rmplate.problem.supports import HeldEdges
+
+
+class MixedMethod(Method):
+    """For statics, with rigid supports along lines and pressure."""
+
+    @abstractmethod
+    def _parts(self, problem: Problem) -> dict[str, Part]: ...
+
+    @abstractmethod
+    def _form(self, problem: Problem, u: Unknowns, v: Unknowns) -> Any:
+        """The symmetric bilinear form of the whole saddle point."""
+
+    def _alpha(self, problem: Problem) -> np.ndarray:
+        """The part of each cell's shear stiffness that the multiplier does not carry."""
+        sections = problem.sections
+        return np.minimum(50 * sections.rigidity / problem.mesh.area, sections.weakest_shear / 2)
+
+    def _discretise(self, problem: Problem) -> Discretisation:
+        refused = [s.support for s in problem.supports if not isinstance(s, HeldEdges)]
+        for item in (*refused, *(a.load for a in problem.loads)):
+            if not isinstance(item, Pressure):
+                raise PlateError(
+                    f"{type(self).__name__} takes only Clamped, SimplySupported, Symmetry and "
+                    f"Pressure, not {type(item).__name__}. Use CRP1() or TDNNS() for this plate."
+                )
+        form = partial(self._form, problem)
+        return MixedDiscretisation(problem, self._parts(problem), form, self._alpha(problem))
