@@ -9,7 +9,10 @@ from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.polygon import polygon
 from rmplate.meshing.readers import read_mesh
 from rmplate.meshing.shapes import disc, rectangle
+from rmplate.methods.arnold_falk import ArnoldFalk
 from rmplate.methods.crp1.method import CRP1
+from rmplate.methods.lovadina import Lovadina
+from rmplate.methods.p1_bubble import P1Bubble
 from rmplate.methods.tdnns.method import TDNNS
 from rmplate.model.loads import EdgeMoment, LineLoad, PointLoad, Pressure, SelfWeight
 from rmplate.model.masses import AreaMass, PointMass
@@ -30,6 +33,7 @@ __all__ = [
     "CRP1",
     "TDNNS",
     "AreaMass",
+    "ArnoldFalk",
     "Buckling",
     "Clamped",
     "Column",
@@ -40,8 +44,10 @@ __all__ = [
     "Isotropic",
     "Laminate",
     "LineLoad",
+    "Lovadina",
     "Mode",
     "Orthotropic",
+    "P1Bubble",
     "Plate",
     "PlateError",
     "PlateMesh",
