@@ -69,6 +69,12 @@ def index_map(comm: Comm, owned: int, ghosts: np.ndarray) -> IndexMap:
     return IndexMap(comm, owned, ghosts.astype(np.int64), owners.astype(np.int32), _TAG)
 
 
+def unblocked_map(nodes: IndexMap, size: int) -> IndexMap:
+    """The map of `size` consecutive entries for each node."""
+    ghosts = (size * nodes.ghosts[:, None] + np.arange(size)).ravel()
+    return index_map(nodes.comm, size * nodes.size_local, ghosts)
+
+
 def local_size(index_map: IndexMap) -> int:
     return int(index_map.size_local + index_map.num_ghosts)
 

@@ -99,8 +99,8 @@ class Discretisation(ABC):
     def functions(self, solution: Vectors) -> dict[str, Any]:
         """The solution as DOLFINx functions in the method's own spaces."""
 
-    def structure(self, system: BlockSystem) -> Structure:
-        """What solvers can make use of; by default nothing."""
+    def structure(self, system: BlockSystem, units: dict[str, float]) -> Structure:
+        """What solvers can make use of, given each field's unit in the system."""
         return Structure()
 
 

@@ -8,9 +8,9 @@ from rmplate.errors import PlateError
 from rmplate.meshing.samples import concatenate
 from rmplate.methods.base import Discretisation
 from rmplate.methods.basis import Basis, basis_from, unknown_map
-from rmplate.methods.rows import Rows
+from rmplate.methods.rows import Rows, weighted_square
 from rmplate.problem.supports import Post
-from rmplate.solvers.system import owned_rows
+from rmplate.solvers.system import Blocks, owned_rows
 
 COLUMNS = "columns"  # the name of the field
 
@@ -28,6 +28,29 @@ def column_constraints(method: Discretisation) -> tuple[Rows, Basis]:
     unknowns = unknown_map(comm, int(active.sum()) if comm.rank == 0 else 0, numbers)
     dofs = np.arange(len(posts))
     return rows, basis_from(unknowns, len(posts), dofs, numbers, np.ones(len(posts)))
+
+
+def column_springs(method: Discretisation, rows: Rows) -> tuple[np.ndarray, Blocks]:
+    """Springs that a preconditioner can use in place of the columns, and their matrix. Collective.
+
+    They are stiff beside the plate around them. One under a footprint is a bed of springs, as
+    the matrix of its mean would be dense.
+    """
+    problem, posts = method.problem, method.problem.placed(Post)
+    mesh, sections = problem.mesh, problem.sections
+
+    def local_flexibility(post: Post) -> float:
+        cells = post.samples.cells
+        bending = (post.width**2 + 2 * mesh.areas[cells]) / sections.rigidity[cells]
+        return post.samples.weights @ (_KB * bending + _KS / sections.weakest_shear[cells])
+
+    flexibility = total(mesh.comm, [local_flexibility(post) for post in posts])
+    stiffness = 1 / (flexibility + [post.flexibility for post in posts])
+    beds = concatenate([post.samples.scaled(k) for post, k in zip(posts, stiffness)])
+    return stiffness, weighted_square(method.deflection_rows(beds), beds.weights)
+
+
+_KB, _KS = 0.01, 0.1
 
 
 def _independent(method: Discretisation, posts: list[Post], rows: Rows) -> np.ndarray:

@@ -1,6 +1,7 @@
 """The equations of a plate on its supports, for any method. All of it is collective."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -8,12 +9,12 @@ from scipy import sparse
 from rmplate._parallel import total
 from rmplate.meshing.samples import EdgeSamples
 from rmplate.methods.base import Discretisation
-from rmplate.methods.columns import COLUMNS, column_constraints
+from rmplate.methods.columns import COLUMNS, column_constraints, column_springs
 from rmplate.methods.rows import Rows
 from rmplate.methods.springs import spring_blocks
 from rmplate.problem.loads import Applied
 from rmplate.problem.supports import Bed, EdgeSprings, HeldEdges, Placed, Post
-from rmplate.solvers.structure import Structure
+from rmplate.solvers.structure import Border, Structure
 from rmplate.solvers.system import Blocks, BlockSystem, Vectors, add_blocks
 
 
@@ -63,7 +64,9 @@ class Equations:
         return reduced
 
     def structure(self) -> Structure:
-        return self.method.structure(self.system)
+        units = {name: self._unit(name) for name in self.system.maps}
+        border = self._column_border if COLUMNS in self.system.maps else None
+        return replace(self.method.structure(self.system, units), border=border)
 
     def load(self, case: str) -> Vectors:
         """This rank's share of the forces of a load case, on every degree of freedom."""
@@ -126,6 +129,12 @@ class Equations:
             sums = method.reported_rows(samples, sparse.csr_array(samples.weights[None]))
             return {name: row.toarray()[0] for name, row in sums.items()}
         return {name: samples.weights @ block for name, block in rows.items()}
+
+    def _column_border(self) -> Border:
+        stiffness, springs = column_springs(self.method, self._column_rows)
+        owned = self.system.maps[COLUMNS].size_local
+        scaled = (stiffness @ self.transforms[COLUMNS])[:owned] / self._unit(COLUMNS) ** 3
+        return Border(COLUMNS, scaled, self.reduce(springs))
 
     def _unit(self, name: str) -> float:
         """The size of one unknown, such that the system is the same in any units."""

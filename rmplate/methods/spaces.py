@@ -11,7 +11,7 @@ from dolfinx.fem.element import finiteelement
 from scipy import sparse
 
 from rmplate._compile import compile_form
-from rmplate._parallel import index_map, local_size, with_ghosts
+from rmplate._parallel import local_size, unblocked_map, with_ghosts
 from rmplate.meshing.mesh import PlateMesh
 
 
@@ -42,12 +42,10 @@ def _space(
 
 def _unblocked(space: fem.FunctionSpace) -> fem.FunctionSpace:
     """The same degrees of freedom in the same order, each a node of its own."""
-    size, nodes = space.dofmap.index_map_bs, space.dofmap.index_map
-    within = np.arange(size, dtype=np.int32)
-    ghosts = (size * nodes.ghosts[:, None] + within).ravel()
-    dofs = index_map(nodes.comm, size * nodes.size_local, ghosts)
+    size = space.dofmap.index_map_bs
+    dofs = unblocked_map(space.dofmap.index_map, size)
     cells = size * np.repeat(space.dofmap.list, size, axis=1)
-    cells += np.tile(within, space.dofmap.list.shape[1])
+    cells += np.tile(np.arange(size, dtype=np.int32), space.dofmap.list.shape[1])
     return _space(space.mesh, space.ufl_element(), dofs, cells, 1)
 
 

@@ -39,7 +39,8 @@ class BlockSystem:
     def flatten(self, shares: Mapping[str, np.ndarray]) -> np.ndarray:
         """Add up the ranks' shares into a flat vector. Collective."""
         return np.concatenate(
-            [
+            [np.empty(0)]
+            + [
                 ghost_sum(where, shares[name])[: where.size_local]
                 for name, where in self.maps.items()
             ]

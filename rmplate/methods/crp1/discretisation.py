@@ -1,6 +1,6 @@
 """The CR/P1 method on one problem."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import basix.ufl
@@ -15,6 +15,7 @@ from rmplate.methods.crouzeix_raviart import CrouzeixRaviart
 from rmplate.methods.crp1.boundary import rotation_and_multiplier_bases
 from rmplate.methods.crp1.dual import dual_element
 from rmplate.methods.crp1.forms import mixed_forms
+from rmplate.methods.crp1.preconditioner import preconditioner_pieces
 from rmplate.methods.frames import vertex_frames
 from rmplate.methods.recovery import Recovery
 from rmplate.methods.rows import Rows, Slopes, sample_rows
@@ -23,6 +24,8 @@ from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges
 from rmplate.solvers.structure import Structure
 from rmplate.solvers.system import Blocks, BlockSystem, Vectors
+
+_F = lambda x: 1 + 200 * x * x / (1 + x)
 
 
 class CRP1Discretisation(Discretisation):
@@ -53,7 +56,8 @@ class CRP1Discretisation(Discretisation):
 
         self.bending = sections.bending()
         self.compliance = _inverse(sections.shear() - alpha[:, None, None] * np.eye(2))
-        self.smoothing = smoothing * 2 * mesh.areas / alpha
+        h_squared = 2 * mesh.areas
+        self.smoothing = smoothing * h_squared * _F(alpha * h_squared / sections.rigidity) / alpha
         self.forms = mixed_forms(
             self.spaces,
             bending=cell_coefficient(mesh, self.bending, "bending"),
@@ -101,7 +105,7 @@ class CRP1Discretisation(Discretisation):
 
     def fields(self, solution: Vectors) -> Fields:
         mesh = self.problem.mesh
-        slopes, means = self._cell_operators
+        slopes, means = self.cell_operators
         phi, zeta = solution["phi"].reshape(-1, 2), solution["zeta"].reshape(-1, 2)
         by_x, by_y = (slope @ phi for slope in slopes)
         curvature = np.column_stack([by_x[:, 0], by_y[:, 1], by_y[:, 0] + by_x[:, 1]])
@@ -122,15 +126,18 @@ class CRP1Discretisation(Discretisation):
     def functions(self, solution: Vectors) -> dict[str, Any]:
         return {name: function(space, solution[name], name) for name, space in self.spaces.items()}
 
-    def structure(self, system: BlockSystem) -> Structure:
-        return Structure(multiplier="zeta", partner="phi")
+    def structure(self, system: BlockSystem, units: dict[str, float]) -> Structure:
+        if not anywhere(system.comm, self.frames.free.all(axis=1)):
+            return Structure(multiplier="zeta", partner="phi")  # too coarse for multigrid
+        pieces = partial(preconditioner_pieces, self, system, units)
+        return Structure("zeta", "phi", pieces, anywhere(system.comm, self.smoothing > 0))
 
     @cached_property
     def _recovery(self) -> Recovery:
         return Recovery(self.problem)
 
     @cached_property
-    def _cell_operators(self) -> tuple[list[sparse.csr_array], sparse.csr_array]:
+    def cell_operators(self) -> tuple[list[sparse.csr_array], sparse.csr_array]:
         """From values at vertices to each cell's two derivatives, and to its mean."""
         mesh = self.problem.mesh
         gradients, count = barycentric_gradients(mesh), len(mesh.points)

@@ -1,0 +1,116 @@
+"""GMRES on the saddle point, with PETSc's Schur fieldsplit as its preconditioner."""
+
+import numpy as np
+from petsc4py import PETSc
+
+from rmplate.errors import SolverError
+from rmplate.solvers import preconditioners
+from rmplate.solvers.direct import reason_name
+from rmplate.solvers.progress import Progress
+from rmplate.solvers.scope import Options, Scope
+from rmplate.solvers.structure import Structure
+from rmplate.solvers.system import BlockSystem
+
+_DEFAULTS = {
+    "ksp_type": "gmres",
+    "ksp_rtol": 1e-8,
+    "ksp_atol": 0,
+    "ksp_max_it": 2000,
+    "ksp_gmres_restart": 200,
+    "pc_fieldsplit_type": "schur",
+    "pc_fieldsplit_schur_fact_type": "lower",
+    "fieldsplit_primal_ksp_type": "preonly",
+    "fieldsplit_multiplier_ksp_type": "preonly",
+    **preconditioners.DEFAULTS,
+}
+
+
+class Fieldsplit:
+    """Sets up once; its PETSc objects last as long as the scope. Collective.
+
+    The inverse of a condensed matrix is a block of the saddle point's inverse, so this serves
+    all formulations. Iterating on a condensed matrix itself would amplify every error of the
+    preconditioner by the inverse of the diagonal block.
+    """
+
+    name = "fieldsplit"
+
+    def __init__(
+        self,
+        system: BlockSystem,
+        structure: Structure,
+        options: Options,
+        scope: Scope,
+        progress: Progress,
+    ) -> None:
+        assert structure.pieces is not None
+        self.iterations, self.unknowns = 0, system.size
+        primal = [name for name in system.maps if name != structure.multiplier]
+        splits = {"primal": primal, "multiplier": [structure.multiplier]}
+        self._spans = [system.span(name) for name in (*primal, structure.multiplier)]
+        blocks = [
+            [scope.own(system.matrix(r, c)) for c in splits.values()] for r in splits.values()
+        ]
+        matrix = scope.own(PETSc.Mat().createNest(blocks, comm=system.comm))
+        first = matrix.getOwnershipRange()[0]
+        sizes = [row[0].getLocalSize()[0] for row in blocks]
+        self._solution = scope.own(PETSc.Vec().createMPI((sum(sizes), None), comm=system.comm))
+        self._right_side = scope.own(self._solution.duplicate())
+
+        scope.set_options(_DEFAULTS, options)
+        self._ksp = ksp = scope.own(PETSc.KSP().create(system.comm))
+        ksp.setOperators(matrix)
+        pc = scope.own(ksp.getPC())
+        pc.setType("fieldsplit")
+        for name, size, start in zip(splits, sizes, (first, first + sizes[0])):
+            pc.setFieldSplitIS((name, scope.own(PETSc.IS().createStride(size, start, 1, pc.comm))))
+        ksp.setFromOptions()
+        if progress.visible:
+            ksp.setMonitor(lambda _, count, norm: progress.iteration(count, norm))
+        ksp.setUp()
+        if pc.getType() != "fieldsplit":
+            return
+
+        pieces = structure.pieces(scope)
+        border = structure.border() if structure.border else None
+        makers = (
+            lambda: preconditioners.PrimalBlock(
+                system, primal, blocks[0][0], pieces, border, scope
+            ),
+            lambda: preconditioners.SchurBlock(pieces, scope),
+        )
+        for name, inner, make in zip(splits, map(scope.own, pc.getFieldSplitSubKSP()), makers):
+            if not PETSc.Options().hasName(f"fieldsplit_{name}_pc_type"):
+                block = scope.own(inner.getPC())
+                block.setType("python")
+                block.setPythonContext(make())
+
+    def solve(self, right_side: np.ndarray) -> np.ndarray:
+        # PETSc's vectors have the multiplier last.
+        self._right_side.array[:] = np.concatenate([right_side[span] for span in self._spans])
+        self._ksp.solve(self._right_side, self._solution)
+        count, reason = self._ksp.getIterationNumber(), self._ksp.getConvergedReason()
+        self.iterations = max(self.iterations, count)
+        if reason < 0 or not self._solves():
+            cause = reason_name(reason) if reason < 0 else "the equations are not met"
+            raise SolverError(
+                f"The fieldsplit solver did not converge in {count} iterations ({cause}). "
+                "Use solver='direct', or check petsc_options."
+            )
+        solution = np.empty_like(right_side)
+        ends = np.cumsum([span.stop - span.start for span in self._spans])
+        for span, part in zip(self._spans, np.split(self._solution.array_r, ends[:-1])):
+            solution[span] = part
+        return solution
+
+    def _solves(self) -> bool:
+        """Options such as ksp_type = preonly report success without a test."""
+        with Scope() as scope:
+            residual = scope.own(self._right_side.duplicate())
+            matrix, _ = map(scope.own, self._ksp.getOperators())
+            matrix.mult(self._solution, residual)
+            residual.aypx(-1, self._right_side)
+            correction = scope.own(residual.duplicate())
+            scope.own(self._ksp.getPC()).apply(residual, correction)
+            allowed = max(1e-5, 1e3 * self._ksp.getTolerances()[0])
+            return bool(correction.norm() <= min(allowed, 0.1) * self._solution.norm())

@@ -1,0 +1,120 @@
+"""Static reference cases on the unit square with D = 1, nu = 0.3 and unit loads.
+
+Values without a formula come from Ritz or series solutions that share nothing with this package,
+and hold to about five digits. Tolerances are those of the default method with cells of 1/64.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmplate.meshing.mesh import PlateMesh
+from rmplate.model.loads import Load, PointLoad, Pressure
+from rmplate.model.plate import Plate
+from rmplate.model.sections import Laminate, Orthotropic, Section
+from rmplate.model.supports import Clamped, Column, Foundation, SimplySupported, Support
+from rmplate.results.result import Result
+from rmplate.verification.closed_forms import unit_section
+
+_CENTRE = (0.5, 0.5)
+_THIN = 0.001
+_UNIFORM = (Pressure(1.0),)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A result's name and the point where it is read, or "reaction" and a support's index."""
+
+    name: str
+    where: tuple[float, float] | int
+    reference: float
+    tolerance: float
+
+    def of(self, result: Result) -> float:
+        if self.name == "reaction":
+            return float(result.reactions[self.where].force)
+        return float(result.value(self.name, self.where))
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    section: Section
+    supports: Sequence[Support]
+    readings: Sequence[Reading]
+    loads: Sequence[Load] = _UNIFORM
+    width: int = 1  # the height is one
+
+    def plate(self, rectangle: Callable[[float, float], PlateMesh]) -> Plate:
+        return Plate(rectangle(self.width, 1), self.section, self.supports, self.loads)
+
+
+def _w(reference: float, tolerance: float, at: tuple[float, float] = _CENTRE) -> Reading:
+    return Reading("w", at, reference, tolerance)
+
+
+def _moment(reference: float) -> Reading:
+    return Reading("Mx", _CENTRE, reference, 0.01)
+
+
+def _squares() -> Iterator[Case]:
+    # Thickness; clamped w, M, and M at mid-edge; hard w; soft w and M.
+    for t, clamped, centre, edge, hard, soft, soft_moment in [
+        (0.001, 0.001265345, 0.022906, -0.051334, 0.00406237, 0.00406585, 0.047917),
+        (0.1, 0.001504626, 0.023200, -0.049370, 0.00427284, 0.00461691, 0.050957),
+    ]:
+        section = unit_section(t)
+        readings = [_w(clamped, 0.003), _moment(centre), Reading("Mx", (0, 0.5), edge, 0.02)]
+        yield Case(f"clamped, t = {t}", section, [Clamped()], readings)
+        readings = [_w(hard, 0.003), _moment(0.047886)]
+        yield Case(f"hard, t = {t}", section, [SimplySupported()], readings)
+        readings = [_w(soft, 0.015), _moment(soft_moment)]
+        yield Case(f"soft, t = {t}", section, [SimplySupported(hard=False)], readings)
+    for t, centre, moment, edge in [
+        (0.001, 0.0130938, 0.12254, 0.0150136),
+        (0.1, 0.0134594, 0.12248, 0.0156001),
+    ]:
+        supports = [SimplySupported(["left", "right"])]
+        readings = [_w(centre, 0.01), _moment(moment), _w(edge, 0.01, (0.5, 0))]
+        yield Case(f"two free edges, t = {t}", unit_section(t), supports, readings)
+
+
+def _concentrated() -> Iterator[Case]:
+    thin, force = unit_section(_THIN), [PointLoad(1.0, at=_CENTRE)]
+    yield Case("point load, hard", thin, [SimplySupported()], [_w(0.0116008, 0.015)], force)
+    yield Case("point load, clamped", thin, [Clamped()], [_w(0.0056120, 0.015)], force)
+    readings = [_w(0.0074868, 0.015, (0.25, 0.5))]
+    yield Case("point load, hard, t = 0.1", unit_section(0.1), [SimplySupported()], readings, force)
+
+    columns = [Column(at) for at in [(0, 0), (1, 0), (0, 1), (1, 1)]]
+    readings = [_w(0.025507, 0.02), _moment(0.11171), _w(0.017747, 0.02, (0.5, 0))]
+    yield Case("four corner columns", thin, columns, readings)
+    readings = [_w(1 / (2 * (1 - 0.3)), 0.025, (1, 1))]
+    yield Case("twisted by corner forces", thin, columns[:3], readings, [PointLoad(1.0, at=(1, 1))])
+
+
+def _beams() -> Iterator[Case]:
+    beam = unit_section(_THIN, nu=0)
+    supports = [SimplySupported(["left", "right"]), SimplySupported(lambda x: np.isclose(x[0], 1))]
+    readings = [_w(1 / 192, 0.015), Reading("reaction", 1, 1.25, 0.005)]
+    yield Case("two spans over a wall", beam, supports, readings, width=2)
+    yield Case("cantilever", beam, [Clamped("left")], [_w(1 / 8, 0.01, (1, 0.5))])
+
+
+def _foundations() -> Iterator[Case]:
+    for t, reference in [(0.01, 0.00334854), (0.1, 0.00348284)]:
+        supports = [SimplySupported(), Foundation(81.0)]
+        yield Case(f"foundation, t = {t}", unit_section(t), supports, [_w(reference, 0.005)])
+
+
+def _laminates() -> Iterator[Case]:
+    wave = [Pressure(lambda x: np.sin(np.pi * x[0]) * np.sin(np.pi * x[1]))]
+    for t, reference in [(0.01, 0.0043368), (0.1, 0.0066271)]:
+        moduli = np.array([25, 1, 0.5, 0.5, 0.2]) / t**3
+        plies = [Orthotropic(*moduli[:2], 0.25, *moduli[2:], t / 4, a) for a in (0, 90, 90, 0)]
+        readings = [_w(reference, 0.005)]
+        yield Case(f"cross-ply, t = {t}", Laminate(plies), [SimplySupported()], readings, wave)
+
+
+CASES = (*_squares(), *_concentrated(), *_beams(), *_foundations(), *_laminates())
