@@ -5,8 +5,15 @@ from typing import Any
 
 from rmplate.methods.bending import bending_form
 from rmplate.methods.mixed.method import MixedMethod
-from rmplate.methods.mixed.parts import BUBBLE, CONSTANT, LINEAR, MIDPOINT, Part, Unknowns
-from rmplate.methods.mixed.shear import mean_shear_form
+from rmplate.methods.mixed.parts import (
+    BUBBLE,
+    CONSTANT,
+    LINEAR,
+    MIDPOINT,
+    Part,
+    Unknowns,
+    multiplier_form,
+)
 from rmplate.methods.spaces import cell_coefficient
 from rmplate.problem.problem import Problem
 
@@ -28,5 +35,4 @@ class ArnoldFalk(MixedMethod):
 
     def _form(self, problem: Problem, u: Unknowns, v: Unknowns) -> Any:
         bending = cell_coefficient(problem.mesh, problem.sections.bending(), "bending")
-        shear = mean_shear_form(problem, u, v, self._alpha(problem))
-        return bending_form(bending, u.phi, v.phi) + shear
+        return bending_form(bending, u.phi, v.phi) + multiplier_form(problem, u, v)

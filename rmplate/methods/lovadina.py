@@ -11,8 +11,7 @@ from rmplate._parallel import anywhere
 from rmplate.errors import PlateError
 from rmplate.methods.bending import bending_form
 from rmplate.methods.mixed.method import MixedMethod
-from rmplate.methods.mixed.parts import CONSTANT, MIDPOINT, Part, Unknowns
-from rmplate.methods.mixed.shear import mean_shear_form
+from rmplate.methods.mixed.parts import CONSTANT, MIDPOINT, Part, Unknowns, multiplier_form
 from rmplate.methods.spaces import cell_coefficient, entity_space, function
 from rmplate.problem.problem import Problem
 
@@ -41,7 +40,7 @@ class Lovadina(MixedMethod):
     def _form(self, problem: Problem, u: Unknowns, v: Unknowns) -> Any:
         bending = cell_coefficient(problem.mesh, problem.sections.bending(), "bending")
         energy = bending_form(bending, u.phi, v.phi) + _penalty(problem, u.phi, v.phi)
-        return energy + mean_shear_form(problem, u, v, self._alpha(problem))
+        return energy + multiplier_form(problem, u, v)
 
 
 def _penalty(problem: Problem, phi: Any, psi: Any) -> Any:

@@ -1,7 +1,7 @@
 """The predecessor of CR/P1, with a conforming deflection."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from ufl import dx, grad, inner
@@ -13,8 +13,7 @@ from rmplate.methods.crp1.dual import dual_element
 from rmplate.methods.crp1.method import CRP1
 from rmplate.methods.frames import vertex_frames
 from rmplate.methods.mixed.method import MixedMethod
-from rmplate.methods.mixed.parts import BUBBLE, LINEAR, Part, Unknowns
-from rmplate.methods.mixed.shear import multiplier_form
+from rmplate.methods.mixed.parts import BUBBLE, LINEAR, Part, Unknowns, multiplier_form
 from rmplate.methods.spaces import cell_coefficient
 from rmplate.problem.problem import Problem
 
@@ -28,6 +27,8 @@ class P1Bubble(MixedMethod):
     """
 
     multiplier: str = "dual"
+
+    _formulations: ClassVar[tuple[str, ...]] = ("saddle",)
 
     def __post_init__(self) -> None:
         checks.one_of("multiplier", self.multiplier, ("dual", "linear"))

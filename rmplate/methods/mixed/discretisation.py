@@ -8,7 +8,7 @@ import basix.ufl
 import numpy as np
 import ufl
 
-from rmplate._parallel import local_size
+from rmplate._parallel import local_size, with_ghosts
 from rmplate.meshing.piecewise import Piecewise, lattice
 from rmplate.meshing.samples import Samples, barycentric_gradients, triangle_rule
 from rmplate.methods.base import Discretisation, Fields
@@ -21,7 +21,8 @@ from rmplate.methods.rows import Rows, sample_rows
 from rmplate.methods.spaces import entity_space, function
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges
-from rmplate.solvers.system import Vectors
+from rmplate.solvers.structure import Structure
+from rmplate.solvers.system import BlockSystem, Vectors
 
 _LENGTHS = {"w": 1, "phi": 0, "zeta": -2}
 
@@ -110,6 +111,11 @@ class MixedDiscretisation(Discretisation):
     def functions(self, solution: Vectors) -> dict[str, Any]:
         return {name: function(space, solution[name], name) for name, space in self.spaces.items()}
 
+    def structure(self, system: BlockSystem) -> Structure:
+        """The multiplier's equations are solved for itself. The direct solver then refines on the
+        saddle point, which wins back the digits that this loses in a thin plate."""
+        return Structure(multiplier="zeta", partner="zeta")
+
     @cached_property
     def _recovery(self) -> Recovery:
         return Recovery(self.problem)
@@ -118,14 +124,8 @@ class MixedDiscretisation(Discretisation):
         return [name for name, part in self._parts.items() if part.role == role]
 
     def _sums(self, functions: list[Any]) -> Unknowns:
-        terms, (points, weights) = dict(zip(self._parts, functions)), triangle_rule(3)
-        mean_phi = 0
-        for name in self._named("phi"):
-            mean, central = weights @ self._shapes(name, points), self._shapes(name, lattice(0))[0]
-            # Rounded, so that the form is the same on every machine.
-            mean_phi += round(float(mean[0] / central[0]), 12) * terms[name]
-        w, phi, zeta = (sum(terms[name] for name in self._named(role)) for role in _LENGTHS)
-        return Unknowns(w, phi, zeta, mean_phi)
+        terms = dict(zip(self._parts, functions))
+        return Unknowns(*(sum(terms[n] for n in self._named(role)) for role in Unknowns._fields))
 
     def _node_count(self, name: str) -> int:
         return local_size(self.spaces[name].dofmap.index_map)
@@ -140,9 +140,16 @@ class MixedDiscretisation(Discretisation):
         nodes = self.spaces[name].dofmap.index_map
         if part.role == "w":
             return free_basis(nodes, ~self._nodes_on(name, self.problem.held("deflection")))
-        if part.role == "zeta" or part.dim == 2:
-            return free_basis(nodes, np.ones((self._node_count(name), 2), dtype=bool))
-        frames = (vertex_frames, _edge_frames)[part.dim](self.problem)
+        free = np.ones((self._node_count(name), 2), dtype=bool)
+        if part.role == "phi" and part.dim < 2:
+            frames = (vertex_frames, _edge_frames)[part.dim](self.problem)
+        elif part.role == "zeta" and part.dim == 2:
+            # Along the principal axes of the shear stiffness, its own block is diagonal.
+            (xx, xy), (_, yy) = with_ghosts(nodes, self.problem.sections.shear()).transpose(1, 2, 0)
+            angle = np.arctan2(2 * xy, xx - yy) / 2
+            frames = _frames(np.column_stack([np.cos(angle), np.sin(angle)]), free)
+        else:
+            return free_basis(nodes, free)
         numbers = number_free(nodes, frames.free)
         unknowns = unknown_map(nodes.comm, int(frames.free[: nodes.size_local].sum()), numbers)
         dofs = np.arange(numbers.size).reshape(-1, 1, 2)
@@ -183,4 +190,8 @@ def _edge_frames(problem: Problem) -> Frames:
     step = mesh.points[ends[:, 1]] - mesh.points[ends[:, 0]]
     free = ~np.column_stack([problem.held("along"), problem.held("across")])
     tangent = np.where(free.all(axis=1)[:, None], [1, 0], step / np.hypot(*step.T)[:, None])
-    return Frames(np.stack([tangent, tangent[:, ::-1] * [-1, 1]], axis=1), free)
+    return _frames(tangent, free)
+
+
+def _frames(first_axes: np.ndarray, free: np.ndarray) -> Frames:
+    return Frames(np.stack([first_axes, first_axes[:, ::-1] * [-1, 1]], axis=1), free)

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from rmplate.problem.supports import HeldEdges
 class MixedMethod(Method):
     """For statics, with rigid supports along lines and pressure."""
 
+    # This eliminates a multiplier that is constant in each cell; any other needs "saddle".
+    _formulations: ClassVar[tuple[str, ...]] = ("definite",)
+
     @abstractmethod
     def _parts(self, problem: Problem) -> dict[str, Part]: ...
 
@@ -27,8 +30,7 @@ class MixedMethod(Method):
 
     def _alpha(self, problem: Problem) -> np.ndarray:
         """The part of each cell's shear stiffness that the multiplier does not carry."""
-        sections = problem.sections
-        return np.minimum(50 * sections.rigidity / problem.mesh.area, sections.weakest_shear / 2)
+        return np.zeros(len(problem.mesh.cells))
 
     def _discretise(self, problem: Problem) -> Discretisation:
         refused = [s.support for s in problem.supports if not isinstance(s, HeldEdges)]

@@ -1,11 +1,15 @@
-"""The fields of a mixed element."""
+"""The fields of a mixed element, and the terms of its multiplier."""
 
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 import basix.ufl
+import numpy as np
+from ufl import dot, dx, grad, inner
 
 from rmplate.methods.basis import Basis
+from rmplate.methods.spaces import cell_coefficient
+from rmplate.problem.problem import Problem
 
 # Scalar elements with one node on each vertex, on each edge, or in each cell.
 LINEAR = basix.ufl.element("Lagrange", "triangle", 1)
@@ -38,4 +42,11 @@ class Unknowns(NamedTuple):
     w: Any
     phi: Any
     zeta: Any
-    mean_phi: Any  # at the centroid, this is the mean of phi over the cell
+
+
+def multiplier_form(problem: Problem, u: Unknowns, v: Unknowns, alpha: Any = 0.0) -> Any:
+    """The terms that make zeta = (k - alpha) (phi - grad w). Gradients are cell by cell."""
+    carried = problem.sections.shear() - np.multiply.outer(alpha, np.eye(2))
+    compliance = cell_coefficient(problem.mesh, np.linalg.inv(carried), "compliance")
+    coupling = inner(u.zeta, v.phi - grad(v.w)) + inner(u.phi - grad(u.w), v.zeta)
+    return (coupling - inner(dot(compliance, u.zeta), v.zeta)) * dx
