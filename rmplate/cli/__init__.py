@@ -1,0 +1,1 @@
+"""Commands, case files and what they print. Nothing here is a public Python name."""

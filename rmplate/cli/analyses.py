@@ -1,0 +1,82 @@
+"""What `solve`, `vibrate` and `buckle` do with a case. All of it is collective."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import rmplate as rm
+from rmplate.cli import summary
+from rmplate.cli.case.case import Case
+from rmplate.cli.case.checking import check_statics, traced
+from rmplate.cli.case.keys import CaseError
+from rmplate.cli.files import Files
+from rmplate.errors import warn_all
+from rmplate.results.tables import as_text
+
+
+@dataclass(frozen=True)
+class Answer:
+    report: str
+    data: dict[str, Any]
+    warnings: list[str]  # those that the report holds
+    files: Files
+
+
+def solve(case: Case) -> Answer:
+    check_statics(case)
+    with traced(case):
+        result = rm.solve(case.plate, **case.shared, **case.solve)
+    parts = [str(result), as_text([summary.probe_table(case, result)])]
+    data = summary.header(case, result.info) | summary.statics(case, result)
+    warnings, files = list(result.warnings), Files(case, ("model", "w", "Mx", "My"))
+    files.add_result(result)
+    if len(result.factors) > 1:
+        data["cases"] = {name: summary.statics(case, one) for name, one in result.cases.items()}
+    if case.combinations:
+        left_out = [
+            n for n in result.factors if not any(n in f for f in case.combinations.values())
+        ]
+        warn_all(f"combinations: The load case {name!r} is in none of them." for name in left_out)
+        envelope = result.envelope(case.combinations)
+        combined = envelope.combinations.items()
+        data["combinations"] = {name: summary.statics(case, one) for name, one in combined}
+        data["envelope"] = summary.envelope(case, envelope)
+        tables = [summary.probe_table(case, one, f"Probes in {name}") for name, one in combined]
+        parts += [f"ENVELOPE OF {', '.join(case.combinations)}", str(envelope), as_text(tables)]
+        warnings += [message for _, one in combined for message in one.warnings]
+        files.add_envelope(envelope)
+    report = "\n\n".join(filter(None, parts))
+    files.add_report("report", report)
+    return Answer(report, data, warnings, files)
+
+
+def vibrate(case: Case) -> Answer:
+    with traced(case, otherwise="vibration"):
+        found = rm.vibrate(case.plate, **case.shared, **case.vibration)
+    columns = {"frequency": found.frequencies, "effective_mass": found.effective_masses}
+    data = {
+        "frequencies": found.frequencies,
+        "effective_masses": found.effective_masses,
+        "total_mass": found.total_mass,
+    }
+    return _modes(case, "vibration", found, data, columns)
+
+
+def buckle(case: Case) -> Answer:
+    if not case.buckling.keys() - {"count"}:
+        raise CaseError(
+            "buckling: Add a [buckling] table with Nx, Ny or Nxy; compression is negative."
+        )
+    with traced(case, otherwise="buckling"):
+        found = rm.buckle(case.plate, **case.shared, **case.buckling)
+    return _modes(case, "buckling", found, {"factors": found.factors}, {"factor": found.factors})
+
+
+def _modes(
+    case: Case, name: str, found: Any, data: dict[str, Any], columns: dict[str, Any]
+) -> Answer:
+    files = Files(case, ("w",))
+    files.add_modes(name, found, columns)
+    files.add_report(name, str(found))
+    modes = [{"number": mode.number, "probes": summary.probes(case, mode)} for mode in found.modes]
+    data = summary.header(case, found.info) | data | {"modes": modes}
+    return Answer(str(found), data, list(found.warnings), files)

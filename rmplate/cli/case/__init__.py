@@ -1,0 +1,1 @@
+"""Case files: the model in TOML, as data only."""

@@ -1,0 +1,157 @@
+"""A whole case file."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from mpi4py import MPI
+
+import rmplate as rm
+from rmplate import _checks as checks
+from rmplate._parallel import on_root
+from rmplate.cli.case import items, keys
+from rmplate.cli.case.keys import CaseError, blame
+from rmplate.cli.case.meshes import build_mesh
+from rmplate.cli.case.output import Output, read_output
+from rmplate.cli.case.petsc import petsc_options
+from rmplate.cli.case.text import folded, read_toml
+from rmplate.cli.case.varying import varying
+from rmplate.problem.problem import SETTLEMENT_CASE
+from rmplate.solvers.linear import FORMULATIONS, SOLVERS
+
+VERSION = 1
+_TABLES = "mesh", "section", "sections", "supports", "loads", "combinations", "lines"
+_KEYS = *keys.TOP_VALUES, *_TABLES, "petsc_options", "vibration", "buckling", "output"
+_SHARED = "plate", "method", "petsc_options"  # arguments of every analysis
+_MOST_POINTS = 1_000_000  # on one section line
+
+
+@dataclass(frozen=True)
+class Case:
+    """What a file says. `solve`, `vibration` and `buckling` are arguments of the analyses."""
+
+    inputs: list[Path]  # the case file, then its mesh file
+    plate: rm.Plate
+    parts: dict[str, Any]  # every section, support, load and mass, by its place in the file
+    shared: dict[str, Any]
+    solve: dict[str, Any]
+    vibration: dict[str, Any]
+    buckling: dict[str, Any]
+    combinations: dict[str, dict[str, float]]
+    probes: np.ndarray
+    lines: dict[str, dict[str, Any]]
+    output: Output
+
+
+@contextmanager
+def about(path: Path) -> Iterator[None]:
+    """Start errors with the name of the file."""
+    try:
+        yield
+    except rm.PlateError as error:
+        raise type(error)(f"{path}: {error}") from error
+
+
+def read_top(path: Path) -> dict[str, Any]:
+    """The file's tables. Only rank 0 opens it. Collective."""
+    data = MPI.COMM_WORLD.bcast(on_root(MPI.COMM_WORLD, lambda: read_toml(path)))
+    # Before the other keys, since a newer file may have keys that are unknown here.
+    version = next((value for key, value in data.items() if key.lower() == "version"), VERSION)
+    with blame("version"):
+        if checks.whole("version", version, least=1) > VERSION:
+            raise rm.PlateError(
+                f"The file is of version {version}, and this rmplate reads up to version "
+                f"{VERSION}. Upgrade rmplate."
+            )
+    top = keys.table("", data, _KEYS)
+    if "mesh" not in top:
+        raise CaseError('mesh: Add a [mesh] table, such as one with file = "slab.msh".')
+    return top
+
+
+def read_case(path: Path) -> Case:
+    """Collective."""
+    top = read_top(path)
+    spelling = [key for key in ("section", "sections") if key in top]
+    if len(spelling) != 1:
+        raise CaseError("section: Give one [section] table, or several as [[sections]].")
+    shared: dict[str, Any] = {
+        "method": items.method("method", top.get("method", "crp1")),
+        "petsc_options": petsc_options("petsc_options", top.get("petsc_options", {})),
+    }
+    choices = {"formulation": FORMULATIONS, "solver": SOLVERS}
+    solve = {key: keys.choice(key, top[key], choices[key]) for key in choices if key in top}
+    output = read_output(path, top.get("output", {}))
+    lines = {
+        n: _line(f"lines.{n}", v) for n, v in keys.named("lines", top.get("lines", {})).items()
+    }
+    with blame("probes"):
+        given = top.get("probes", [])
+        probes = np.empty((0, 2)) if given == [] else checks.points("Each probe", given)
+
+    mesh, mesh_file = build_mesh(path, top["mesh"])
+    make = items.Items(mesh)
+    sections = make.sections(spelling[0], top[spelling[0]])
+    supports = make.supports("supports", top.get("supports", []))
+    loads = make.loads("loads", top.get("loads", []))
+    with blame(spelling[0]):
+        plate = rm.Plate(mesh, sections.values(), supports.values(), loads.values())
+
+    vibration = _analysis("vibration", top, rm.vibrate, {"masses": make.masses})
+    masses = vibration.get("masses", {})
+    return Case(
+        inputs=[path, mesh_file] if mesh_file else [path],
+        plate=plate,
+        parts=sections | supports | loads | masses,
+        shared=shared,
+        solve=solve,
+        vibration=vibration | {"masses": list(masses.values())},
+        buckling=_analysis("buckling", top, rm.buckle, dict.fromkeys(("Nx", "Ny", "Nxy"), _force)),
+        combinations=_combinations(top.get("combinations", {}), plate),
+        probes=probes,
+        lines=lines,
+        output=output,
+    )
+
+
+def _analysis(name: str, top: dict[str, Any], function: Any, converters: Any) -> dict[str, Any]:
+    count = {"count": lambda _, value: checks.whole("count", value, least=1)}
+    return keys.arguments(name, top.get(name, {}), function, converters | count, _SHARED)
+
+
+def _force(where: str, given: Any) -> Any:
+    value = varying(where, given)
+    return value if callable(value) else checks.finite("A membrane force", value)
+
+
+def _line(where: str, given: Any) -> dict[str, Any]:
+    line = keys.arguments(where, given, rm.Result.along, {}, without=["self"])
+    with blame(where, line):
+        line |= {end: checks.point(end, line[end]) for end in ("start", "end")}
+        if line["start"] == line["end"]:
+            raise rm.PlateError("Its start and end are the same point. Move one of them.")
+        if checks.whole("count", line.get("count", 2), least=2) > _MOST_POINTS:
+            raise rm.PlateError(f"count must be at most {_MOST_POINTS:,}.")
+    return line
+
+
+def _combinations(given: Any, plate: rm.Plate) -> dict[str, dict[str, float]]:
+    cases = [load.case for load in plate.loads]
+    if any(getattr(support, "settlement", 0) for support in plate.supports):
+        cases.append(SETTLEMENT_CASE if set(cases) - {items.DEFAULT_CASE} else items.DEFAULT_CASE)
+    spelt = {folded(case): case for case in cases}
+    combinations: dict[str, dict[str, float]] = {}
+    for name, factors in keys.named("combinations", given).items():
+        where, combinations[name] = f"combinations.{name}", {}
+        if not keys.named(where, factors) or not cases:
+            raise CaseError(f"{where}: It needs loads and their factors, like {{ dead = 1.35 }}.")
+        for key, factor in factors.items():
+            case = spelt.get(folded(key)) or keys.choice(f"{where}.{key}", key, spelt.values())
+            with blame(f"{where}.{key}"):
+                if case in combinations[name]:
+                    raise rm.PlateError("The load case is given twice. Remove one.")
+                combinations[name][case] = checks.finite("The factor", factor)
+    return combinations

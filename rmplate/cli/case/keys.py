@@ -1,0 +1,123 @@
+"""Tables of a case file: their keys, and errors that say where the mistake is.
+
+Values are checked by the model's own classes, whose arguments are the keys.
+"""
+
+import difflib
+import inspect
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from rmplate.cli.case.text import folded
+from rmplate.errors import PlateError
+
+Converter = Callable[[str, Any], Any]
+TOP_VALUES = ("version", "probes", "method", "formulation", "solver")
+
+
+class CaseError(PlateError):
+    """An error that already names its key."""
+
+
+@contextmanager
+def blame(where: str, entries: Mapping[str, Any] | None = None) -> Iterator[None]:
+    """Start errors with `where`, and with the one of its entries that they speak of."""
+    try:
+        yield
+    except CaseError:
+        raise
+    except PlateError as error:
+        text, entries = str(error), entries or {}
+        named = [key for key in entries if len(key) > 2 and re.search(rf"\b{key}\b", text)]
+        quoted = [key for key, value in entries.items() if f"not {value!r}." in text]
+        short = [key for key in quoted if re.search(rf"\b{key}\b", text)]
+        keys = next((keys for keys in (short, quoted, named) if len(keys) == 1), [])
+        raise CaseError(f"{'.'.join([where, *keys])}: {text}") from error
+
+
+def table(
+    where: str, given: Any, keys: Collection[str], required: Collection[str] = ()
+) -> dict[str, Any]:
+    """The table with its keys spelt as in `keys`."""
+    found: dict[str, Any] = {}
+    for key, value in named(where, given).items():
+        place = f"{where}.{key}" if where else key
+        if (known := _match(key, keys)) is None:
+            if _match(key, TOP_VALUES):
+                raise CaseError(f"{place}: Move this key to the top, above the first [table].")
+            raise CaseError(f"{place}: Unknown key.{_advice(key, keys)}")
+        if known in found:
+            raise CaseError(f"{place}: The key {known!r} is given twice. Remove one.")
+        if isinstance(value, int) and abs(value) >= 2**63:
+            raise CaseError(f"{place}: The whole number is too large. Write it like 1e20.")
+        found[known] = value
+    if missing := [key for key in required if key not in found]:
+        raise CaseError(f"{where}: Add the missing key {' and the key '.join(map(repr, missing))}.")
+    return found
+
+
+def named(where: str, given: Any) -> dict[str, Any]:
+    """A table whose keys the user chooses."""
+    if not isinstance(given, dict):
+        raise CaseError(f"{where}: Expected a table of keys and values, not {given!r}.")
+    return given
+
+
+def listed(where: str, given: Any) -> list[tuple[str, Any]]:
+    """Each item of a list with its place, counted from 1. A lone item needs no list."""
+    if not isinstance(given, list):
+        return [(where, given)]
+    return [(f"{where}[{number}]", item) for number, item in enumerate(given, start=1)]
+
+
+def choice(where: str, given: Any, choices: Collection[str]) -> str:
+    """One of `choices`, whatever its letter case, and with or without -, _ or spaces."""
+    if isinstance(given, str) and (known := _match(given, choices)):
+        return known
+    raise CaseError(f"{where}: {given!r} is not known.{_advice(str(given), choices)}")
+
+
+def arguments(
+    where: str,
+    given: Any,
+    function: Callable[..., Any],
+    converters: Mapping[str, Converter],
+    without: Collection[str] = (),
+) -> dict[str, Any]:
+    """The table as arguments for a function or class."""
+    known = [p for p in inspect.signature(function).parameters.values() if p.name not in without]
+    required = [p.name for p in known if p.default is p.empty]
+    entries = table(where, given, [p.name for p in known], required)
+    for key in [key for key in entries if key in converters]:
+        with blame(f"{where}.{key}"):
+            entries[key] = converters[key](f"{where}.{key}", entries[key])
+    return entries
+
+
+def typed(
+    where: str, given: Any, kinds: Mapping[str, Any], default: str | None = None
+) -> tuple[Any, dict[str, Any]]:
+    """What the table's `type` stands for, and the rest of the table."""
+    rest = dict(named(where, given))
+    key = next((key for key in rest if _match(key, ["type"])), None)
+    if key is None and default is None:
+        raise CaseError(f"{where}: Add the missing key 'type'. Choose from: {', '.join(kinds)}.")
+    return kinds[choice(f"{where}.type", rest.pop(key) if key else default, kinds)], rest
+
+
+def _match(word: str, choices: Collection[str]) -> str | None:
+    return next((known for known in choices if _bare(known) == _bare(word)), None)
+
+
+def _bare(word: str) -> str:
+    return re.sub(r"[-_\s]", "", folded(word))
+
+
+def _advice(word: str, choices: Collection[str]) -> str:
+    bare = {_bare(known): known for known in choices}
+    close = difflib.get_close_matches(_bare(word), bare, n=1)
+    close = close or [known for known in bare if len(word) > 2 and _bare(word) in known]
+    guess = f" Did you mean {bare[close[0]]!r}?" if close else ""
+    return f"{guess} Choose from: {', '.join(choices)}." if choices else " Remove it."

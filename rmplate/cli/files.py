@@ -1,0 +1,114 @@
+"""The files that a command writes."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import rmplate as rm
+from rmplate._parallel import on_root
+from rmplate.cli.case.case import Case
+from rmplate.cli.case.keys import blame
+from rmplate.cli.case.text import folded
+from rmplate.meshing.readers.text import decoded
+from rmplate.results.csv_files import write_csv
+from rmplate.results.envelope import Envelope
+from rmplate.results.quantities import QUANTITIES
+from rmplate.results.saving import replacing
+
+
+class Files:
+    """Collects what to write, so that nothing is written if any of it would replace an input."""
+
+    def __init__(self, case: Case, default_plots: tuple[str, ...]) -> None:
+        self._case, self._output, self._comm = case, case.output, case.plate.mesh.comm
+        self._plots = default_plots if case.output.plots is None else case.output.plots
+        self._quantities = [name for name in self._plots if name in QUANTITIES]
+        self._writers: dict[Path, Callable[..., Any]] = {}
+        if "model" in self._plots:
+            self._add("model", self._output.pictures, case.plate.plot)
+
+    def add_report(self, name: str, text: str) -> None:
+        def write(path: Path) -> None:
+            with replacing(path) as (draft,):
+                draft.write_text(text + "\n", encoding="utf-8")
+
+        self._add_table(name, lambda path: on_root(self._comm, partial(write, path)), "txt")
+
+    def add_result(self, result: rm.Result) -> None:
+        pictures = self._output.pictures
+        self._add_data(result, "")
+        for name in self._quantities:
+            self._add(name, pictures, partial(result.plot, name))
+        if "deformed" in self._plots:
+            self._add("deformed", pictures, result.plot_deformed)
+        for name, label in zip(self._case.lines, _labels(self._case.lines)):
+            if self._quantities:
+                line = result.along(**self._case.lines[name])
+                self._add(f"line-{label}", pictures, partial(line.plot, *self._quantities))
+
+    def add_envelope(self, envelope: Envelope) -> None:
+        self._add("envelope", self._output.fields, envelope.write)
+        for name in self._quantities:
+            self._add(f"envelope-{name}", self._output.pictures, partial(envelope.plot, name))
+        for label, result in zip(_labels(envelope.combinations), envelope.combinations.values()):
+            self._add_data(result, f"combination-{label}/")
+
+    def add_modes(self, name: str, modes: Any, columns: dict[str, Any]) -> None:
+        self._add(name, self._output.fields, modes.write)
+        for quantity in self._quantities:
+            self._add(f"{name}-{quantity}", self._output.pictures, partial(modes.plot, quantity))
+        numbers = [str(mode.number) for mode in modes.modes]
+        self._add_table(name, partial(write_csv, self._comm, columns={"mode": numbers, **columns}))
+
+    def write(self) -> list[Path]:
+        """Collective."""
+        companions = [path.with_suffix(".h5") for path in self._writers if path.suffix == ".xdmf"]
+        paths = [*self._writers, *companions]
+        with blame("output.folder"):
+            on_root(self._comm, lambda: spare_inputs(self._case.inputs, paths))
+        for path, write in self._writers.items():
+            with blame("output"):
+                write(path=path)
+        return paths
+
+    def _add_data(self, result: rm.Result, folder: str) -> None:
+        self._add(f"{folder}result", self._output.fields, result.write)
+        self._add_table(f"{folder}reactions", result.reactions.write)
+        if len(self._case.probes):
+            self._add_table(f"{folder}probes", result.probes(self._case.probes).write)
+        for label, line in zip(_labels(self._case.lines), self._case.lines.values()):
+            self._add_table(f"{folder}line-{label}", result.along(**line).write)
+
+    def _add_table(self, name: str, write: Callable[..., Any], suffix: str = "csv") -> None:
+        self._add(name, suffix if self._output.tables else None, write)
+
+    def _add(self, name: str, suffix: str | None, write: Callable[..., Any]) -> None:
+        if suffix:
+            self._writers[self._output.folder / f"{name}.{suffix}"] = write
+
+
+def spare_inputs(inputs: list[Path], outputs: list[Path]) -> None:
+    """Refuse to write over an input, or over a file that holds an XDMF input's arrays."""
+    for source in [path for path in inputs if path.suffix.lower() in (".xdmf", ".xmf")]:
+        names = set(re.findall(r">\s*([^<>]+):/?[^<>:]*<", decoded(source.read_bytes())))
+        inputs = [*inputs, *(source.parent / name for name in names)]
+    for path in outputs:
+        if any(_same(path, source) for source in inputs):
+            raise rm.PlateError(f"Writing {path} would replace an input. Choose another place.")
+
+
+def _same(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:
+        return False
+
+
+def _labels(names: Any) -> list[str]:
+    """Names as parts of file names, which differ on any file system."""
+    labels = [re.sub(r"[^\w+-]+", "_", name)[:50] for name in names]
+    if len(set(map(folded, labels))) == len(labels):
+        return labels
+    return [f"{number}-{label}" for number, label in enumerate(labels, start=1)]

@@ -1,0 +1,88 @@
+"""What `rmplate inspect` tells of a mesh."""
+
+from typing import Any
+
+import numpy as np
+
+from rmplate._parallel import largest, total
+from rmplate.meshing.data import LINES, POINTS, REGIONS, Group
+from rmplate.meshing.mesh import PlateMesh
+from rmplate.results.report import number, place
+from rmplate.results.tables import Table, as_text
+
+_SLIVER = 10  # degrees
+_KINDS = {POINTS: "points", LINES: "lines", REGIONS: "regions"}
+
+
+def facts(mesh: PlateMesh) -> dict[str, Any]:
+    """Collective."""
+    comm, corners = mesh.comm, mesh.corners @ np.array([1, 1j])
+    sides = np.roll(corners, -1, axis=1) - corners
+    angles = np.degrees(np.abs(np.angle(-np.roll(sides, 1, axis=1) / sides)))
+    return {
+        "cells": mesh.cell_count,
+        "vertices": mesh.vertex_map.size_global,
+        "area": mesh.area,
+        "bounds": _bounds(mesh, mesh.points),
+        "edge_length": {"min": -largest(comm, -abs(sides)), "max": largest(comm, abs(sides))},
+        "angle": {"min": -largest(comm, -angles), "max": largest(comm, angles)},
+        "slivers": int(total(comm, (angles < _SLIVER).any(axis=1).sum())),
+        "groups": [_group(mesh, group) for group in mesh.groups],
+    }
+
+
+def facts_text(found: dict[str, Any]) -> str:
+    size = float(np.ptp(found["bounds"], axis=0).max())
+
+    def span(bounds: Any) -> str:
+        return " to ".join(dict.fromkeys(place(at, size) for at in bounds)) if bounds else ""
+
+    lengths, angles = found["edge_length"], found["angle"]
+    summary = [
+        f"{found['cells']} triangles, {found['vertices']} vertices, area {found['area']:.6g}",
+        f"It spans {span(found['bounds'])}, in the file's own unit",
+        f"Edges from {lengths['min']:.3g} to {lengths['max']:.3g} long",
+        f"Angles from {angles['min']:.1f} to {angles['max']:.1f} degrees; "
+        f"{found['slivers']} cells have one below {_SLIVER}",
+    ]
+    if not found["groups"]:
+        summary.append("No groups. Pick edges by their position, like on = { x = 0.0 }.")
+    rows = [
+        (
+            group["name"] or "",
+            "" if group["number"] is None else str(group["number"]),
+            group["kind"],
+            str(group["count"]),
+            "" if group["size"] is None else number(group["size"]),
+            span(group["bounds"]),
+        )
+        for group in found["groups"]
+    ]
+    header = "name", "number", "kind", "count", "length or area", "extent"
+    return as_text(
+        [Table("Mesh", rows=[(line,) for line in summary]), Table("Groups", header, rows)]
+    )
+
+
+def _group(mesh: PlateMesh, group: Group) -> dict[str, Any]:
+    if group.dim == POINTS:
+        vertices = np.flatnonzero(group.members[: mesh.vertex_map.size_local])
+        sizes = np.zeros(len(vertices))
+    elif group.dim == LINES:
+        vertices = mesh.owned_edges(group.members)
+        sizes = np.hypot(*(mesh.points[vertices[:, 1]] - mesh.points[vertices[:, 0]]).T)
+    else:
+        vertices, sizes = mesh.cells[group.members], mesh.areas[group.members]
+    count, size = total(mesh.comm, [len(sizes), sizes.sum()])
+    return {
+        "name": group.name,
+        "number": group.number,
+        "kind": _KINDS[group.dim],
+        "count": int(count),
+        "size": None if group.dim == POINTS else size,
+        "bounds": _bounds(mesh, mesh.points[vertices.ravel()]) if count else None,
+    }
+
+
+def _bounds(mesh: PlateMesh, points: np.ndarray) -> list[list[float]]:
+    return [[sign * largest(mesh.comm, sign * axis) + 0.0 for axis in points.T] for sign in (-1, 1)]

@@ -1,0 +1,140 @@
+"""A command as a process: its PETSc options, its output streams, and how it ends."""
+
+import atexit
+import ctypes
+import io
+import json
+import os
+import re
+import sys
+import traceback
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
+from typing import Any, TextIO
+
+from mpi4py import MPI
+from petsc4py import PETSc
+
+from rmplate.errors import PlateError, PlateWarning
+
+COMM = MPI.COMM_WORLD
+_OPTION = re.compile(r"-[A-Za-z]\w*")
+_OF_SOLVERS = re.compile(r"(?!options_|log_|malloc|memory|info|on_error|no_signal|fp_trap)")
+
+
+def split_options(words: Sequence[str]) -> tuple[list[str], dict[str, str | None]]:
+    """The command's own words, and the PETSc options, which start with a single dash."""
+    own: list[str] = []
+    options: dict[str, str | None] = {}
+    waiting = None
+    for word in words:
+        if _OPTION.fullmatch(word) and word not in ("-h", "-help", "-v", "-version"):
+            options[waiting := word[1:]] = None
+        elif waiting and not re.match(r"--|-[A-Za-z]", word) and not word.lower().endswith(".toml"):
+            options[waiting], waiting = word, None
+        else:
+            own.append({"-help": "--help", "-version": "--version"}.get(word, word))
+            waiting = None
+    return own, options
+
+
+@contextmanager
+def with_petsc(options: dict[str, str | None]) -> Iterator[None]:
+    """PETSc read sys.argv as it started, but may have taken the case file for a value."""
+    database = PETSc.Options()
+    added = [key for key in options if not database.hasName(key)]
+    for key, value in options.items():
+        database.delValue(key)  # which forgets that it was asked for just now
+        database.setValue(key, value)
+    try:
+        yield
+    finally:
+        for key in added:
+            database.delValue(key)
+
+
+def unused(options: dict[str, str | None]) -> list[str]:
+    idle = [key for key in options if _OF_SOLVERS.match(key) and not PETSc.Options().used(key)]
+    return [f"PETSc did not use the option '-{key}'." for key in idle]
+
+
+@contextmanager
+def one_voice() -> Iterator[None]:
+    """Only rank 0 prints. A user's mistake ends all ranks with status 2; a fault aborts them."""
+    try:
+        with ExitStack() as stack:
+            if COMM.rank > 0:
+                stack.enter_context(redirect_stdout(io.StringIO()))
+                stack.enter_context(redirect_stderr(io.StringIO()))
+            try:
+                yield
+            except PlateError as error:
+                say(f"rmplate: error: {error}", sys.stderr)
+                raise SystemExit(2) from None
+    except Exception:
+        if COMM.size > 1:  # the other ranks may be waiting for this one
+            traceback.print_exc()
+            sys.stderr.flush()
+            COMM.Abort(1)
+        raise
+    except SystemExit:
+        sys.stderr.flush()
+        COMM.Barrier()  # a launcher may end rank 0 as soon as another rank has failed
+        raise
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Yield a list that receives each PlateWarning, once."""
+    messages: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", PlateWarning)
+        show = warnings.showwarning
+
+        def collect(message: Any, category: type[Warning], *place: Any) -> None:
+            if not issubclass(category, PlateWarning):
+                show(message, category, *place)
+            elif str(message) not in messages:
+                messages.append(str(message))
+
+        warnings.showwarning = collect  # type: ignore[assignment]
+        yield messages
+
+
+@contextmanager
+def diverted_output(active: bool) -> Iterator[None]:
+    """Send to standard error what Python, C and Fortran print, to keep the output for JSON."""
+    if not active:
+        yield
+        return
+    _flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    atexit.register(os.dup2, 2, 1)  # Fortran's buffers and PETSc's logs come out at the very end
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        _flush()
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
+def say(text: object, stream: TextIO | None = None) -> None:
+    """Print without the control characters that a name could use to steer a terminal."""
+    stream = stream or sys.stdout
+    plain = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda m: repr(m[0])[1:-1], str(text))
+    encoding = stream.encoding or "utf-8"
+    print(plain.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+def say_json(data: dict[str, Any]) -> None:
+    """NaN, as on a section line off the plate, becomes null."""
+    loose = json.dumps(data, default=lambda array: array.tolist())
+    say(json.dumps(json.loads(loose, parse_constant=lambda _: None), allow_nan=False))
+
+
+def _flush() -> None:
+    sys.stdout.flush()
+    ctypes.CDLL(None).fflush(None)

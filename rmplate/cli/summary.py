@@ -1,0 +1,88 @@
+"""What a command answers: plain data for --json, and the tables that the Python report lacks."""
+
+from dataclasses import asdict
+from typing import Any
+
+import rmplate as rm
+from rmplate.cli.case.case import VERSION, Case
+from rmplate.results.envelope import Envelope
+from rmplate.results.quantities import QUANTITIES
+from rmplate.results.report import REPORTED, number, place
+from rmplate.results.solution import Solution
+from rmplate.results.tables import Table
+
+_PROBED = ("w", "Mx", "My", "Mxy", "Qx", "Qy")
+
+
+def header(case: Case, info: Any) -> dict[str, Any]:
+    mesh = case.plate.mesh
+    work = vars(info) | {"method": str(info.method)}
+    return {"version": VERSION, "area": mesh.area, "cells": mesh.cell_count, "info": work}
+
+
+def statics(case: Case, result: rm.Result) -> dict[str, Any]:
+    """Collective."""
+    lines = {name: result.along(**line) for name, line in case.lines.items()}
+    return {
+        "load_factors": result.factors,
+        "probes": probes(case, result),
+        "extremes": _extremes(result),
+        "reactions": [
+            {"name": r.name, "at": r.at, "force": r.force, "moment": r.moment}
+            for r in result.reactions
+        ],
+        "balance": asdict(result.balance),
+        "error_estimate": result.error_estimate,
+        "lines": {name: line._columns() for name, line in lines.items()},
+    }
+
+
+def envelope(case: Case, bounds: Envelope) -> dict[str, Any]:
+    """Collective."""
+    found = [result.probes(case.probes) for result in bounds.combinations.values()]
+
+    def at_probe(index: int) -> dict[str, Any]:
+        values = {name: [one[name][index] for one in found] for name in QUANTITIES}
+        return {name: {"min": min(v), "max": max(v)} for name, v in values.items()}
+
+    return {
+        "probes": [{"at": at, **at_probe(index)} for index, at in enumerate(case.probes)],
+        "extremes": _extremes(bounds),
+        "reactions": [
+            {"name": name, "min": low, "max": high}
+            for name, (low, high) in bounds.reactions.items()
+        ],
+    }
+
+
+def probes(case: Case, solution: Solution) -> list[dict[str, Any]]:
+    found = solution.probes(case.probes)
+    groups = {
+        "rotation": ("phi_x", "phi_y"),
+        "moments": ("Mx", "My", "Mxy"),
+        "shear_forces": ("Qx", "Qy"),
+        "stresses": ("sigma_x", "sigma_y", "tau_xy"),
+    }
+    return [
+        {"at": at, "deflection": found["w"][index]}
+        | {key: [found[name][index] for name in names] for key, names in groups.items()}
+        for index, at in enumerate(found.points)
+    ]
+
+
+def probe_table(case: Case, result: rm.Result, title: str = "Probes") -> Table:
+    """Collective."""
+    found = result.probes(case.probes)
+    scales = {name: max(abs(end.value) for end in result.extremes(name)) for name in _PROBED}
+    rows = [
+        (place(at, case.plate.mesh.diameter), *(number(found[n][i], scales[n]) for n in _PROBED))
+        for i, at in enumerate(found.points.tolist())
+    ]
+    return Table(title, ("at", *_PROBED), rows)
+
+
+def _extremes(source: rm.Result | Envelope) -> dict[str, Any]:
+    return {
+        name: {end: asdict(extreme) for end, extreme in source.extremes(name)._asdict().items()}
+        for name in REPORTED
+    }
