@@ -69,6 +69,7 @@ def test_cell_matrices_are_those_of_the_forms(p):
     assert coupling == approx(-moments, rel=1e-10)
     energy = value(("gamma", "gamma"), tests, trials) + coupling
     assert v @ method.stiffness()["u", "u"] @ u == approx(energy, rel=1e-10)
+    assert v @ method.internal_forces({"u": u})["u"] == approx(energy, rel=1e-10)
 
 
 def answers(p, change=None, comm=COMM, length=1.0, force=1.0):

@@ -15,88 +15,105 @@ _CHUNK = 2**17  # entries of cell matrices at a time, so that temporaries stay i
 
 class Cells:
     """B^T A^-1 B + S: B takes a cell's unknowns to its curvature, A is the compliance of its
-    moments, and S its shear stiffness. Collective."""
+    moments, and S its shear stiffness. Collective.
+
+    `values` are each cell's degrees of freedom. Tensors have components on the reference cell.
+    """
 
     def __init__(self, problem: Problem, space: Space) -> None:
-        self._space, self._sections = space, problem.sections
+        self._space, self._sections, self._element = space, problem.sections, space.element
         self._points, self._weights = triangle_rule(2 * space.element.order)
+        self._gamma = space.element.table("gamma", self._points)[0]
         self._tapers = None
         if any(callable(s.thickness) for s in problem.plate.sections):  # type: ignore[attr-defined]
             self._tapers = tapers(problem, space.unsorted(self._points))
 
+        areas, inverses, turn = space.mesh.areas[:, None, None], space.inverses, _turns(space)
+        self._bending = areas * (turn.swapaxes(1, 2) @ self._sections.bending() @ turn)
+        self._shear = areas * (inverses @ self._sections.shear() @ inverses.swapaxes(1, 2))
+        # Each cell's multiples of the element's curvature tables.
+        gradients = GRADIENTS @ inverses
+        squares = np.einsum("cei,cei->ce", gradients, gradients)[:, :, None]
+        normals = gradients @ inverses.swapaxes(1, 2) / squares
+        by_edge = np.dstack([normals, 1 / (squares * space.determinants[:, None, None])])
+        self._factors = np.column_stack([np.ones(len(by_edge)), by_edge.reshape(-1, 9)])
+
     def matrices(self) -> np.ndarray:
-        space, element = self._space, self._space.element
-        areas, turn = space.mesh.areas[:, None, None], self._curvature_maps()
-        bending = areas * (turn.transpose(0, 2, 1) @ self._sections.bending() @ turn)
-        shear = areas * (space.inverses @ self._sections.shear() @ space.inverses.swapaxes(1, 2))
-        gamma, span = element.table("gamma", self._points)[0], element.slices["gamma"]
-        products = np.einsum("q,qia,qjb->qabij", self._weights, gamma, gamma)
+        size, span = self._element.size, self._element.slices["gamma"]
+        products = np.einsum("q,qia,qjb->qabij", self._weights, self._gamma, self._gamma)
         if self._tapers is None:
             products = products.sum(axis=0)
-
-        matrices = np.empty((len(areas), element.size, element.size))
-        for chunk, curvatures in self._curvatures():
-            count = len(curvatures)
-            moments = bending[chunk] @ self._stiffened(chunk, curvatures).reshape(count, 3, -1)
-            flat = count, -1, element.size
-            np.matmul(
-                curvatures.reshape(flat).swapaxes(1, 2), moments.reshape(flat), matrices[chunk]
-            )
-            moduli = shear[chunk]
+        matrices = np.empty((len(self._factors), size, size))
+        for chunk in self._chunks():
+            B = np.tensordot(self._factors[chunk], self._element.curvatures, axes=1)
+            moments = self._bending[chunk] @ self._stiffened(chunk, B).reshape(len(B), 3, -1)
+            flat = len(B), -1, size
+            np.matmul(B.reshape(flat).swapaxes(1, 2), moments.reshape(flat), out=matrices[chunk])
+            moduli = self._shear[chunk]
             if self._tapers is not None:
                 moduli = self._tapers[chunk, :, None, None] * moduli[:, None]
             matrices[chunk, span, span] += np.tensordot(moduli, products, axes=moduli.ndim - 1)
         return matrices
 
+    def forces(self, values: np.ndarray) -> np.ndarray:
+        """The matrices times the values, by way of the moments, so that they balance exactly."""
+        element, forces = self._element, np.empty_like(values)
+        moments = self._bending @ self._curvatures(values)
+        for chunk in self._chunks():
+            terms = self._factors[chunk, :, None, None] * moments[chunk, None]
+            forces[chunk] = np.tensordot(terms, element.curvatures, axes=3)
+        shear = self._strains(values) @ self._shear
+        tests = self._weights[:, None, None] * self._gamma
+        forces[:, element.slices["gamma"]] += np.tensordot(shear, tests, axes=([1, 2], [0, 2]))
+        return forces
+
     def moments(self, values: np.ndarray) -> np.ndarray:
-        """The moments (cells, lattice, 3), from each cell's degrees of freedom."""
-        element = self._space.element
-        nodal = element.modes(lattice(element.order - 1))
-        moduli = -self._sections.bending() @ self._curvature_maps()
-        moments = np.empty((len(values), len(nodal), 3))
-        for chunk, curvatures in self._curvatures():
-            bent = np.einsum("cikj,cj->cik", curvatures, values[chunk])[..., None]
-            modal = moduli[chunk] @ self._stiffened(chunk, bent)[..., 0]
-            moments[chunk] = nodal @ modal.swapaxes(1, 2)
-        return moments
+        """The moments (cells, lattice, 3) in x and y."""
+        modal = -self._sections.bending() @ (_turns(self._space) @ self._curvatures(values))
+        return self._nodal_modes @ modal.swapaxes(1, 2)
 
     def shear_forces(self, values: np.ndarray) -> np.ndarray:
-        """The projection (cells, lattice, 2) of k gamma, from each cell's degrees of freedom."""
-        space, element = self._space, self._space.element
-        table = element.table("gamma", self._points)[0]
-        gamma = np.tensordot(values[:, element.slices["gamma"]], table, axes=(1, 1))
-        if self._tapers is not None:
-            gamma *= self._tapers[:, :, None]
-        modal = element.modes(self._points).T * self._weights
-        projection = element.modes(lattice(element.order - 1)) @ modal
-        return projection @ gamma @ (space.inverses @ self._sections.shear())
+        """The projection (cells, lattice, 2) of k gamma, in x and y."""
+        projection = self._nodal_modes @ (self._element.modes(self._points).T * self._weights)
+        return projection @ self._strains(values) @ (self._space.inverses @ self._sections.shear())
 
-    def _curvatures(self) -> Iterator[tuple[slice, np.ndarray]]:
-        """Chunks of B (cells, 3, modes, functions), with components on the reference cell."""
-        space, element = self._space, self._space.element
-        gradients = GRADIENTS @ space.inverses
-        squares = np.einsum("cei,cei->ce", gradients, gradients)[:, :, None]
-        normals = gradients @ space.inverses.swapaxes(1, 2) / squares
-        by_edge = np.dstack([normals, 1 / (squares * space.determinants[:, None, None])])
-        factors = np.column_stack([np.ones(len(by_edge)), by_edge.reshape(-1, 9)])
-        step = _CHUNK // element.size**2
-        for start in range(0, len(factors), step):
-            chunk = slice(start, start + step)
-            yield chunk, np.tensordot(factors[chunk], element.curvatures, axes=1)
+    @property
+    def _nodal_modes(self) -> np.ndarray:
+        return self._element.modes(lattice(self._element.order - 1))
 
-    def _curvature_maps(self) -> np.ndarray:
-        """The matrices (cells, 3, 3) from curvatures on the reference cell to true ones."""
-        (a, b), (c, d) = self._space.inverses.transpose(1, 2, 0)
-        rows = [[a * a, c * c, a * c], [b * b, d * d, b * d], [2 * a * b, 2 * c * d, a * d + b * c]]
-        return np.array(rows).transpose(2, 0, 1).copy()
+    def _chunks(self) -> Iterator[slice]:
+        step = _CHUNK // self._element.size**2
+        return (slice(start, start + step) for start in range(0, len(self._factors), step))
+
+    def _curvatures(self, values: np.ndarray) -> np.ndarray:
+        """The `_stiffened` curvatures (cells, 3, modes)."""
+        tables = self._element.curvatures
+        curvatures = np.empty((len(values), *tables.shape[1:3]))
+        for chunk in self._chunks():
+            terms = np.tensordot(values[chunk], tables, axes=(1, 3))
+            bent = np.einsum("ct,ctik->cik", self._factors[chunk], terms)
+            curvatures[chunk] = self._stiffened(chunk, bent[..., None])[..., 0]
+        return curvatures
+
+    def _strains(self, values: np.ndarray) -> np.ndarray:
+        """The taper times gamma (cells, points, 2)."""
+        gamma = np.tensordot(values[:, self._element.slices["gamma"]], self._gamma, axes=(1, 1))
+        return gamma if self._tapers is None else gamma * self._tapers[:, :, None]
 
     def _stiffened(self, chunk: slice, curvatures: np.ndarray) -> np.ndarray:
         """Apply the part of A^-1 that is due to a thickness that varies inside the cells."""
         if self._tapers is None:
             return curvatures
-        modes = self._space.element.modes(self._points)
+        modes = self._element.modes(self._points)
         weights = self._weights / self._tapers[chunk] ** 3
         return np.linalg.inv((modes.T * weights[:, None, :]) @ modes)[:, None] @ curvatures
+
+
+def _turns(space: Space) -> np.ndarray:
+    """The matrices (cells, 3, 3) from curvatures on the reference cell to those in x and y."""
+    (a, b), (c, d) = space.inverses.transpose(1, 2, 0)
+    rows = [[a * a, c * c, a * c], [b * b, d * d, b * d], [2 * a * b, 2 * c * d, a * d + b * c]]
+    return np.array(rows).transpose(2, 0, 1).copy()
 
 
 def tapers(problem: Problem, points: np.ndarray) -> np.ndarray:

@@ -20,8 +20,8 @@ from rmplate.problem.problem import Problem
 _STRAIGHT = 1e-9  # a smaller slope is rounding error
 
 
-def chord_corrections(problem: Problem, space: Space) -> tuple[sparse.csr_array, sparse.csr_array]:
-    """What to add to w and to theta, as matrices on all degrees of freedom. Collective."""
+def chord_correction(problem: Problem, space: Space) -> sparse.csr_array:
+    """The matrix that gives what to add to the degrees of freedom. Collective."""
     element, mesh = space.element, problem.mesh
     ends = np.take_along_axis(mesh.edges, np.argsort(mesh.vertex_ids[mesh.edges], axis=1), axis=1)
 
@@ -51,10 +51,8 @@ def chord_corrections(problem: Problem, space: Space) -> tuple[sparse.csr_array,
     guided = (problem.held("across") | problem.sprung("rotational_stiffness")) & ~problem.carried
     sag = -(delta_s * theta + delta * theta_s)
     at_ends = space.on_entities[0][ends, 0]
-    return (
-        correction(problem.carried, slope[:, 2:], sag, on_w, [on_theta]),
-        correction(guided, theta, delta_s * along, on_theta, [at_ends, on_w, on_gamma]),
-    )
+    of_w = correction(problem.carried, slope[:, 2:], sag, on_w, [on_theta])
+    return of_w + correction(guided, theta, delta_s * along, on_theta, [at_ends, on_w, on_gamma])
 
 
 def _end_slopes(

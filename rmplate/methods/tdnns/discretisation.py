@@ -13,7 +13,7 @@ from rmplate.methods.basis import free_basis
 from rmplate.methods.recovery import _barriers
 from rmplate.methods.rows import Rows, Slopes
 from rmplate.methods.tdnns.cells import Cells
-from rmplate.methods.tdnns.curves import chord_corrections
+from rmplate.methods.tdnns.curves import chord_correction
 from rmplate.methods.tdnns.forms import function_spaces, interpolated, plate_forms
 from rmplate.methods.tdnns.space import Space
 from rmplate.problem.problem import Problem
@@ -28,7 +28,7 @@ class TDNNSDiscretisation(Discretisation):
         self.problem = problem
         self.space = space = Space(problem.mesh, problem.degree)
         self._cells = Cells(problem, space)
-        self._sag, self._twist = chord_corrections(problem, space)
+        self._correction = chord_correction(problem, space)
         free = np.ones(space.size, dtype=bool)
         for support in problem.placed(HeldEdges):
             free &= ~self.held(support)[U]
@@ -38,8 +38,13 @@ class TDNNSDiscretisation(Discretisation):
     def stiffness(self) -> Blocks:
         matrix = self._on_chords(self.space.assemble(self._cells.matrices()))
         # The matrix is symmetric, so this corrects its rows.
-        curved = self._sag.nnz or self._twist.nnz
-        return {(U, U): self._on_chords(matrix.T.tocsr()) if curved else matrix}
+        return {(U, U): self._on_chords(matrix.T.tocsr()) if self._correction.nnz else matrix}
+
+    def internal_forces(self, solution: Vectors) -> Vectors:
+        """The stiffness times a solution, with far less rounding error than the matrix gives."""
+        space, forces = self.space, self._cells.forces(self._cell_values(solution))
+        shares = np.bincount(space.dofs.ravel(), forces.ravel(), space.size)
+        return {U: shares + shares @ self._correction}
 
     def held(self, support: HeldEdges) -> Vectors:
         space, mask = self.space, np.zeros(self.space.size, dtype=bool)
@@ -62,7 +67,7 @@ class TDNNSDiscretisation(Discretisation):
         flux = np.array([0, -1, 1]) / element.table("theta", np.eye(3))[0, 0, 2 * element.order, 1]
         steps = linear[space.vertices[:, [2, 2, 1]]] - linear[space.vertices[:, [1, 0, 0]]]
         motions[space.on_edges("theta")[space.edges, 0]] = steps[:, :, [0, 2, 1]] * flux
-        return {U: motions - self._sag @ motions - self._twist @ motions}
+        return {U: motions - self._correction @ motions}
 
     def deflection_rows(self, samples: Samples) -> Rows:
         rows = self._deflection(samples)
@@ -143,7 +148,7 @@ class TDNNSDiscretisation(Discretisation):
 
     def _cell_values(self, solution: Vectors) -> np.ndarray:
         u = solution[U]
-        return np.take(u + self._sag @ u + self._twist @ u, self.space.dofs)
+        return np.take(u + self._correction @ u, self.space.dofs)
 
     def _deflection(self, samples: Samples) -> sparse.csr_array:
         space = self.space
@@ -151,5 +156,4 @@ class TDNNSDiscretisation(Discretisation):
 
     def _on_chords(self, rows: sparse.csr_array) -> sparse.csr_array:
         """Rows over the cells' degrees of freedom, as rows over those on the curves."""
-        correction = self._sag + self._twist
-        return rows + rows @ correction if correction.nnz else rows
+        return rows + rows @ self._correction if self._correction.nnz else rows
