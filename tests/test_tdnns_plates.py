@@ -117,6 +117,18 @@ def test_a_polygon_converges_to_the_simply_supported_disc(p, support, thickness)
     assert relative_error(results[-1], "moments", exact.moments) < 5e-3
 
 
+@pytest.mark.parallel
+def test_chords_cut_into_several_edges_get_a_warning():
+    def warned(mesh, support):
+        return any("paradox" in text for text in solve(mesh, BEAM, support, p=2).warnings)
+
+    coarse = rm.disc(1, 0.25)
+    assert warned(coarse.refined(), rm.SimplySupported())
+    assert not warned(coarse.refined(), rm.Clamped())
+    assert not warned(coarse, rm.SimplySupported())
+    assert not warned(square(4), rm.SimplySupported())
+
+
 def test_a_curved_wall_does_not_clamp():
     a, nu = 0.5, 0.3
     wall = rm.SimplySupported(lambda x: np.abs(np.hypot(x[0], x[1]) - a) < 0.01)

@@ -13,7 +13,7 @@ from rmplate.methods.basis import free_basis
 from rmplate.methods.recovery import _barriers
 from rmplate.methods.rows import Rows, Slopes
 from rmplate.methods.tdnns.cells import Cells
-from rmplate.methods.tdnns.curves import chord_correction
+from rmplate.methods.tdnns.curves import chord_correction, kink_warnings
 from rmplate.methods.tdnns.forms import function_spaces, interpolated, plate_forms
 from rmplate.methods.tdnns.space import Space
 from rmplate.problem.problem import Problem
@@ -29,6 +29,7 @@ class TDNNSDiscretisation(Discretisation):
         self.space = space = Space(problem.mesh, problem.degree)
         self._cells = Cells(problem, space)
         self._correction = chord_correction(problem, space)
+        problem.warnings += kink_warnings(problem)
         free = np.ones(space.size, dtype=bool)
         for support in problem.placed(HeldEdges):
             free &= ~self.held(support)[U]
