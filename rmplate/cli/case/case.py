@@ -67,6 +67,7 @@ def read_top(path: Path) -> dict[str, Any]:
                 f"{VERSION}. Upgrade rmplate."
             )
     top = keys.table("", data, _KEYS)
+    keys.check_numbers("", top)
     if "mesh" not in top:
         raise CaseError('mesh: Add a [mesh] table, such as one with file = "slab.msh".')
     return top

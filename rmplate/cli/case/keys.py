@@ -50,12 +50,24 @@ def table(
             raise CaseError(f"{place}: Unknown key.{_advice(key, keys)}")
         if known in found:
             raise CaseError(f"{place}: The key {known!r} is given twice. Remove one.")
-        if isinstance(value, int) and abs(value) >= 2**63:
-            raise CaseError(f"{place}: The whole number is too large. Write it like 1e20.")
         found[known] = value
     if missing := [key for key in required if key not in found]:
         raise CaseError(f"{where}: Add the missing key {' and the key '.join(map(repr, missing))}.")
     return found
+
+
+def check_numbers(where: str, given: Any) -> None:
+    """Refuse, at any depth, what would overflow, and true or false passing for a coordinate."""
+    if isinstance(given, dict):
+        for key, value in given.items():
+            check_numbers(f"{where}.{key}" if where else key, value)
+    elif isinstance(given, list):
+        for place, item in listed(where, given):
+            if isinstance(item, bool):
+                raise CaseError(f"{place}: A list cannot hold true or false. Give a number.")
+            check_numbers(place, item)
+    elif isinstance(given, int | float) and given and not 1e-60 <= abs(given) <= 1e60:
+        raise CaseError(f"{where}: Give a finite number: zero, or from 1e-60 to 1e60 in size.")
 
 
 def named(where: str, given: Any) -> dict[str, Any]:

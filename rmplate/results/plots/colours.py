@@ -26,7 +26,7 @@ def colour_scale(values: np.ndarray, limits: Any = None, cmap: Any = None) -> Sc
     """Round levels; where the sign changes, in a diverging map that is white at zero."""
     least, most = float(values.min()), float(values.max())
     low, high = _range(least, most) if limits is None else _checked(limits)
-    levels = np.asarray(MaxNLocator(20, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
+    levels = np.asarray(MaxNLocator(24, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
     if limits is not None:
         gap = 1e-6 * (high - low)
         levels = np.array([low, *levels[(levels > low + gap) & (levels < high - gap)], high])
