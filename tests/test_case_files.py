@@ -96,11 +96,12 @@ one = {{ "Été" = 2 }}
         ACCENTED.replace("\n", "\r\n").encode("utf-16"),
         ACCENTED.encode("utf-16-be"),
         ACCENTED.encode("cp1252"),
+        b"# \xe9\n" + ACCENTED.encode(),
         ACCENTED.upper(),
         ACCENTED.replace('on = "côté"', unicodedata.normalize("NFD", 'on = "CÔTÉ"')),
         ACCENTED.replace(" = ", "\u00a0= ").replace("simply-s", "SimplyS"),
     ],
-    ids=["bom", "utf-16", "unmarked", "cp1252", "upper", "decomposed", "pasted"],
+    ids=["bom", "utf-16", "unmarked", "cp1252", "stray", "upper", "decomposed", "pasted"],
 )
 def test_a_file_reads_the_same_however_it_was_saved(rmplate, saved):
     (plain,), (other,) = (rmplate.answer(c)["combinations"].values() for c in (ACCENTED, saved))
@@ -165,6 +166,7 @@ def test_varying_values(table, function):
         ("nu = 0.3", "", "section: Add the missing key 'nu'"),
         ("nu = 0.3", "nu = 0.7", "section.nu: .* at most 0.5"),
         ("nu = 0.3", "nu = 0.3\nNU = 0.2", "section.NU: .* twice"),
+        ("nu = 0.3", 'nu = "0.3"', "section.nu: .* Remove the quotes"),
         ("nu = 0.3", "nu = 0,3", "line 10.* decimal point"),
         ("0.001", "1 mm", "without unit"),
         ("0.001", "{ constant = 0.001, x = -1 }", "section.thickness: .* greater than zero"),

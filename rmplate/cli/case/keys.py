@@ -6,11 +6,11 @@ Values are checked by the model's own classes, whose arguments are the keys.
 import difflib
 import inspect
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from rmplate.cli.case.text import folded
 from rmplate.errors import PlateError
 
 Converter = Callable[[str, Any], Any]
@@ -34,6 +34,8 @@ def blame(where: str, entries: Mapping[str, Any] | None = None) -> Iterator[None
         quoted = [key for key, value in entries.items() if f"not {value!r}." in text]
         short = [key for key in quoted if re.search(rf"\b{key}\b", text)]
         keys = next((keys for keys in (short, quoted, named) if len(keys) == 1), [])
+        if re.search(r"number.*, not '[-+]?\d[\d.eE+-]*'\.$", text):
+            text += " Remove the quotes."
         raise CaseError(f"{'.'.join([where, *keys])}: {text}") from error
 
 
@@ -124,7 +126,7 @@ def _match(word: str, choices: Collection[str]) -> str | None:
 
 
 def _bare(word: str) -> str:
-    return re.sub(r"[-_\s]", "", folded(word))
+    return re.sub(r"[-_\s]", "", unicodedata.normalize("NFKC", word).casefold())
 
 
 def _advice(word: str, choices: Collection[str]) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from rmplate.cli.case.keys import CaseError, named
 from rmplate.errors import PlateError
 
-_SOLVERS = re.compile(r"(ksp|pc|mat|mg|sub|fieldsplit|eps|st|bv|ds)_[a-z0-9_]+")
+_SOLVERS = re.compile(r"(ksp|pc|mat|mg|sub|fieldsplit|primal|schur|eps|st|bv|ds)_[a-z0-9_]+")
 # MUMPS's controls 1 to 3 are Fortran files to print to, and 22 puts its factors on disk.
 _OUTWARD = re.compile(
     r"python|shell|dll|plugin|options|prefix|viewer|file|path|dir(?!ect)|dump|save|load|write"

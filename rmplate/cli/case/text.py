@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from rmplate.errors import PlateError
-from rmplate.meshing.readers.text import decoded
+from rmplate.meshing.readers.text import as_bytes, decoded
 
 _STRING = r'"""[\s\S]*?"""|' + r"'''[\s\S]*?'''|" + r'"(?:\\.|[^"\\\n])*"|' + r"'[^'\n]*'"
 # What TOML refuses, though it has one meaning only: True, FALSE, and the spaces of web pages.
@@ -15,6 +15,7 @@ _TOKEN = re.compile(
     rf"{_STRING}|#.*|(?P<flag>\b(?:true|false)\b(?![\w-]|\s*=))|(?P<space>[^\S\n]|\ufeff)", re.I
 )
 _HINTS = {
+    r"^```": "Remove the Markdown fences.",
     r"^(import|from) |lambda": "A case file holds data, not code.",
     r'"[^"]*\\': "Write paths with /, or in 'single quotes'.",
     r"[\u201c\u201d\u2018\u2019]": "Use straight quotes.",
@@ -28,7 +29,8 @@ _HINTS = {
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        text = decoded(path.read_bytes())
+        # Line by line, so that one stray byte does not garble the accents of the others.
+        text = "\n".join(map(decoded, as_bytes(path.read_bytes()).splitlines()))
     except FileNotFoundError:
         raise PlateError("There is no such file. `rmplate init` writes one.") from None
     except (OSError, UnicodeError) as error:
