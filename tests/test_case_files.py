@@ -12,6 +12,7 @@ import pytest
 
 import rmplate as rm
 from command import EVERY_KEY, SECTION, SQUARE, command  # noqa: F401
+from helpers import ROOT
 from rmplate.cli.case import items
 from rmplate.cli.case.case import read_case
 from rmplate.cli.case.petsc import petsc_options
@@ -232,3 +233,9 @@ def test_petsc_options_may_tune_and_print():
     given = {"-KSP_RTOL": 1e-10, "ksp_monitor": True, "fieldsplit_w_pc_type": "GAMG"}
     expected = {"ksp_rtol": "1e-10", "ksp_monitor": None, "fieldsplit_w_pc_type": "gamg"}
     assert petsc_options("petsc_options", given) == expected
+
+
+def test_the_example_in_the_manual_runs(rmplate):
+    page = (ROOT / "docs" / "case-files.md").read_text(encoding="utf-8")
+    example = re.search(r"(?s)```toml\n(.*?)```", page)[1]
+    assert rmplate.answer(example)["balance"]["reaction"][0] == pytest.approx(24 * 5e3)

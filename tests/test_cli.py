@@ -8,8 +8,10 @@ import meshio
 import numpy as np
 import pytest
 
+import rmplate as rm
 from command import SQUARE, command  # noqa: F401
 from helpers import run_python
+from rmplate.verification import Check
 
 NAVIER = 0.00406235 * 0.01
 FINE = SQUARE.replace("0.125", "0.03125")
@@ -122,6 +124,20 @@ def test_inspect(rmplate):
     assert "right" in Path("groups.svg").read_text()
     write_frame("frame.vtu")
     assert re.search(r"(?s)area 8\n.*No groups", rmplate("inspect", "frame.vtu").out)
+
+
+@pytest.mark.parametrize(("computed", "status"), [(1.005, 0), (1.02, 1), (np.nan, 1)])
+def test_verify_fails_if_a_check_does(rmplate, monkeypatch, computed, status):
+    def checks(method):
+        assert method == rm.CRP1("linear")
+        return [Check("first", 2.0, 2.0, 0.01), Check("second", computed, 1.0, 0.01)]
+
+    monkeypatch.setattr("rmplate.cli.verifying.verify", checks)
+    run = rmplate("verify", "--method", "crp1-linear")
+    assert run.status == run.out.count("FAILED") == status
+    assert f"{2 - status} of 2 checks passed" in run.out
+    found = json.loads(rmplate("verify", "--method", "crp1-linear", "--json").out)
+    assert [check["passed"] for check in found["checks"]] == [True, not status]
 
 
 def test_version(rmplate):

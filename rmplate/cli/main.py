@@ -13,7 +13,7 @@ from mpi4py import MPI
 from petsc4py import PETSc
 
 import rmplate as rm
-from rmplate.cli import analyses, inspection, process, template
+from rmplate.cli import analyses, inspection, process, template, verifying
 from rmplate.cli.case import items
 from rmplate.cli.case.case import Case, about, read_case, read_top
 from rmplate.cli.case.checking import check_probes, warn_of_gaps
@@ -79,7 +79,10 @@ def init(
     mesh: Annotated[Path | None, typer.Option(help="A mesh or drawing.", readable=False)] = None,
     size: Size = None,
 ) -> None:
-    """Write a commented case that runs, by default case.toml, for a mesh if one is named."""
+    """Write a commented case that runs.
+
+    It is case.toml unless you name another, and for a rectangle unless you name a mesh.
+    """
     cases = [path for path in files or [] if _is_case(path)] or [Path("case.toml")]
     meshes = [path for path in [*(files or []), mesh] if path and not _is_case(path)]
     if len(cases) > 1 or len(meshes) > 1 or (mesh and _is_case(mesh)):
@@ -97,7 +100,10 @@ def inspect(
     size: Size = None,
     as_json: AsJson = False,
 ) -> None:
-    """List the size, quality and groups of a mesh, a drawing, or the mesh of a case."""
+    """List the size, quality and groups of a mesh.
+
+    MESH may also be a drawing or a case file.
+    """
     with process.diverted_output(as_json), process.collected_warnings() as warnings:
         if not _is_case(file):
             mesh = rm.read_mesh(file, size=size)
@@ -153,6 +159,20 @@ def _add_analysis(analyse: Callable[[Case], analyses.Answer], purpose: str) -> N
 _add_analysis(analyses.solve, "Solve a case: print the report, and write pictures and fields.")
 _add_analysis(analyses.vibrate, "Find the natural frequencies of a case, and their modes.")
 _add_analysis(analyses.buckle, "Find the buckling factors of a case, and their modes.")
+
+
+@app.command()
+def verify(method: MethodName = None, as_json: AsJson = False) -> None:
+    """Compare with exact and published results.
+
+    The exit status is 1 if one is out of tolerance.
+    """
+    chosen = items.method("--method", method or "crp1")
+    with process.diverted_output(as_json):
+        outcome = verifying.run_checks(chosen, printed=not as_json)
+    if as_json:
+        process.say_json(outcome)
+    raise typer.Exit(0 if outcome["passed"] else 1)
 
 
 def _overridden(case: Case, method: Any, folder: Path | None) -> Case:
