@@ -12,6 +12,8 @@ import numpy as np
 from mpi4py import MPI
 
 import rmplate as rm
+from rmplate.meshing.data import LINES, Group
+from rmplate.verification import closed_forms
 
 ROOT = Path(__file__).resolve().parents[1]
 COMM = MPI.COMM_WORLD
@@ -38,7 +40,7 @@ def run_python(*arguments, ranks=1, cwd=ROOT, timeout=600, **variables):
 
 def unit_section(thickness, nu=0.3, **more):
     """An isotropic section with D = 1."""
-    return rm.Isotropic(12 * (1 - nu**2) / thickness**3, nu, thickness, **more)
+    return replace(closed_forms.unit_section(thickness, nu), **more)
 
 
 def rebuilt(mesh, change, comm=COMM):
@@ -64,9 +66,18 @@ def perturbed(mesh, amount=0.25, seed=0):
 
 
 @cache
-def square(n, kind="structured"):
-    """The unit square with n cells a side: "structured", "perturbed" or "gmsh"."""
+def rectangle(width, height, n, kind="structured"):
+    """n cells a unit, "structured", "perturbed" or "gmsh". One of width 2 has a middle "wall"."""
     if kind == "gmsh":
-        return rm.polygon([(0, 0), (1, 0), (1, 1), (0, 1)], 1 / n, edges=SIDES)
-    mesh = rm.rectangle(1, 1, 1 / n)
+        corners = [(0, 0), (width, 0), (width, height), (0, height)]
+        lines = {"wall": [(1, 0), (1, height)]} if width == 2 else None
+        return rm.polygon(corners, 1 / n, edges=SIDES, lines=lines, fine_size=1 / n)
+    mesh = rm.rectangle(width, height, 1 / n)
+    if width == 2:
+        wall = np.isclose(mesh.points[mesh.edges, 0], 1).all(axis=1)
+        mesh.groups.append(Group(LINES, wall, "wall"))
     return perturbed(mesh) if kind == "perturbed" else mesh
+
+
+def square(n, kind="structured"):
+    return rectangle(1, 1, n, kind)

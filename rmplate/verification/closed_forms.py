@@ -47,8 +47,13 @@ class Manufactured(_Exact):
     def rotation(self, p: np.ndarray) -> np.ndarray:
         return np.column_stack([self._potential(p, 1, 0), self._potential(p, 0, 1)])
 
+    def hessian(self, p: np.ndarray) -> np.ndarray:
+        """The gradient of the rotation, as (xx, xy, yx, yy)."""
+        return np.column_stack([self._potential(p, 2 - by_y, by_y) for by_y in (0, 1, 1, 2)])
+
     def moments(self, p: np.ndarray) -> np.ndarray:
-        return self._moments(*(self._potential(p, *order) for order in [(2, 0), (0, 2), (1, 1)]))
+        xx, xy, _, yy = self.hessian(p).T
+        return self._moments(xx, yy, xy)
 
     def shear_forces(self, p: np.ndarray) -> np.ndarray:
         return -np.column_stack([self._laplacian(p, 1, 0), self._laplacian(p, 0, 1)])

@@ -16,6 +16,7 @@ from rmplate.methods.crp1.boundary import rotation_and_multiplier_bases
 from rmplate.methods.crp1.dual import dual_element
 from rmplate.methods.crp1.forms import mixed_forms
 from rmplate.methods.crp1.preconditioner import preconditioner_pieces
+from rmplate.methods.crp1.split import smoothing_scale
 from rmplate.methods.frames import vertex_frames
 from rmplate.methods.recovery import Recovery
 from rmplate.methods.rows import Rows, Slopes, sample_rows
@@ -24,8 +25,6 @@ from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges
 from rmplate.solvers.structure import Structure
 from rmplate.solvers.system import Blocks, BlockSystem, Vectors
-
-_F = lambda x: 1 + 200 * x * x / (1 + x)
 
 
 class CRP1Discretisation(Discretisation):
@@ -56,8 +55,7 @@ class CRP1Discretisation(Discretisation):
 
         self.bending = sections.bending()
         self.compliance = _inverse(sections.shear() - alpha[:, None, None] * np.eye(2))
-        h_squared = 2 * mesh.areas
-        self.smoothing = smoothing * h_squared * _F(alpha * h_squared / sections.rigidity) / alpha
+        self.smoothing = smoothing * smoothing_scale(problem, alpha)
         self.forms = mixed_forms(
             self.spaces,
             bending=cell_coefficient(mesh, self.bending, "bending"),

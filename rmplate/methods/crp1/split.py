@@ -18,6 +18,7 @@ from rmplate.problem.supports import Bed, Post
 # The weight of each term of alpha / D; docs/method.md has the formula.
 _SPAN, _POINT, _LINE, _SOFT, _FREE = 24.0, 16.0, 12.0, 16.0, 12.0
 _WAVE = 1.5
+_RELIEF = 200.0
 _BED_REACH = 1.0  # in units of (D / modulus)^(1/4)
 
 
@@ -39,6 +40,17 @@ def graded_split(problem: Problem) -> np.ndarray:
     ratio += _SOFT / (near(_vertices(mesh, soft)) ** 2 + h_squared)
     ratio += _FREE / (near(_vertices(mesh, problem.twisting & ~soft)) ** 2 + h_squared)
     return ratio * problem.sections.rigidity
+
+
+def smoothing_scale(problem: Problem, alpha: np.ndarray) -> np.ndarray:
+    """h^2 / alpha in each cell, and much more where alpha nears D / h^2.
+
+    There alpha alone ties the rotation to the slope. A multiplier that varied freely from vertex
+    to vertex would tie it a second time, and stiffen the plate.
+    """
+    h_squared = 2 * problem.mesh.areas
+    grip = alpha * h_squared / problem.sections.rigidity
+    return h_squared / alpha * (1 + _RELIEF * grip**2 / (1 + grip))
 
 
 def _span(problem: Problem) -> np.ndarray:
