@@ -147,3 +147,19 @@ def test_a_curved_edge_that_only_stops_the_rotation_across_it():
     supports, load = [rm.Symmetry(), rm.Column(at=(0, 0))], rm.Pressure(lambda x: 192 * x[0])
     result = solve(rm.disc(1, 1 / 16), unit_section(1e-4), supports, load)
     assert result.deflection((0.5, 0)) == approx((a + b / 4 + 1 / 16) / 2, rel=3e-3)
+
+
+@pytest.mark.parametrize("p", [2, 4])
+def test_a_slender_cantilever_keeps_its_digits(p):
+    mesh, section = rm.rectangle(100, 1, 0.5), unit_section(0.1, nu=0, density=10)
+    result = solve(mesh, section, rm.Clamped("left"), rm.LineLoad(1, on="right"), p)
+    assert result.deflection((100, 0.5)) == approx(100**3 / 3 + 100 / SHEAR, rel=1e-8)
+    modes = rm.vibrate(result.plate, count=1, method=rm.TDNNS(p))
+    assert 2 * np.pi * modes.frequencies[0] == approx(3.516015 / 100**2, rel=1e-5)
+
+
+def test_a_steeply_graded_mesh_keeps_its_digits():
+    corners, names = [(0, 0), (1, 0), (1, 1), (0, 1)], [None, None, None, "left"]
+    mesh = rm.polygon(corners, 0.2, edges=names, columns=[(0.7, 0.5)], fine_size=1e-4)
+    result = solve(mesh, BEAM, rm.Clamped("left"), p=4)
+    assert result.deflection((1, 0.5)) == approx(1 / 8 + 1 / (2 * SHEAR), rel=1e-8)

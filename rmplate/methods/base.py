@@ -46,6 +46,13 @@ class Discretisation(ABC):
     def stiffness(self) -> Blocks:
         return {fields: assemble(form) for fields, form in self.forms.items()}
 
+    def internal_forces(self, solution: Vectors) -> Vectors:
+        """This rank's share of the stiffness times a solution.
+
+        A method whose matrix loses too many digits provides it; solvers then refine against it.
+        """
+        raise NotImplementedError
+
     @abstractmethod
     def held(self, support: HeldEdges) -> Vectors:
         """Masks of the degrees of freedom on which the support acts."""

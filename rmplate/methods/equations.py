@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -38,13 +39,15 @@ class Equations:
             for support in problem.supports
             if isinstance(support, Bed | EdgeSprings)
         }
+        supports: Blocks = {}
         for springs in self._springs.values():
-            add_blocks(blocks, springs)
+            add_blocks(supports, springs)
         if self._posts:
             self._column_rows, bases[COLUMNS] = column_constraints(method)
-            blocks |= {(COLUMNS, name): rows for name, rows in self._column_rows.items()}
+            supports |= {(COLUMNS, name): rows for name, rows in self._column_rows.items()}
             flexibility = [post.flexibility * (self._comm.rank == 0) for post in self._posts]
-            blocks[COLUMNS, COLUMNS] = -sparse.diags_array(flexibility, format="csr", dtype=float)
+            supports[COLUMNS, COLUMNS] = -sparse.diags_array(flexibility, format="csr", dtype=float)
+        add_blocks(blocks, supports)
 
         self._tests = self._held_motions()
         self._tested = _left_product(self._tests, blocks)
@@ -52,6 +55,10 @@ class Equations:
         maps = {name: b.index_map for name, b in bases.items() if b.index_map.size_global}
         self.system = BlockSystem(self._comm, maps, {})
         self.system.blocks.update(self.reduce(blocks))
+        if type(method).internal_forces is not Discretisation.internal_forces:
+            rest = BlockSystem(self._comm, maps, self.reduce(supports))
+            precise = partial(_precise_product, method, self.transforms, rest)
+            self.system = replace(self.system, precise=precise)
 
     def reduce(self, blocks: Blocks) -> Blocks:
         """Blocks over degrees of freedom, in the system's unknowns. It empties `blocks`."""
@@ -166,6 +173,19 @@ class Equations:
     def _spring_rows(self, springs: Blocks) -> Rows:
         names = {name for pair in springs for name in pair}
         return _left_product({n: sparse.csr_array(self._motions[n].T) for n in names}, springs)
+
+
+def _precise_product(
+    method: Discretisation, transforms: Rows, supports: BlockSystem, flat: np.ndarray
+) -> np.ndarray:
+    """The system times a flat vector, with the plate's own part from the method."""
+    free = supports.expand(flat)
+    shares = {name: np.zeros_like(part) for name, part in free.items()}
+    names = [name for name in method.bases if name in free]
+    if names:
+        forces = method.internal_forces({name: transforms[name] @ free[name] for name in names})
+        shares |= {name: forces[name] @ transforms[name] for name in names}
+    return supports.flatten(shares) + supports.apply(flat)
 
 
 def _left_product(rows: Rows, blocks: Blocks) -> Rows:

@@ -1,5 +1,7 @@
 """The mass matrix in the unknowns of any method's equations. All of it is collective."""
 
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 
@@ -43,12 +45,14 @@ class Inertia:
         self._distributed = BlockSystem(comm, maps, equations.reduce(blocks))
         self._links = BlockSystem(comm, maps, links)
 
-        shifted = dict(plain.blocks)
-        add_blocks(shifted, {pair: shift * m for pair, m in self._distributed.blocks.items()})
-        shifted |= {pair: np.sqrt(shift) * link for pair, link in links.items()}
+        extra = {pair: shift * m for pair, m in self._distributed.blocks.items()}
+        extra |= {pair: np.sqrt(shift) * link for pair, link in links.items()}
         if count:
-            shifted[_POINTS, _POINTS] = -sparse.eye_array(count, format="csr") * (comm.rank == 0)
-        self.system = BlockSystem(comm, maps, shifted)
+            extra[_POINTS, _POINTS] = -sparse.eye_array(count, format="csr") * (comm.rank == 0)
+        shifted = dict(plain.blocks)
+        add_blocks(shifted, extra)
+        precise = partial(_sum, plain, BlockSystem(comm, maps, extra)) if plain.precise else None
+        self.system = BlockSystem(comm, maps, shifted, precise)
 
     def apply(self, flat: np.ndarray) -> np.ndarray:
         forces = self._distributed.apply(flat)
@@ -78,4 +82,11 @@ def _product(blocks: Blocks, vectors: Vectors) -> Vectors:
         product[row] += block @ vectors[column]
         if row != column:
             product[column] += block.T @ vectors[row]
+    return product
+
+
+def _sum(plain: BlockSystem, extra: BlockSystem, flat: np.ndarray) -> np.ndarray:
+    """Both systems times a flat vector of the second, whose first fields are those of `plain`."""
+    product, own = extra.apply(flat), plain.apply(flat)
+    product[: len(own)] += own
     return product

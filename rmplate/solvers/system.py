@@ -1,6 +1,6 @@
 """A symmetric block system, of which each rank holds its own cells' share."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +25,7 @@ class BlockSystem:
     comm: Comm
     maps: dict[str, IndexMap]
     blocks: Blocks
+    precise: Callable[[np.ndarray], np.ndarray] | None = None  # `apply`, with less rounding error
 
     @property
     def size(self) -> int:
@@ -54,6 +55,8 @@ class BlockSystem:
 
     def apply(self, flat: np.ndarray) -> np.ndarray:
         """The matrix times a flat vector. Collective."""
+        if self.precise:
+            return self.precise(flat)
         values = self.expand(flat)
         product = {name: np.zeros_like(part) for name, part in values.items()}
         for (row, column), block in self.blocks.items():
