@@ -16,8 +16,9 @@ sys.exit(sys.version_info < (3, 12) or not os.path.exists(header))' >/dev/null 2
 
 [ "$(uname -sm)" = "Linux x86_64" ] ||
     fail "the DOLFINx wheel is for Linux x86-64. Here, use: conda env create -f environment.yml"
-command -v "${CC:-gcc}" >/dev/null ||
-    fail "FFCx compiles forms with a C compiler, and ${CC:-gcc} is missing." \
+compiler="${CC:-gcc}" # may have flags after it
+command -v "${compiler%% *}" >/dev/null ||
+    fail "FFCx compiles forms with a C compiler, and $compiler is missing." \
         "On Debian or Ubuntu: apt install gcc libc6-dev"
 
 if suits .venv/bin/python; then

@@ -1,0 +1,31 @@
+# From the root of the checkout:  conda env create -f environment.yml && conda activate rmplate
+name: rmplate
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.12
+  - fenics-dolfinx=0.11
+  - petsc=*=real*
+  - petsc4py
+  - slepc4py
+  - mpi4py
+  - mpich
+  - c-compiler # FFCx compiles forms when they are first used
+  - ezdxf>=1.1
+  - python-gmsh>=4.12
+  - h5py>=3.10
+  - matplotlib-base>=3.8
+  - meshio>=5.3.5
+  - numpy>=2
+  - pydantic>=2.6
+  - rich>=13
+  - scipy>=1.13
+  - shapely>=2
+  - typer>=0.12
+  - jupyterlab
+  - pytest
+  - pytest-xdist
+  - pip
+  - pip:
+      - .
