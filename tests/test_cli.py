@@ -51,7 +51,7 @@ def test_init_for_a_mesh_in_another_folder(rmplate):
     assert rmplate("init", 'mesh "é"/frame.vtu', "cases/frame.toml").status == 0
     found = rmplate("solve", "cases/frame.toml", "--json", "--no-files").json
     assert found["area"] == pytest.approx(8)
-    assert len(found["probes"]) == 1
+    assert len(found["probes"]) == 1 and found["cells"] >= 1000
 
 
 def test_init_keeps_an_existing_case(rmplate):

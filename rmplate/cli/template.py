@@ -1,6 +1,7 @@
 """The case file that `rmplate init` writes."""
 
 import json
+import math
 import os
 import textwrap
 from pathlib import Path
@@ -14,6 +15,8 @@ from rmplate.meshing.samples import in_cells
 from rmplate.results.extremes import peak
 from rmplate.results.report import place
 from rmplate.results.saving import replacing
+
+_ENOUGH_CELLS = 1000  # a coarser mesh is refined, so that the first answer means something
 
 _RECTANGLE = """\
 rectangle = [6.0, 4.0]   # or: disc = RADIUS, polygon = [[x, y], ...], file = "slab.msh"
@@ -29,7 +32,7 @@ probes = [{probe}]   # points at which to report every result
 
 [mesh]
 {mesh}
-refine = 0   # each step splits every cell in four
+refine = {refine}   # each step splits every cell in four
 {groups}
 
 [section]
@@ -83,7 +86,7 @@ fields = "vtu"   # or "xdmf", or false
 def write_case(path: Path, mesh_file: Path | None, size: float | None) -> None:
     """Write a case that runs as it is. Collective."""
     if mesh_file is None:
-        mesh, source = rm.rectangle(6, 4, 1), _RECTANGLE
+        mesh, source = rm.rectangle(6.0, 4.0, 0.1), _RECTANGLE
         if size is not None:
             raise rm.PlateError("--size is for a drawing. Name one, or leave --size out.")
     else:
@@ -107,6 +110,7 @@ def write_case(path: Path, mesh_file: Path | None, size: float | None) -> None:
         version=VERSION,
         probe=point(probe),
         mesh=source,
+        refine=max(0, math.ceil(math.log(_ENOUGH_CELLS / mesh.cell_count, 4))),
         groups=_groups(mesh),
         thickness=thickness,
         on=_quoted(lines[0]) if lines else "{ x = 0.0 }   # or y, line, box, polygon, circle, disc",

@@ -63,12 +63,10 @@ def traced(case: Case, otherwise: str | None = None) -> Iterator[None]:
     """Start an error with the key of the part that, laid on the mesh alone, gives the same one."""
     try:
         yield
+    except rm.SolverError:
+        raise
     except rm.PlateError as error:
-        solver = isinstance(error, rm.SolverError)
-        where = None if solver else _culprit(case, str(error)) or otherwise
-        if solver and case.shared["petsc_options"]:
-            where = "petsc_options"
-        if where is None:
+        if (where := _culprit(case, str(error)) or otherwise) is None:
             raise
         raise CaseError(f"{where}: {error}") from error
 

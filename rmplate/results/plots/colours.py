@@ -22,8 +22,10 @@ class Scale:
     extend: str  # the ends of the bar beyond which there are values
 
 
-def colour_scale(values: np.ndarray, limits: Any = None, cmap: Any = None) -> Scale:
-    """Round levels; where the sign changes, in a diverging map that is white at zero."""
+def colour_scale(
+    values: np.ndarray, limits: Any = None, cmap: Any = None, signed: bool = False
+) -> Scale:
+    """Round levels; where the sign changes, or if `signed`, in a diverging map about zero."""
     least, most = float(values.min()), float(values.max())
     low, high = _range(least, most) if limits is None else _checked(limits)
     levels = np.asarray(MaxNLocator(24, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
@@ -31,7 +33,7 @@ def colour_scale(values: np.ndarray, limits: Any = None, cmap: Any = None) -> Sc
         gap = 1e-6 * (high - low)
         levels = np.array([low, *levels[(levels > low + gap) & (levels < high - gap)], high])
     reach = np.abs(levels).max()
-    if low < 0 < high:
+    if signed or low < 0 < high:
         default, norm = "RdBu_r", Normalize(-reach, reach)
     else:
         default, norm = "viridis" if high > 0 else "viridis_r", Normalize(levels[0], levels[-1])

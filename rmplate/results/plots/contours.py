@@ -33,10 +33,11 @@ class Contours(Plan):
     title: str
     limits: Any = None
     cmap: Any = None
+    signed: bool = False
 
     def draw(self, ax: Any) -> None:
         (values,) = self.surface.values.values()
-        scale = colour_scale(values, self.limits, self.cmap)
+        scale = colour_scale(values, self.limits, self.cmap, self.signed)
         # Rounding error about the outer levels would leave specks unfilled.
         low, high = scale.levels[[0, -1]] + np.array([1e-9, -1e-9]) * np.ptp(scale.levels)
         below, above = scale.extend in ("min", "both"), scale.extend in ("max", "both")
@@ -50,6 +51,8 @@ class Contours(Plan):
         ax.plot(*self.columns.T, "s", color="black", markerfacecolor="none", markersize=4)
         self.frame(ax)
         side = {"location": "bottom", "aspect": 40} if self.slender else {"aspect": 25}
+        if self.extent[1] > 2.5 * self.extent[0]:  # shares of a narrow plate's width
+            side |= {"fraction": 0.35, "pad": 0.2}
         bar = ax.figure.colorbar(filled, ax=ax, label=self.label, **side)
         ticks = np.asarray(MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(low, high))
         slack = 1e-6 * (high - low)
@@ -62,9 +65,9 @@ class Contours(Plan):
 def plot_solutions(
     solutions: Mapping[str, "Solution"], name: str = "w", *, path: FilePath | None = None
 ) -> Figure:
-    """A grid with one plot for each solution, under its label. Collective."""
+    """A grid with one plot for each solution, under its label, all in one map. Collective."""
     quantity = quantity_named(name)
-    panels = [solution_panel(solution, quantity, label) for label, solution in solutions.items()]
+    panels = [solution_panel(one, quantity, label, signed=True) for label, one in solutions.items()]
     return render(next(iter(solutions.values()))._mesh.comm, panels, path=path)
 
 

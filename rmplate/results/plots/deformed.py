@@ -57,11 +57,12 @@ class Deformed(Panel):
         left, bottom = found.points.min(axis=0)
         ax.set(xlim=(left, left + extent[0]), ylim=(bottom, bottom + extent[1]))
         ax.set(zlim=(high, low), xlabel="x", ylabel="y")  # the plate sags under a positive load
-        ax.set_zlabel("w", labelpad=10)
-        ax.set_box_aspect(box)
+        ax.set_zlabel("w", labelpad=16)
+        ax.zaxis.set_major_formatter("{x:.3g}")
+        ax.set_box_aspect(box, zoom=0.92)
         ax.view_init(elev=34, azim=-60)
         ax.tick_params(labelsize="small")
-        ax.tick_params(axis="z", pad=6)
+        ax.tick_params(axis="z", pad=8)
         for axis, length in zip((ax.xaxis, ax.yaxis, ax.zaxis), box):
             axis.set_major_locator(MaxNLocator(max(2, round(6 * length / box.max()))))
             axis.set_pane_color((1, 1, 1, 0))
