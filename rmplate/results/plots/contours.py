@@ -50,7 +50,7 @@ class Contours(Plan):
         draw_lines(ax, self.walls, color="black", linewidth=1.4, zorder=3)
         ax.plot(*self.columns.T, "s", color="black", markerfacecolor="none", markersize=4)
         self.frame(ax)
-        side = {"location": "bottom", "aspect": 40} if self.slender else {"aspect": 25}
+        side: Any = {"location": "bottom", "aspect": 40} if self.slender else {"aspect": 25}
         if self.extent[1] > 2.5 * self.extent[0]:  # shares of a narrow plate's width
             side |= {"fraction": 0.35, "pad": 0.2}
         bar = ax.figure.colorbar(filled, ax=ax, label=self.label, **side)
