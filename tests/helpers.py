@@ -8,7 +8,10 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+import basix.ufl
 import numpy as np
+from dolfinx.graph import adjacencylist
+from dolfinx.mesh import create_mesh
 from mpi4py import MPI
 
 import rmplate as rm
@@ -19,6 +22,7 @@ ROOT = Path(__file__).resolve().parents[1]
 COMM = MPI.COMM_WORLD
 SIDES = ["bottom", "right", "top", "left"]
 CENTRE = (0.5, 0.5)
+WIDTH = 0.125  # of `strip`
 
 
 def run_python(*arguments, ranks=1, cwd=ROOT, timeout=600, **variables):
@@ -81,3 +85,25 @@ def rectangle(width, height, n, kind="structured"):
 
 def square(n, kind="structured"):
     return rectangle(1, 1, n, kind)
+
+
+def on_rank_zero(mesh):
+    """A rectangle that each rank has made for itself, as one mesh whose cells are all on rank 0."""
+
+    def to_rank_zero(comm, parts, types, cells):
+        return adjacencylist(np.zeros((len(cells[0]) // 3, 1), dtype=np.int32))._cpp_object
+
+    data, count = mesh.gather(), None if COMM.rank == 0 else 0
+    element = basix.ufl.element("Lagrange", "triangle", 1, shape=(2,))
+    made = create_mesh(COMM, data.triangles[:count], element, data.points[:count], to_rank_zero)
+    lopsided = rm.PlateMesh(made)
+    for group in data.groups:
+        on_side = np.isin(lopsided.input_indices[lopsided.edges], group.members).all(axis=1)
+        lopsided.groups.append(replace(group, members=on_side))
+    return lopsided
+
+
+def strip(supports, loads, section=None, **options):
+    """Solve a strip of length one that bends like a beam, by default with D = 1."""
+    section = section or unit_section(0.001, nu=0)
+    return rm.solve(rm.Plate(rectangle(1, WIDTH, 64), section, supports, loads), **options)

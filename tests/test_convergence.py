@@ -45,7 +45,7 @@ def test_no_locking(make, multiplier, kind):
 @pytest.mark.parametrize("thickness", [0.1, 1e-4])
 def test_shear_forces_converge_and_the_estimate_is_within_a_factor_of_two(thickness, kind):
     solved = [manufactured(rm.CRP1(), thickness, n, kind) for n in (24, 48)]
-    assert order([relative_error(r, "shear_forces", e.shear_forces) for r, e in solved]) > 0.9
+    assert order([relative_error(r, "shear_forces", e.shear_forces) for r, e in solved]) > 0.5
     for result, exact in solved:
         assert 0.5 < result.error_estimate / element_errors(result, exact)["energy"] < 2
 

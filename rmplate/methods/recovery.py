@@ -8,8 +8,6 @@ from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.piecewise import Piecewise
 from rmplate.problem.problem import Problem
 
-_THICKNESS_STEP = 0.15  # a larger relative jump between two cells is a change of section
-
 
 class Recovery:
     """Means at vertices inside the plate, and linear fits on its edges. Collective.
@@ -20,8 +18,7 @@ class Recovery:
 
     def __init__(self, problem: Problem) -> None:
         self._mesh = mesh = problem.mesh
-        barriers = _barriers(problem)
-        self.nodes, sector_points = _sectors(mesh, barriers)
+        self.nodes, sector_points = _sectors(mesh, problem.barriers)
         points = np.vstack([mesh.points, sector_points])
         starts = np.arange(0, self.nodes.size + 1, 3, dtype=np.int32)
         entries = np.repeat(mesh.areas, 3), self.nodes.ravel(), starts
@@ -62,23 +59,6 @@ class Recovery:
         return np.vstack(
             [ghost_sum(mesh.vertex_map, shares[:count]), total(mesh.comm, shares[count:])]
         )
-
-
-def _barriers(problem: Problem) -> np.ndarray:
-    """The interior edges across which moments or shear forces may jump."""
-    mesh, sections = problem.mesh, problem.sections
-
-    def jump(values: np.ndarray) -> np.ndarray:
-        sums, squares = (mesh.sum_at_edges(np.repeat(values**power, 3)) for power in (1, 2))
-        return np.sqrt(np.maximum(2 * squares - sums**2, 0))
-
-    lines = [problem.carried, problem.held("across"), problem.sprung("rotational_stiffness")]
-    lines += [applied.edges for applied in problem.loads if applied.edges is not None]
-    if sections.count > 1:
-        lines.append(jump(sections.zone.astype(float)) > 0.5)
-    if any(callable(section.thickness) for section in problem.plate.sections):  # type: ignore[attr-defined]
-        lines.append(jump(np.log(sections.thickness)) > _THICKNESS_STEP)
-    return np.any(lines, axis=0) & ~mesh.boundary
 
 
 def _sectors(mesh: PlateMesh, barriers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

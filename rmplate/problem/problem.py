@@ -10,6 +10,7 @@ from rmplate._parallel import anywhere
 from rmplate.errors import PlateError
 from rmplate.model.loads import DEFAULT_CASE
 from rmplate.model.plate import Plate
+from rmplate.problem.kinks import kink_warnings
 from rmplate.problem.loads import Applied, apply_load
 from rmplate.problem.sections import CellSections
 from rmplate.problem.singularities import Singularities
@@ -37,6 +38,7 @@ class Problem:
             for load in (plate.loads if loaded else ())
         ]
         self._check_settlements()
+        self.warnings += kink_warnings(mesh, self.held("deflection") & ~self.held("across"))
 
     def placed(self, kind: type[P]) -> list[P]:
         return [support for support in self.supports if isinstance(support, kind)]
@@ -59,6 +61,13 @@ class Problem:
         """The free and soft edges, where the twisting moment drops to zero in a thin layer."""
         mirrored = self.held("across") & ~self.held("deflection")
         return self.mesh.boundary & ~self.held("along") & ~mirrored
+
+    @cached_property
+    def barriers(self) -> np.ndarray:
+        """The interior edges across which moments or shear forces may jump."""
+        lines = [self.carried, self.held("across"), self.sprung("rotational_stiffness")]
+        lines += [applied.edges for applied in self.loads if applied.edges is not None]
+        return self._union([*lines, self.sections.changes()]) & ~self.mesh.boundary
 
     @cached_property
     def cases(self) -> list[str]:

@@ -14,6 +14,8 @@ from rmplate.meshing.select import select_cells
 from rmplate.model.sections import Section
 from rmplate.problem.values import sampler
 
+_THICKNESS_STEP = 0.15  # a larger relative jump between two cells is a change of section
+
 
 class CellSections:
     """Section properties in this rank's cells, with the thickness taken at their centroids."""
@@ -22,6 +24,7 @@ class CellSections:
         self._mesh = mesh
         self.zone = _zones(mesh, sections)  # the index of each cell's section
         self.count = len(sections)
+        self._uniform = self.count == 1 and not callable(sections[0].thickness)
         self._thicknesses = [sampler(mesh, s.thickness, "The thickness") for s in sections]
         self.thickness = self.thickness_at(in_cells(mesh, self.zone >= 0, 1))
         self._units = [section._unit() for section in sections]
@@ -43,6 +46,18 @@ class CellSections:
                     "Its function must be greater than zero all over the plate."
                 )
         return thickness
+
+    def changes(self) -> np.ndarray:
+        """Among interior edges, those between different sections or thicknesses. Collective."""
+        mesh = self._mesh
+
+        def jump(values: np.ndarray) -> np.ndarray:
+            sums, squares = (mesh.sum_at_edges(np.repeat(values**power, 3)) for power in (1, 2))
+            return np.sqrt(np.maximum(2 * squares - sums**2, 0))
+
+        if self._uniform:
+            return np.zeros(len(mesh.edges), dtype=bool)
+        return (jump(1.0 * self.zone) > 0.5) | (jump(np.log(self.thickness)) > _THICKNESS_STEP)
 
     def bending(self) -> np.ndarray:
         """The matrices (cells, 3, 3) that give -(Mx, My, Mxy) from (xx, yy, 2 xy) curvatures."""

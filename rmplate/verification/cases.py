@@ -5,7 +5,7 @@ and hold to about five digits. Tolerances are those of the default method with c
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -111,8 +111,9 @@ def _foundations() -> Iterator[Case]:
 def _laminates() -> Iterator[Case]:
     wave = [Pressure(lambda x: np.sin(np.pi * x[0]) * np.sin(np.pi * x[1]))]
     for t, reference in [(0.01, 0.0043368), (0.1, 0.0066271)]:
-        moduli = np.array([25, 1, 0.5, 0.5, 0.2]) / t**3
-        plies = [Orthotropic(*moduli[:2], 0.25, *moduli[2:], t / 4, a) for a in (0, 90, 90, 0)]
+        E = 1 / t**3
+        ply = Orthotropic(25 * E, E, 0.25, G12=E / 2, G13=E / 2, G23=E / 5, thickness=t / 4)
+        plies = [replace(ply, angle=angle) for angle in (0, 90, 90, 0)]
         readings = [_w(reference, 0.005)]
         yield Case(f"cross-ply, t = {t}", Laminate(plies), [SimplySupported()], readings, wave)
 

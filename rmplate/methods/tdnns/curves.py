@@ -11,8 +11,6 @@ on the curve, which lies a small distance delta(s) across the chord. To first or
 import numpy as np
 from scipy import sparse
 
-from rmplate import _checks as checks
-from rmplate._parallel import ghost_sum, joined
 from rmplate.meshing.outline import trace
 from rmplate.meshing.samples import line_rule
 from rmplate.methods.tdnns.element import on_side
@@ -20,7 +18,6 @@ from rmplate.methods.tdnns.space import Space
 from rmplate.problem.problem import Problem
 
 _STRAIGHT = 1e-9  # a smaller slope is rounding error
-_KINK = np.radians(0.25)  # a smaller turn between straight runs hardly stiffens the plate
 
 
 def chord_correction(problem: Problem, space: Space) -> sparse.csr_array:
@@ -56,24 +53,6 @@ def chord_correction(problem: Problem, space: Space) -> sparse.csr_array:
     at_ends = space.on_entities[0][ends, 0]
     of_w = correction(problem.carried, slope[:, 2:], sag, on_w, [on_theta])
     return of_w + correction(guided, theta, delta_s * along, on_theta, [at_ends, on_w, on_gamma])
-
-
-def kink_warnings(problem: Problem) -> list[str]:
-    """About chords that are cut into several edges, which hide the curve. Collective."""
-    mesh = problem.mesh
-    hinged = problem.held("deflection") & ~problem.held("across")
-    chains, ends = trace(mesh, hinged), mesh.owned_edges(hinged)
-    shares = np.bincount(ends.ravel(), chains.turn[ends[:, ::-1]].ravel(), len(mesh.points))
-    lone = ghost_sum(mesh.vertex_map, shares) < chains.turn / 10
-    kinks = joined(mesh.comm, mesh.points[lone & (chains.turn > _KINK) & ~chains.corner])
-    if len(kinks) == 0:
-        return []
-    where = checks.point_text(kinks[np.lexsort(kinks.T)[0]])
-    return [
-        f"A simple support turns slightly between straight runs, as at {where}. If it stands for "
-        "a curve, the plate comes out too stiff, the more so the finer the mesh (Babuska's "
-        "paradox). Mesh it with every vertex of the support on the curve."
-    ]
 
 
 def _end_slopes(

@@ -10,10 +10,9 @@ from rmplate.meshing.piecewise import Piecewise, lattice
 from rmplate.meshing.samples import EdgeSamples, Samples
 from rmplate.methods.base import Discretisation, Fields
 from rmplate.methods.basis import free_basis
-from rmplate.methods.recovery import _barriers
 from rmplate.methods.rows import Rows, Slopes
 from rmplate.methods.tdnns.cells import Cells
-from rmplate.methods.tdnns.curves import chord_correction, kink_warnings
+from rmplate.methods.tdnns.curves import chord_correction
 from rmplate.methods.tdnns.forms import function_spaces, interpolated, plate_forms
 from rmplate.methods.tdnns.space import Space
 from rmplate.problem.problem import Problem
@@ -29,7 +28,6 @@ class TDNNSDiscretisation(Discretisation):
         self.space = space = Space(problem.mesh, problem.degree)
         self._cells = Cells(problem, space)
         self._correction = chord_correction(problem, space)
-        problem.warnings += kink_warnings(problem)
         free = np.ones(space.size, dtype=bool)
         for support in problem.placed(HeldEdges):
             free &= ~self.held(support)[U]
@@ -116,7 +114,7 @@ class TDNNSDiscretisation(Discretisation):
             rotation=space.piecewise(degree, phi @ space.inverses),
             moments=space.piecewise(degree, moments),
             shear_forces=space.piecewise(degree, self._cells.shear_forces(values)),
-            other_moments=space.piecewise(degree, space.averaged(moments, self._barriers)),
+            other_moments=space.piecewise(degree, space.averaged(moments, self.problem.barriers)),
         )
 
     def functions(self, solution: Vectors) -> dict[str, Any]:
@@ -132,10 +130,6 @@ class TDNNSDiscretisation(Discretisation):
     @cached_property
     def _spaces(self) -> dict[str, Any]:
         return function_spaces(self.problem.mesh, self.space.element)
-
-    @cached_property
-    def _barriers(self) -> np.ndarray:
-        return _barriers(self.problem)
 
     def _part(self, name: str, values: np.ndarray) -> Piecewise:
         """w, gamma or theta as a field."""
