@@ -7,20 +7,27 @@ from typing import Any
 import numpy as np
 
 from rmplate import _checks as checks
+from rmplate._parallel import total
 from rmplate.analysis.choices import choose
 from rmplate.analysis.shapes import cell_deflections, eigen_info, orientation, waves
-from rmplate.errors import warn_all
+from rmplate.errors import PlateError, SolverError, warn_all
 from rmplate.methods.base import Method
 from rmplate.methods.equations import Equations
+from rmplate.methods.geometric import GeometricStiffness
 from rmplate.model._fields import Value
 from rmplate.model.plate import Plate
 from rmplate.problem.membrane import Membrane
 from rmplate.problem.problem import Problem
 from rmplate.problem.stability import require_stable
-from rmplate.problem.waves import check_resolution, expected_wavenumber, require_room
+from rmplate.problem.waves import bed_moduli, check_resolution, expected_wavenumber, require_room
 from rmplate.results.modes import Buckling
-from rmplate.solvers.eigen import Operator, lowest_eigenpairs
-from rmplate.solvers.scope import checked_options
+from rmplate.solvers.eigen import NotConverged, Spectrum, lowest_eigenpairs
+from rmplate.solvers.scope import Options, checked_options
+
+_PASSES, _NEAR_ENOUGH = 4, 1.3  # a wavenumber within this factor of its guess needs no new pass
+# Tension across the waves magnifies the error of their slope, like a wavenumber of its own.
+_TENSION = 0.1
+_NEAR_LIMIT = 0.8  # of the shear limit
 
 
 def buckle(
@@ -46,47 +53,86 @@ def buckle(
     membrane = Membrane(problem, Nx=Nx, Ny=Ny, Nxy=Nxy)
     require_stable(problem)
     require_room(problem, count)
-    problem.wavenumber = expected_wavenumber(problem, count)
 
-    equations = Equations(method._discretise(problem))
-    geometric = _geometric_stiffness(equations, membrane)
-    assembled = perf_counter()
-    spectrum = lowest_eigenpairs(equations.system, equations.structure(), geometric, count, options)
-    info = eigen_info(method, problem.mesh.comm, spectrum, start, assembled)
+    problem.wavenumber = _first_guess(problem, count)
+    for _ in range(_PASSES):
+        equations = Equations(method._discretise(problem))
+        geometric = GeometricStiffness(equations, membrane)
+        assembled = perf_counter()
+        spectrum = _lowest_factors(equations, geometric, membrane, count, options)
+        deflections = cell_deflections(equations, spectrum.vectors)
+        turn = orientation(problem, spectrum.values, deflections)[:count]
+        factors, vectors = spectrum.values[:count], turn @ spectrum.vectors
+        deflections = turn @ deflections
 
-    deflections = cell_deflections(equations, spectrum.vectors)
-    turn = orientation(problem, spectrum.values, deflections, np.empty((len(deflections), 0)))
-    turn, factors = turn[:count], spectrum.values[:count]
-    found = waves(
-        problem,
-        turn @ deflections,
-        factors[:, None] * membrane.compression / problem.sections.rigidity / 2,
-    )
+        relative = factors[:, None] / problem.sections.rigidity
+        measured = geometric.wavenumbers_squared(vectors, deflections)[:, None]
+        squares = np.maximum(measured, relative * membrane.compression / 2)
+        squares += _TENSION * relative * membrane.tension
+        wavenumbers, nodes = waves(problem, deflections, squares)
+        cautions = [
+            *_check_shear_limit(factors, membrane.shear_limit),
+            *check_resolution(problem, wavenumbers, nodes),
+        ]
+        # Tension or local compression can make the waves far shorter than the guess.
+        if wavenumbers.max() < _NEAR_ENOUGH * problem.wavenumber:
+            break
+        problem.wavenumber = float(wavenumbers.max())
+
     result = Buckling(
         equations.method,
-        [equations.solution(vector) for vector in turn @ spectrum.vectors],
-        info,
-        [*problem.warnings, *spectrum.warnings, *check_resolution(problem, *found)],
+        [equations.solution(vector) for vector in vectors],
+        eigen_info(method, problem.mesh.comm, spectrum, start, assembled),
+        [*dict.fromkeys(problem.warnings), *spectrum.warnings, *cautions],
         factors=factors,
     )
     warn_all(result.warnings)
     return result
 
 
-def _geometric_stiffness(equations: Equations, membrane: Membrane) -> Operator:
-    """The operator of -(N slope w, slope v), which is positive in compression."""
-    system, slopes = equations.system, equations.method.slope_rows(membrane.rule)
-    weighted = -membrane.rule.weights[:, None, None] * membrane.forces
-    transforms = {name: equations.transforms[name] for name in system.maps}
+def _first_guess(problem: Problem, count: int) -> float:
+    """The wavenumber of the last mode; on a foundation even the first has short waves."""
+    mesh = problem.mesh
+    on_beds = (bed_moduli(problem) / problem.sections.rigidity) ** 0.25
+    mean = total(mesh.comm, mesh.areas @ on_beds) / mesh.area
+    return float(np.hypot(expected_wavenumber(problem, count), mean))
 
-    def apply(flat: np.ndarray) -> np.ndarray:
-        slope = slopes.apply(equations.solution(flat))
-        forces = slopes.transpose(np.einsum("nij,nj->ni", weighted, slope))
-        return system.flatten(
-            {
-                name: forces[name] @ matrix if name in forces else np.zeros(matrix.shape[1])
-                for name, matrix in transforms.items()
-            }
+
+def _lowest_factors(
+    equations: Equations,
+    geometric: GeometricStiffness,
+    membrane: Membrane,
+    count: int,
+    options: Options,
+) -> Spectrum:
+    system, structure = equations.system, equations.structure()
+    try:
+        return lowest_eigenpairs(system, structure, geometric.apply, count, options)
+    except NotConverged as error:
+        raise SolverError(
+            f"{error} Buckling modes are hard to find where compression is slight beside tension, "
+            "or covers only a few cells: refine the mesh there. In a thick plate they crowd at "
+            f"the shear limit, here the factor {membrane.shear_limit:.4g}."
+        ) from error
+
+
+def _check_shear_limit(factors: np.ndarray, limit: float) -> list[str]:
+    """Ever shorter waves buckle ever closer to the limit, so no true factor lies above it."""
+    cause = f"the shear limit of {limit:.5g}, where compression equals the shear stiffness"
+    if factors[0] >= limit:
+        raise PlateError(
+            f"The plate fails by shear crimping at {cause}: this mesh finds no buckling mode "
+            "below that factor. Take it as an upper bound; a finer mesh may find one just below."
         )
-
-    return apply
+    if factors[-1] >= limit:
+        below = np.sum(factors < limit)
+        raise PlateError(
+            f"This mesh finds only {below} of the {len(factors)} factors below {cause}. "
+            f"Lower count to {below}, or refine the mesh."
+        )
+    if factors[-1] < _NEAR_LIMIT * limit:
+        return []
+    return [
+        f"Factor {np.argmax(factors >= _NEAR_LIMIT * limit) + 1} is close to {cause}. Modes of "
+        "ever shorter waves crowd there, so a finer mesh may change their order and shape."
+    ]

@@ -23,7 +23,10 @@ def cell_deflections(equations: Equations, vectors: np.ndarray) -> np.ndarray:
 
 
 def orientation(
-    problem: Problem, values: np.ndarray, deflections: np.ndarray, preferred: np.ndarray
+    problem: Problem,
+    values: np.ndarray,
+    deflections: np.ndarray,
+    preferred: np.ndarray | None = None,
 ) -> np.ndarray:
     """The orthogonal matrix that gives the modes a form which depends on the plate alone.
 
@@ -42,6 +45,7 @@ def orientation(
 
         return greatest(joined(mesh.comm, greatest(tilted.T @ mixtures.T)))[0]
 
+    preferred = np.empty((len(values), 0)) if preferred is None else preferred
     turned = []
     breaks = np.flatnonzero(np.diff(values) > REPEATED * values[1:]) + 1
     for left in np.split(np.eye(len(values)), breaks):

@@ -36,8 +36,10 @@ class Membrane:
                 "The plate does not buckle: the membrane forces are pure tension. Tension is "
                 "positive, so give compression as a negative Nx or Ny."
             )
-        self.compression = np.zeros(len(mesh.cells))  # the greatest in each cell
+        # The greatest principal force of each kind in each cell.
+        self.compression, self.tension = np.zeros((2, len(mesh.cells)))
         np.maximum.at(self.compression, rule.cells, radius - mean)
+        np.maximum.at(self.tension, rule.cells, radius + mean)
 
         # The factor at which compression uses up the shear stiffness, in some place and direction.
         relative = np.linalg.inv(problem.sections.shear())[rule.cells] @ self.forces

@@ -8,8 +8,8 @@ from rmplate.meshing.samples import on_edges
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import Bed, Post
 
-# Nodes of the deflection to a wavelength: for errors of about 1 %, 3 % and beyond use.
-_GOOD, _POOR, _LEAST = 20.0, 12.0, 4.0
+# Nodes of the deflection to a wavelength: for errors of about 1 %, 2 % and beyond use.
+_GOOD, _POOR, _LEAST = 22.0, 15.0, 4.0
 _HELD_EDGE, _FREE_EDGE = 1.4, -1.7  # in Weyl's law; a simple support has 1 and a clamped one 1.76
 
 
@@ -53,20 +53,18 @@ def require_room(problem: Problem, count: int) -> None:
 def check_resolution(problem: Problem, wavenumbers: np.ndarray, nodes: np.ndarray) -> list[str]:
     """Raise or warn, given each mode's wavenumber and its nodes to a wavelength."""
     count, worst = len(nodes), int(np.argmin(nodes))
+    if nodes[worst] >= _POOR:
+        return []
     remedy = _remedy(problem, wavenumbers[worst], count)
     if nodes[worst] < _LEAST:
-        first = int(np.argmax(nodes < _LEAST)) + 1
-        raise PlateError(f"The mesh cannot resolve mode {first} of the {count} asked for. {remedy}")
-    if nodes[worst] < _POOR:
-        first = int(np.argmax(nodes < _POOR)) + 1
-        return [f"The mesh is coarse from mode {first} on: expect several % of error. {remedy}"]
-    return []
+        first = np.argmax(nodes < _LEAST) + 1
+        asked = f" of the count of {count}" * (count > 1)
+        raise PlateError(f"The mesh is too coarse to resolve mode {first}{asked}. {remedy}")
+    first = np.argmax(nodes < _POOR) + 1
+    return [f"The mesh is coarse for mode {first}: its error may exceed 2 %. {remedy}"]
 
 
 def _remedy(problem: Problem, wavenumber: float, count: int) -> str:
-    wavelength = 2 * np.pi / wavenumber
-    return (
-        f"Waves about {wavelength:.2g} long need cells of size "
-        f"{wavelength * problem.degree / _GOOD:.2g} or less. Refine the mesh"
-        + (", or lower count." if count > 1 else ".")
-    )
+    size = 2 * np.pi / wavenumber * problem.degree / _GOOD
+    fewer = ", or lower count" * (count > 1)
+    return f"Refine the mesh to a cell size of about {size:.2g}{fewer}."

@@ -24,8 +24,10 @@ Operator = Callable[[np.ndarray], np.ndarray]
 
 REPEATED = 1e-8  # eigenvalues that differ by less than this share are copies of one
 _TOLERANCE = 1e-7  # of an eigenvector's residual
-_GLANCE = 1e-4  # the same, when only looking whether an eigenvalue was missed
-_RESTARTS = 100
+_GLANCE = 1e-5  # the same, when only looking whether an eigenvalue was missed
+_CLEAR = 1000 * _GLANCE  # a gap that such a look can be trusted with
+# Spare Krylov vectors and restarts: few for most plates, then many for a crowded spectrum.
+_EFFORTS = ((12, 8), (120, 25))
 
 
 class NotConverged(SolverError):
@@ -51,9 +53,7 @@ def lowest_eigenpairs(
         direct = Direct(system, structure, "saddle", options, scope)
         search = _Search(system, direct, weight, scope)
         search.extend(count)
-        # One Krylov sequence sees one copy of a repeated eigenvalue; only a new one finds another.
-        while search.missed_one(count):
-            search.extend(1)
+        search.complete(count)
         values, vectors = search.polished(count)
         warnings = [f"PETSc did not use the option {key!r}." for key in unused(options)]
         return Spectrum(values, vectors, search.solves, direct.unknowns, warnings)
@@ -82,7 +82,7 @@ class _Search:
 
         self._inverses = np.empty(0)  # of the eigenvalues
         self._found, self._weighted = np.empty((2, 0, len(self._active)))  # x and B x
-        self._lead: np.ndarray | None = None
+        self._efforts = list(_EFFORTS)
         sizes = ((len(self._active), self._size),) * 2
         self._shell = scope.own(PETSc.Mat().createPython(sizes, self, comm=self._comm))
         self._shell.setUp()
@@ -92,10 +92,10 @@ class _Search:
         forces = self._weight(self._padded(self._deflated(x.array_r)))
         y.array[:] = self._deflated(self._solve(forces)[self._active])
 
-    def extend(self, count: int) -> None:
+    def extend(self, count: int, guess: np.ndarray | None = None) -> None:
         """Find at least `count` more eigenpairs."""
         before = len(self._inverses)
-        for inverse, vector in zip(*self._iterate(count, _TOLERANCE)):
+        for inverse, vector in zip(*self._iterate(count, _TOLERANCE, guess)):
             vector = self._deflated(vector)  # which turns a Schur vector into an eigenvector
             weighted = self._weight(self._padded(vector))[self._active]
             square = float(total(self._comm, vector @ weighted))
@@ -107,20 +107,19 @@ class _Search:
         if len(self._inverses) < before + count:
             raise NotConverged("The mesh has too few modes. Refine it, or lower count.")
 
-    def missed_one(self, count: int) -> bool:
-        """Whether an eigenvalue not yet found may be among the lowest `count`, or equal to one."""
-        if len(self._inverses) == self._size:
-            return False
-        inverses = np.sort(self._inverses)[::-1]
-        bar = inverses[count - 1] * (1 - REPEATED)
-        if self._settled(bar):
-            return False
-        (inverse, *_), (vector, *_) = self._iterate(1, _GLANCE)
-        self._lead = vector
-        return bool(inverse > bar * (1 - _GLANCE))
+    def complete(self, count: int) -> None:
+        """Search until the next eigenvalue lies beyond the lowest `count` and their copies.
 
-    def _settled(self, bar: float) -> bool:
-        return self._lead is not None and self._inverses[-1] < bar
+        A Krylov sequence sees one copy of a repeated eigenvalue; it takes a new one to see another.
+        """
+        while (known := len(self._inverses)) < self._size:
+            bar = np.sort(self._inverses)[-count] * (1 - REPEATED)
+            inverses, vectors = self._iterate(1, _GLANCE)
+            if inverses[0] < bar * (1 - _CLEAR):
+                return
+            self.extend(1, vectors[0])
+            if self._inverses[known:].max() < bar:
+                return
 
     def polished(self, count: int) -> tuple[np.ndarray, np.ndarray]:
         """The wanted eigenpairs, with all their unknowns."""
@@ -145,27 +144,27 @@ class _Search:
         values, mixtures = self._comm.bcast((values, mixtures))
         return values, mixtures.T @ vectors
 
-    def _iterate(self, count: int, tolerance: float) -> tuple[np.ndarray, list[np.ndarray]]:
+    def _iterate(
+        self, count: int, tolerance: float, guess: np.ndarray | None = None
+    ) -> tuple[np.ndarray, list[np.ndarray]]:
         """The greatest eigenvalues of the shell matrix, and their Schur vectors."""
-        from slepc4py import SLEPc
-
-        with Scope() as scope:
-            eps: Any = scope.own(SLEPc.EPS().create(self._comm))
-            eps.setOperators(self._shell)
-            eps.setProblemType(SLEPc.EPS.ProblemType.NHEP)
-            eps.setWhichEigenpairs(SLEPc.EPS.Which.LARGEST_REAL)
-            eps.setDimensions(count, min(2 * count + 12, self._size))
-            eps.setTolerances(tolerance, _RESTARTS)
-            eps.setFromOptions()
-            start = scope.own(self._shell.createVecRight())
-            noise = self._random.standard_normal(len(self._active))
-            start.array[:] = self._deflated(noise if self._lead is None else self._lead)
-            eps.setInitialSpace(start)
-            eps.solve()
-            if (converged := eps.getConverged()) < count:
-                raise NotConverged("The eigenvalue solver did not converge.")
-            vectors = [scope.own(vector).array_r.copy() for vector in eps.getInvariantSubspace()]
-            return np.array([eps.getEigenvalue(i).real for i in range(converged)]), vectors
+        start = self._random.standard_normal(len(self._active)) if guess is None else guess
+        while self._efforts:
+            with Scope() as scope:
+                eps = scope.own(_krylov_schur(self._shell, count, tolerance, *self._efforts[0]))
+                eps.setFromOptions()
+                initial = scope.own(self._shell.createVecRight())
+                initial.array[:] = self._deflated(start)
+                eps.setInitialSpace(initial)
+                eps.solve()
+                if (converged := eps.getConverged()) >= count:
+                    values = np.array([eps.getEigenvalue(i).real for i in range(converged)])
+                    return values, [scope.own(v).array_r.copy() for v in eps.getInvariantSubspace()]
+            self._efforts.pop(0)
+        raise NotConverged(
+            "The eigenvalue solver did not converge. Check petsc_options; a larger eps_max_it or "
+            "eps_ncv lets it work longer."
+        )
 
     def _deflated(self, vector: np.ndarray) -> np.ndarray:
         return vector - total(self._comm, self._weighted @ vector) @ self._found
@@ -174,3 +173,19 @@ class _Search:
         flat = np.zeros(self._length)
         flat[self._active] = active
         return flat
+
+
+def _krylov_schur(
+    operator: PETSc.Mat, count: int, tolerance: float, spare: int, restarts: int
+) -> Any:
+    from slepc4py import SLEPc
+
+    eps = SLEPc.EPS().create(operator.comm)
+    eps.setOperators(operator)
+    eps.setProblemType(SLEPc.EPS.ProblemType.NHEP)
+    eps.setType(SLEPc.EPS.Type.KRYLOVSCHUR)
+    eps.setKrylovSchurLocking(False)  # keeps the Schur vectors in the order of their values
+    eps.setWhichEigenpairs(SLEPc.EPS.Which.LARGEST_REAL)
+    eps.setDimensions(count, min(2 * count + spare, operator.getSize()[0]))
+    eps.setTolerances(tolerance, restarts)
+    return eps
