@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rmplate import _checks as checks
-from rmplate._parallel import total
+from rmplate._parallel import largest, total
 from rmplate.analysis.choices import choose
 from rmplate.analysis.shapes import cell_deflections, eigen_info, orientation, waves
 from rmplate.errors import PlateError, SolverError, warn_all
@@ -19,12 +19,13 @@ from rmplate.model.plate import Plate
 from rmplate.problem.membrane import Membrane
 from rmplate.problem.problem import Problem
 from rmplate.problem.stability import require_stable
-from rmplate.problem.waves import bed_moduli, check_resolution, expected_wavenumber, require_room
+from rmplate.problem.waves import LEAST_NODES, bed_moduli, check_resolution, expected_wavenumber, require_room
 from rmplate.results.modes import Buckling
 from rmplate.solvers.eigen import NotConverged, Spectrum, lowest_eigenpairs
 from rmplate.solvers.scope import Options, checked_options
 
 _PASSES, _NEAR_ENOUGH = 4, 1.3  # a wavenumber within this factor of its guess needs no new pass
+_LONGEST_STEP = 4.0  # a poor guess can let in a mode with the waves of the mesh; do not follow it
 # Tension across the waves magnifies the error of their slope, like a wavenumber of its own.
 _TENSION = 0.1
 _NEAR_LIMIT = 0.8  # of the shear limit
@@ -55,7 +56,7 @@ def buckle(
     require_room(problem, count)
 
     problem.wavenumber = _first_guess(problem, count)
-    for _ in range(_PASSES):
+    for attempt in range(_PASSES):
         equations = Equations(method._discretise(problem))
         geometric = GeometricStiffness(equations, membrane)
         assembled = perf_counter()
@@ -70,15 +71,15 @@ def buckle(
         squares = np.maximum(measured, relative * membrane.compression / 2)
         squares += _TENSION * relative * membrane.tension
         wavenumbers, nodes = waves(problem, deflections, squares)
-        cautions = [
-            *_check_shear_limit(factors, membrane.shear_limit),
-            *check_resolution(problem, wavenumbers, nodes),
-        ]
         # Tension or local compression can make the waves far shorter than the guess.
-        if wavenumbers.max() < _NEAR_ENOUGH * problem.wavenumber:
+        hopeless = attempt > 0 and nodes.min() < LEAST_NODES
+        if hopeless or wavenumbers.max() < _NEAR_ENOUGH * problem.wavenumber:
             break
-        problem.wavenumber = float(wavenumbers.max())
+        problem.wavenumber = min(wavenumbers.max(), _LONGEST_STEP * problem.wavenumber)
 
+    cautions = _check_shear_limit(factors, membrane.shear_limit)
+    _refuse_false_modes(problem, membrane, factors, measured[:, 0], nodes)
+    cautions += check_resolution(problem, wavenumbers, nodes, power=2)
     result = Buckling(
         equations.method,
         [equations.solution(vector) for vector in vectors],
@@ -136,3 +137,16 @@ def _check_shear_limit(factors: np.ndarray, limit: float) -> list[str]:
         f"Factor {np.argmax(factors >= _NEAR_LIMIT * limit) + 1} is close to {cause}. Modes of "
         "ever shorter waves crowd there, so a finer mesh may change their order and shape."
     ]
+
+
+def _refuse_false_modes(
+    problem: Problem, membrane: Membrane, factors: np.ndarray, squares: np.ndarray, nodes: np.ndarray
+) -> None:
+    """A small fixed split lets in waves of the mesh's size, too short for the force to buckle."""
+    relative = largest(problem.mesh.comm, membrane.compression / problem.sections.rigidity)
+    possible = factors * relative / (1 - factors / membrane.shear_limit)
+    if (false := (squares > 4 * possible) & (nodes < 10)).any():
+        raise PlateError(
+            f"Mode {np.argmax(false) + 1} has waves of the mesh's own size, so its factor is not "
+            "the plate's. Use CRP1() with its graded split, or TDNNS(), or refine the mesh."
+        )

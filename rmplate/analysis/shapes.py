@@ -11,7 +11,9 @@ from rmplate.methods.equations import Equations
 from rmplate.problem.problem import Problem
 from rmplate.problem.waves import node_spacing
 from rmplate.results.result import Info
-from rmplate.solvers.eigen import REPEATED, Spectrum
+from rmplate.solvers.eigen import Spectrum
+
+_REPEATED = 1e-8  # eigenvalues that differ by less than this share are copies of one
 
 
 def cell_deflections(equations: Equations, vectors: np.ndarray) -> np.ndarray:
@@ -47,7 +49,7 @@ def orientation(
 
     preferred = np.empty((len(values), 0)) if preferred is None else preferred
     turned = []
-    breaks = np.flatnonzero(np.diff(values) > REPEATED * values[1:]) + 1
+    breaks = np.flatnonzero(np.diff(values) > _REPEATED * values[1:]) + 1
     for left in np.split(np.eye(len(values)), breaks):
         while len(left):
             measures = (m for m in (left @ preferred).T if np.linalg.norm(m) > 1e-3)

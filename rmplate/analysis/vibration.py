@@ -47,13 +47,12 @@ def vibrate(
     problem.wavenumber = expected_wavenumber(problem, count)
 
     equations = Equations(method._discretise(problem))
-    # About the lowest eigenvalue that the plate could have as a cantilever.
-    shift = 10 * problem.sections.typical_rigidity * mesh.area / placed.total / mesh.diameter**4
-    inertia = Inertia(equations, placed, shift)
     rigid = int(free_motions(problem)[0].sum())
+    shift = _shift(problem, placed, rigid)
+    inertia = Inertia(equations, placed, shift)
     assembled = perf_counter()
     spectrum = lowest_eigenpairs(
-        inertia.system, equations.structure(), inertia.apply, max(count, rigid), options
+        inertia.system, inertia.structure, inertia.apply, max(count, rigid), options
     )
     info = eigen_info(method, mesh.comm, spectrum, start, assembled)
     squares = _with_zeros(spectrum.values - shift, rigid, shift)
@@ -75,6 +74,16 @@ def vibrate(
     )
     warn_all(result.warnings)
     return result
+
+
+def _shift(problem: Problem, masses: Masses, rigid: int) -> float:
+    """About the lowest eigenvalue that the plate could have as a cantilever.
+
+    A plate that may turn about a heavy point mass is held by its own mass alone, and needs more.
+    """
+    mesh = problem.mesh
+    mass = np.sqrt(masses.total * masses.distributed) if rigid else masses.total
+    return float(10 * problem.sections.typical_rigidity * mesh.area / (mass * mesh.diameter**4))
 
 
 def _with_zeros(squares: np.ndarray, rigid: int, shift: float) -> np.ndarray:

@@ -32,8 +32,8 @@ class Masses:
         self.spread = concatenate(patches)  # each weight is a mass
         added_to_cells = np.bincount(self.spread.cells, self.spread.weights, len(mesh.cells))
         self.per_area = self.translational + added_to_cells / mesh.areas
-        distributed = float(total(mesh.comm, self.per_area @ mesh.areas))
-        self.total = distributed + sum(mass for mass, _ in self.points)
+        self.distributed = float(total(mesh.comm, self.per_area @ mesh.areas))
+        self.total = self.distributed + sum(mass for mass, _ in self.points)
 
     def _lay_area(self, mass: AreaMass) -> Samples:
         problem, mesh = self._problem, self._problem.mesh

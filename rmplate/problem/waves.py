@@ -8,8 +8,9 @@ from rmplate.meshing.samples import on_edges
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import Bed, Post
 
-# Nodes of the deflection to a wavelength: for errors of about 1 %, 2 % and beyond use.
-_GOOD, _POOR, _LEAST = 22.0, 15.0, 4.0
+# Nodes of the deflection to a wavelength. A frequency is 2 % off with _POOR, by degree from 1 to 3.
+LEAST_NODES, _POOR = 4.0, (15.0, 7.5, 5.0)
+_ADVISED = 1.5  # times _POOR
 _HELD_EDGE, _FREE_EDGE = 1.4, -1.7  # in Weyl's law; a simple support has 1 and a clamped one 1.76
 
 
@@ -39,32 +40,40 @@ def node_spacing(problem: Problem) -> np.ndarray:
 
 def require_room(problem: Problem, count: int) -> None:
     """Refuse a count that is hopeless on this mesh, before any work is spent on it."""
-    mesh = problem.mesh
-    wavenumber = np.sqrt(4 * np.pi * count / mesh.area)
-    nodes = 2 * np.pi / wavenumber / np.sqrt(2 * mesh.area / mesh.cell_count) * problem.degree
-    if nodes < 0.75 * _LEAST:
-        wavenumber = expected_wavenumber(problem, count)
+    cells = problem.mesh.cell_count
+    nodes = problem.degree * np.sqrt(np.pi * cells / (2 * count))  # by Weyl's law, without edges
+    if nodes < 0.75 * LEAST_NODES:
         raise PlateError(
-            f"The mesh of {mesh.cell_count} cells cannot resolve {count} mode{'s' * (count > 1)}. "
-            + _remedy(problem, wavenumber, count)
+            f"The mesh of {cells} cells is too coarse to resolve {count} mode{'s' * (count > 1)}. "
+            + _remedy(problem, expected_wavenumber(problem, count), count)
         )
 
 
-def check_resolution(problem: Problem, wavenumbers: np.ndarray, nodes: np.ndarray) -> list[str]:
-    """Raise or warn, given each mode's wavenumber and its nodes to a wavelength."""
+def check_resolution(
+    problem: Problem, wavenumbers: np.ndarray, nodes: np.ndarray, power: int = 1
+) -> list[str]:
+    """Raise or warn, given each mode's wavenumber and its nodes to a wavelength.
+
+    The result goes like the stiffness to half that `power`: 1 for frequencies, 2 for factors.
+    """
     count, worst = len(nodes), int(np.argmin(nodes))
-    if nodes[worst] >= _POOR:
+    poor = nodes < _poor(problem) * np.sqrt(power)
+    if not poor.any():
         return []
-    remedy = _remedy(problem, wavenumbers[worst], count)
-    if nodes[worst] < _LEAST:
-        first = np.argmax(nodes < _LEAST) + 1
-        asked = f" of the count of {count}" * (count > 1)
+    remedy = _remedy(problem, wavenumbers[worst] * np.sqrt(power), count)
+    if nodes[worst] < LEAST_NODES:
+        first = np.argmax(nodes < LEAST_NODES) + 1
+        asked = f" of {count}" * (count > 1)
         raise PlateError(f"The mesh is too coarse to resolve mode {first}{asked}. {remedy}")
-    first = np.argmax(nodes < _POOR) + 1
+    first = np.argmax(poor) + 1
     return [f"The mesh is coarse for mode {first}: its error may exceed 2 %. {remedy}"]
 
 
+def _poor(problem: Problem) -> float:
+    return _POOR[min(problem.degree, len(_POOR)) - 1]
+
+
 def _remedy(problem: Problem, wavenumber: float, count: int) -> str:
-    size = 2 * np.pi / wavenumber * problem.degree / _GOOD
+    size = 2 * np.pi / wavenumber * problem.degree / (_ADVISED * _poor(problem))
     fewer = ", or lower count" * (count > 1)
     return f"Refine the mesh to a cell size of about {size:.2g}{fewer}."

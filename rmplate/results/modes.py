@@ -12,7 +12,7 @@ from rmplate.results.report import number
 from rmplate.results.result import Info
 from rmplate.results.saving import FilePath
 from rmplate.results.solution import Solution
-from rmplate.results.tables import Table, as_text
+from rmplate.results.tables import Table, as_html, as_text
 from rmplate.solvers.system import Vectors
 
 if TYPE_CHECKING:
@@ -77,6 +77,9 @@ class _Modes(ABC):
 
     def __str__(self) -> str:
         return as_text(self._tables())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._tables())
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {len(self.modes)} modes of {self.info.method}>"

@@ -6,7 +6,8 @@ Infinite eigenvalues are then zeros, which the search does not look for. A Rayle
 A and B themselves restores the symmetry, and squares the error of the eigenvalues.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,7 +23,8 @@ from rmplate.solvers.system import BlockSystem
 
 Operator = Callable[[np.ndarray], np.ndarray]
 
-REPEATED = 1e-8  # eigenvalues that differ by less than this share are copies of one
+_ROUGH = 1e-6  # a solve with less error than this needs no iterative refinement
+_ALIKE = 10 * _ROUGH  # eigenvalues that the iteration may not tell from copies of one
 _TOLERANCE = 1e-7  # of an eigenvector's residual
 _GLANCE = 1e-5  # the same, when only looking whether an eigenvalue was missed
 _CLEAR = 1000 * _GLANCE  # a gap that such a look can be trusted with
@@ -49,7 +51,7 @@ def lowest_eigenpairs(
     system: BlockSystem, structure: Structure, weight: Operator, count: int, options: Options
 ) -> Spectrum:
     """`weight` is B, on flat vectors. A is positive wherever its constraints hold. Collective."""
-    with petsc_errors(), Scope() as scope:
+    with petsc_errors(), _unwrapped(), Scope() as scope:
         direct = Direct(system, structure, "saddle", options, scope)
         search = _Search(system, direct, weight, scope)
         search.extend(count)
@@ -76,21 +78,28 @@ class _Search:
         rough = direct.solve_once(forces)
         correction = direct.solve_once(forces - system.apply(rough))
         change, size = total(self._comm, [correction @ correction, rough @ rough])
-        accurate = change <= (_TOLERANCE / 10) ** 2 * size
+        accurate = change <= _ROUGH**2 * size
         self._solve = direct.solve_once if accurate else direct.solve
         self.solves = 2
 
         self._inverses = np.empty(0)  # of the eigenvalues
         self._found, self._weighted = np.empty((2, 0, len(self._active)))  # x and B x
         self._efforts = list(_EFFORTS)
+        self._failure: BaseException | None = None
         sizes = ((len(self._active), self._size),) * 2
         self._shell = scope.own(PETSc.Mat().createPython(sizes, self, comm=self._comm))
         self._shell.setUp()
 
     def mult(self, _: PETSc.Mat, x: PETSc.Vec, y: PETSc.Vec) -> None:
-        self.solves += 1
-        forces = self._weight(self._padded(self._deflated(x.array_r)))
-        y.array[:] = self._deflated(self._solve(forces)[self._active])
+        """An exception would leave SLEPc unable to clean up, so it waits until SLEPc returns."""
+        y.array[:] = x.array_r
+        if self._failure is None:
+            self.solves += 1
+            try:
+                forces = self._weight(self._padded(self._deflated(x.array_r)))
+                y.array[:] = self._deflated(self._solve(forces)[self._active])
+            except BaseException as failure:
+                self._failure = failure
 
     def extend(self, count: int, guess: np.ndarray | None = None) -> None:
         """Find at least `count` more eigenpairs."""
@@ -113,7 +122,7 @@ class _Search:
         A Krylov sequence sees one copy of a repeated eigenvalue; it takes a new one to see another.
         """
         while (known := len(self._inverses)) < self._size:
-            bar = np.sort(self._inverses)[-count] * (1 - REPEATED)
+            bar = np.sort(self._inverses)[-count] * (1 - _ALIKE)
             inverses, vectors = self._iterate(1, _GLANCE)
             if inverses[0] < bar * (1 - _CLEAR):
                 return
@@ -126,7 +135,7 @@ class _Search:
         from scipy.linalg import eigh
 
         order = np.argsort(-self._inverses)
-        order = order[self._inverses[order] >= self._inverses[order[count - 1]] * (1 - REPEATED)]
+        order = order[self._inverses[order] >= self._inverses[order[count - 1]] * (1 - _ALIKE)]
         inverses = self._inverses[order]
         vectors = np.array([self._solve(self._padded(f)) for f in self._weighted[order]])
         vectors /= inverses[:, None]
@@ -157,6 +166,8 @@ class _Search:
                 initial.array[:] = self._deflated(start)
                 eps.setInitialSpace(initial)
                 eps.solve()
+                if self._failure is not None:
+                    raise self._failure
                 if (converged := eps.getConverged()) >= count:
                     values = np.array([eps.getEigenvalue(i).real for i in range(converged)])
                     return values, [scope.own(v).array_r.copy() for v in eps.getInvariantSubspace()]
@@ -189,3 +200,14 @@ def _krylov_schur(
     eps.setDimensions(count, min(2 * count + spare, operator.getSize()[0]))
     eps.setTolerances(tolerance, restarts)
     return eps
+
+
+@contextmanager
+def _unwrapped() -> Iterator[None]:
+    """Some builds of slepc4py raise PETSc's errors inside a SystemError."""
+    try:
+        yield
+    except SystemError as error:
+        if isinstance(error.__cause__, PETSc.Error):
+            raise error.__cause__ from None
+        raise
