@@ -52,7 +52,9 @@ def test_reference_factors(case, kind):
 @pytest.mark.parametrize("kind", ["structured", "gmsh"])
 def test_five_factors_of_a_long_plate(kind):
     corners = [(0, 0), (3, 0), (3, 1), (0, 1)]
-    mesh = rm.polygon(corners, 1 / 64, edges=SIDES) if kind == "gmsh" else rm.rectangle(3, 1, 1 / 64)
+    mesh = (
+        rm.polygon(corners, 1 / 64, edges=SIDES) if kind == "gmsh" else rm.rectangle(3, 1, 1 / 64)
+    )
     result = rm.buckle(unit_plate(mesh, HARD), Nx=-1, count=5)
     assert result.factors == approx(navier_factors(-1, width=3)[:5], rel=0.01)
 
@@ -82,7 +84,7 @@ def test_bending_in_the_plane_as_a_function_or_as_ufl():
 
 
 def test_strong_tension_across_the_compression():
-    # With a split that does not follow the tension, this factor is 13 % low.
+    # With a split that does not follow the tension, this factor is far too low.
     result = rm.buckle(unit_plate(square(32), HARD), Nx=-1, Ny=10)
     assert result.factors == approx(navier_factors(-1, 10)[:1], rel=0.02)
 
@@ -187,7 +189,7 @@ def test_report_and_file(shared_path):
         ({"Nx": -1, "count": 1.5}, "count must be a whole number"),
         ({"Nx": -1, "count": 500}, "too coarse to resolve 500 modes"),
         ({"Nx": -1, "Ny": 10}, "too coarse to resolve mode 1"),
-        ({"Nx": -1, "Ny": 1e6}, "compression is slight beside tension"),
+        ({"Nx": -1, "Ny": 9, "petsc_options": {"eps_ncv": 3}}, "slight beside tension"),
         ({"Nx": -1, "method": rm.ArnoldFalk()}, "does not do buckling"),
     ],
 )

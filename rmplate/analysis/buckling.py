@@ -19,7 +19,13 @@ from rmplate.model.plate import Plate
 from rmplate.problem.membrane import Membrane
 from rmplate.problem.problem import Problem
 from rmplate.problem.stability import require_stable
-from rmplate.problem.waves import LEAST_NODES, bed_moduli, check_resolution, expected_wavenumber, require_room
+from rmplate.problem.waves import (
+    LEAST_NODES,
+    bed_moduli,
+    check_resolution,
+    expected_wavenumber,
+    require_room,
+)
 from rmplate.results.modes import Buckling
 from rmplate.solvers.eigen import NotConverged, Spectrum, lowest_eigenpairs
 from rmplate.solvers.scope import Options, checked_options
@@ -27,7 +33,7 @@ from rmplate.solvers.scope import Options, checked_options
 _PASSES, _NEAR_ENOUGH = 4, 1.3  # a wavenumber within this factor of its guess needs no new pass
 _LONGEST_STEP = 4.0  # a poor guess can let in a mode with the waves of the mesh; do not follow it
 # Tension across the waves magnifies the error of their slope, like a wavenumber of its own.
-_TENSION = 0.1
+_TENSION = 0.2
 _NEAR_LIMIT = 0.8  # of the shear limit
 
 
@@ -140,7 +146,11 @@ def _check_shear_limit(factors: np.ndarray, limit: float) -> list[str]:
 
 
 def _refuse_false_modes(
-    problem: Problem, membrane: Membrane, factors: np.ndarray, squares: np.ndarray, nodes: np.ndarray
+    problem: Problem,
+    membrane: Membrane,
+    factors: np.ndarray,
+    squares: np.ndarray,
+    nodes: np.ndarray,
 ) -> None:
     """A small fixed split lets in waves of the mesh's size, too short for the force to buckle."""
     relative = largest(problem.mesh.comm, membrane.compression / problem.sections.rigidity)

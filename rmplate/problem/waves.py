@@ -9,7 +9,7 @@ from rmplate.problem.problem import Problem
 from rmplate.problem.supports import Bed, Post
 
 # Nodes of the deflection to a wavelength. A frequency is 2 % off with _POOR, by degree from 1 to 3.
-LEAST_NODES, _POOR = 4.0, (15.0, 7.5, 5.0)
+LEAST_NODES, _POOR = 4.0, (20.0, 7.5, 5.0)
 _ADVISED = 1.5  # times _POOR
 _HELD_EDGE, _FREE_EDGE = 1.4, -1.7  # in Weyl's law; a simple support has 1 and a clamped one 1.76
 
