@@ -108,9 +108,9 @@ def test_thick_plates_crowd_at_the_shear_limit():
     with pytest.warns(rm.PlateWarning, match="close to the shear limit of 21.875"):
         result = rm.buckle(unit_plate(square(32), HARD, 0.4), Nx=-1, count=4)
     assert result.factors == approx(navier_factors(-1, thickness=0.4)[:4], rel=0.005)
-    with pytest.raises(rm.PlateError, match="finds only . of the 10 factors below the shear limit"):
+    with pytest.raises(rm.PlateError, match=r"finds only \d of the 10 factors below the shear"):
         rm.buckle(unit_plate(square(16), HARD, 0.4), Nx=-1, count=10)
-    with pytest.raises(rm.PlateError, match="shear crimping at the shear limit of 7.1429"):
+    with pytest.raises(rm.PlateError, match=r"shear crimping at the shear limit of 7\.1429"):
         rm.buckle(unit_plate(square(16), HARD, 0.7), Nx=-1)
 
 
