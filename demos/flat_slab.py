@@ -29,9 +29,14 @@ def flat_slab(size=0.25):
 
 
 if __name__ == "__main__":
-    result = rm.solve(flat_slab())
+    plate = flat_slab()
+    plate.plot(path="output/flat_slab_model.png")
+    result = rm.solve(plate)
     envelope = result.envelope(
         {"ultimate": {"dead": 1.35, "live": 1.5}, "dead alone": {"dead": 1.0}}
     )
     ultimate = envelope.combinations["ultimate"]
     ultimate.report()
+    ultimate.plot("Mx", path="output/flat_slab_Mx.png")
+    envelope.plot("My", path="output/flat_slab_envelope.png")
+    ultimate.along((0, 6.5), (19, 6.5), 400).plot("Mx", "w", path="output/flat_slab_line.png")

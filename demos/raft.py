@@ -34,3 +34,5 @@ def raft(size=0.2):
 if __name__ == "__main__":
     result = rm.solve(raft())
     result.report()
+    result.plot("w", path="output/raft_w.png")
+    result.plot("My", path="output/raft_My.png")

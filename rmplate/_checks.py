@@ -8,16 +8,22 @@ import numpy as np
 
 from rmplate.errors import PlateError
 
+_HUGE = 1e60  # products of a few such numbers still fit a float
+
 
 def finite(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < math.inf:
         raise PlateError(f"{name} must be a finite number, not {value!r}.")
+    if not abs(value) <= _HUGE:
+        raise PlateError(f"{name} is too large to compute with. Use other units.")
     return float(value)
 
 
 def positive(name: str, value: Any) -> float:
     if finite(name, value) <= 0:
         raise PlateError(f"{name} must be greater than zero, not {value!r}.")
+    if value < 1 / _HUGE:
+        raise PlateError(f"{name} is too small to compute with. Use other units.")
     return float(value)
 
 
@@ -43,7 +49,7 @@ def points(name: str, value: Any, least: int = 0) -> np.ndarray:
     """One point or a list of points, as an (n, 2) array."""
     try:
         array = np.atleast_2d(np.array(value, dtype=np.float64))
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         array = np.empty(0)
     if array.ndim != 2 or array.shape[1] != 2 or not np.isfinite(array).all():
         raise PlateError(f"{name} must be given as (x, y) with finite numbers, not {value!r}.")

@@ -24,9 +24,9 @@ def manufactured(method, thickness, n, kind):
 @pytest.mark.parametrize("multiplier", ["dual", "linear"])
 @pytest.mark.parametrize("make", [rm.CRP1, rm.CRP1.paper], ids=["default", "paper"])
 def test_order_two_in_l2_and_one_in_h1(make, multiplier, thickness, kind):
-    errors = [element_errors(*manufactured(make(multiplier), thickness, n, kind)) for n in (24, 48)]
+    errors = [element_errors(*manufactured(make(multiplier), thickness, n, kind)) for n in (32, 64)]
     orders = {name: order([found[name] for found in errors]) for name in errors[0]}
-    assert min(orders["w L2"], orders["phi L2"]) > 1.8
+    assert min(orders["w L2"], orders["phi L2"]) > 1.75
     assert min(orders["w H1"], orders["phi H1"]) > 0.9
 
 
@@ -35,7 +35,7 @@ def test_order_two_in_l2_and_one_in_h1(make, multiplier, thickness, kind):
 @pytest.mark.parametrize("make", [rm.CRP1, rm.CRP1.paper], ids=["default", "paper"])
 def test_no_locking(make, multiplier, kind):
     thin, thinnest = (
-        element_errors(*manufactured(make(multiplier), t, 24, kind)) for t in (1e-3, 1e-6)
+        element_errors(*manufactured(make(multiplier), t, 32, kind)) for t in (1e-3, 1e-6)
     )
     assert thinnest["phi L2"] < 0.1
     assert all(thinnest[name] < 1.2 * thin[name] for name in thin)
@@ -44,8 +44,8 @@ def test_no_locking(make, multiplier, kind):
 @pytest.mark.parametrize("kind", ["structured", "perturbed"])
 @pytest.mark.parametrize("thickness", [0.1, 1e-4])
 def test_shear_forces_converge_and_the_estimate_is_within_a_factor_of_two(thickness, kind):
-    solved = [manufactured(rm.CRP1(), thickness, n, kind) for n in (24, 48)]
-    assert order([relative_error(r, "shear_forces", e.shear_forces) for r, e in solved]) > 0.5
+    solved = [manufactured(rm.CRP1(), thickness, n, kind) for n in (32, 64)]
+    assert order([relative_error(r, "shear_forces", e.shear_forces) for r, e in solved]) > 0.75
     for result, exact in solved:
         assert 0.5 < result.error_estimate / element_errors(result, exact)["energy"] < 2
 

@@ -140,7 +140,9 @@ def test_ranks_that_own_no_cell(solver):
     def solved(mesh):
         supports = [rm.Clamped("left"), rm.Column((0.9, 0.6))]
         loads = [rm.Pressure(1), rm.PointLoad(1, (0.5, 0.5)), rm.LineLoad(1, on="top")]
-        result = rm.solve(rm.Plate(mesh, rm.Isotropic(1e6, 0.3, 0.1), supports, loads), solver=solver)
+        result = rm.solve(
+            rm.Plate(mesh, rm.Isotropic(1e6, 0.3, 0.1), supports, loads), solver=solver
+        )
         return {"w": result.deflection(PROBES / 3), "M": result.moments(PROBES / 3)}
 
     alone = rm.rectangle(1, 1, 0.25, comm=MPI.COMM_SELF)

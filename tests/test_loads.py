@@ -41,7 +41,9 @@ def test_a_patch_that_does_not_follow_the_mesh(load):
 
 def test_a_patch_smaller_than_a_cell_acts_like_a_point_load():
     corners = 0.501 + 1e-3 * np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
-    assert on_hard_square(rm.Pressure(1e6, on=corners), 64).deflection(CENTRE) == approx(0.0116, 0.02)
+    assert on_hard_square(rm.Pressure(1e6, on=corners), 64).deflection(CENTRE) == approx(
+        0.0116, 0.02
+    )
 
 
 def test_a_pressure_on_a_named_region():
@@ -120,7 +122,9 @@ def test_reactions_balance_loads_that_stand_on_supports(formulation):
 
 def test_a_patch_that_hangs_over_the_edge_is_clipped_with_a_warning():
     with pytest.warns(rm.PlateWarning, match="only the 25 % on the plate"):
-        result = on_hard_square(rm.Pressure(1, on=[(-0.5, -0.5), (0.5, -0.5), CENTRE, (-0.5, 0.5)]), 8)
+        result = on_hard_square(
+            rm.Pressure(1, on=[(-0.5, -0.5), (0.5, -0.5), CENTRE, (-0.5, 0.5)]), 8
+        )
     assert result.reactions[0].force == approx(0.25, 1e-8)
 
 
@@ -144,5 +148,6 @@ def test_the_envelope_names_what_governs(cases):
     assert envelope.bounds("w", TIP) == approx((1 / 8 - 1 / 3, 1 / 8 + 1 / 3), 0.005)
     low, high = envelope.extremes("Mx")
     assert (low.combination, high.combination) == ("down", "up")
-    assert (low.value, high.value) == approx((-1.5, 0.5), 0.03)
+    assert low.at[0] == high.at[0] == 0
+    assert envelope.bounds("Mx", (0.5, WIDTH / 2)) == approx((-0.625, 0.375), 0.005)
     assert envelope.reactions["Clamped on left"] == approx((0, 2 * WIDTH), abs=1e-5)

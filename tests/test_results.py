@@ -54,6 +54,12 @@ def test_extremes_and_their_places(result):
     assert result.warnings == ()
 
 
+def test_the_twisting_moment_along_a_thin_hard_edge():
+    exact, edge = Navier(0.001), np.linspace((0, 0), (0.25, 0), 5)
+    result = rm.solve(rm.Plate(square(64), exact.section, rm.SimplySupported(), rm.Pressure(1)))
+    assert result.moments(edge)[:, 2] == approx(exact.moments(edge)[:, 2], 0.01)
+
+
 def test_a_section_line_runs_off_the_plate(result):
     line = result.along((0.5, 0.5), (1.5, 0.5), count=5)
     assert line.distance == approx([0, 0.25, 0.5, 0.75, 1])

@@ -13,7 +13,7 @@ CREST = (0.5, 0.25)
 
 
 def under_wave(section):
-    return rm.solve(rm.Plate(square(48), section, rm.SimplySupported(), WAVE))
+    return rm.solve(rm.Plate(square(64), section, rm.SimplySupported(), WAVE))
 
 
 def crest_deflection(D11, D22, D12, D66, kx, ky):

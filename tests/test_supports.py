@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import rmplate as rm
-from helpers import CENTRE, WIDTH, square, strip, unit_section
+from helpers import CENTRE, WIDTH, rectangle, square, strip, unit_section
 from rmplate.verification.closed_forms import Disc, Navier
 
 pytestmark = pytest.mark.parallel
@@ -20,7 +20,7 @@ def test_a_cantilevers_reaction_and_its_moment():
     assert reaction.at == approx((0, WIDTH / 2))
     assert reaction.force == approx(WIDTH, 1e-8)
     assert reaction.moment == approx((WIDTH / 2, 0), abs=1e-9)
-    assert result.moments((0, WIDTH / 2))[0] == approx(-0.5, 0.01)
+    assert result.moments(MIDDLE)[0] == approx(-0.125, 0.005)
     assert result.shear_forces(MIDDLE)[0] == approx(0.5, 0.02)
     assert result.rotation(TIP)[0] == approx(1 / 6, 0.01)
 
@@ -50,12 +50,13 @@ def test_a_sector_of_a_disc_with_inclined_symmetry_and_a_curved_hard_edge():
     assert result.deflection(at) == approx(exact.deflection(at)[:, 0], 0.005)
 
 
-def test_moments_and_shear_forces_jump_at_a_clamped_wall():
-    wall = rm.Clamped(lambda x: np.isclose(x[0], 0.25))
-    result = strip(wall, UNIFORM)
-    sides = [(0.25 - 1e-6, WIDTH / 2), (0.25 + 1e-6, WIDTH / 2)]
-    assert result.moments(sides)[:, 0] == approx([-(0.25**2) / 2, -(0.75**2) / 2], 0.03)
-    assert np.sign(result.shear_forces(sides)[:, 0]).tolist() == [-1, 1]
+def test_a_clamped_wall_parts_a_loaded_bay_from_an_unloaded_one():
+    supports = [rm.Clamped(), rm.Clamped("wall")]
+    load = rm.Pressure(1, on=lambda x: x[0] < 1)
+    result = rm.solve(rm.Plate(rectangle(2, 1, 64), unit_section(0.001), supports, load))
+    sides = [(1 - 1e-6, 0.5), (1 + 1e-6, 0.5)]
+    assert result.moments(sides)[:, 0] == approx([-0.051334, 0], 0.02, abs=1e-6)
+    assert result.shear_forces(sides)[:, 0] == approx([-0.441, 0], 0.02, abs=1e-5)
 
 
 def test_an_elastic_edge_sinks():
@@ -68,7 +69,9 @@ def test_an_elastic_edge_sinks():
 def test_an_elastic_edge_restrains_rotation(spring, tolerance):
     supports = [rm.SimplySupported(ENDS), rm.ElasticEdge(ENDS, rotational_stiffness=spring)]
     end_moment = 1 / 12 / (1 + 2 / spring)
-    assert strip(supports, UNIFORM).deflection(MIDDLE) == approx(5 / 384 - end_moment / 8, tolerance)
+    assert strip(supports, UNIFORM).deflection(MIDDLE) == approx(
+        5 / 384 - end_moment / 8, tolerance
+    )
 
 
 def test_settlement_of_one_clamped_end():

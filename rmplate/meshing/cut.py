@@ -1,6 +1,7 @@
 """Quadrature over lines and areas that do not follow the mesh. All of it is collective."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
@@ -24,7 +25,7 @@ def along_polyline(mesh: PlateMesh, corners: np.ndarray, degree: int, what: str)
     """A rule along a polyline, broken wherever it crosses an edge of the mesh."""
     along, weights = line_rule(degree)
     points, lengths = [], []
-    for start, end in zip(corners[:-1], corners[1:]):
+    for start, end in pairwise(corners):
         breaks = np.unique(joined(mesh.comm, _crossings(mesh, start, end)))
         spans = np.diff(breaks)
         places = breaks[:-1, None] + spans[:, None] * along

@@ -11,7 +11,7 @@ _KINK = np.radians(0.25)  # a smaller turn between straight runs hardly stiffens
 
 
 def kink_warnings(mesh: PlateMesh, hinged: np.ndarray) -> list[str]:
-    """About chords of a simple support that are cut into several edges, which hide the curve. Collective."""
+    """About hinged chords that are cut into several edges, which hide the curve. Collective."""
     chains, ends = trace(mesh, hinged), mesh.owned_edges(hinged)
     shares = np.bincount(ends.ravel(), chains.turn[ends[:, ::-1]].ravel(), len(mesh.points))
     lone = ghost_sum(mesh.vertex_map, shares) < chains.turn / 10

@@ -43,14 +43,15 @@ def lift_off(result: Solution, settlement_factor: float) -> list[str]:
     return messages
 
 
-def singular_extremes(result: Solution, groups: list[tuple[str, ...]]) -> list[str]:
-    """One message a kind of singularity, for extremes that matter beside others of their group."""
-    found = defaultdict(dict)  # type: ignore[var-annotated]
-    for names in groups:
+def singular_extremes(result: Solution, negligible: float) -> list[str]:
+    """One message a kind of singularity. Moments below `negligible` are rounding error."""
+    found: dict[str, dict[str, tuple[float, float]]] = defaultdict(dict)
+    floors = {("Mx", "My", "Mxy"): negligible, ("Qx", "Qy"): negligible / result._mesh.diameter}
+    for names, floor in floors.items():
         extremes = [(name, extreme) for name in names for extreme in result.extremes(name)]
         scale = max(abs(extreme.value) for _, extreme in extremes)
         for name, extreme in extremes:
-            if extreme.singularity and abs(extreme.value) > 0.2 * scale:
+            if extreme.singularity and abs(extreme.value) > max(0.2 * scale, floor):
                 found[extreme.singularity].setdefault(name, extreme.at)
     return [
         f"An extreme of {', '.join(places)} sits on a singularity, {cause} near "

@@ -87,7 +87,7 @@ class Result(Solution):
             *cautions.coarse_mesh(self.error_estimate),
             *cautions.large_deflection(self),
             *cautions.lift_off(self, settled),
-            *cautions.singular_extremes(self, [("Mx", "My", "Mxy"), ("Qx", "Qy")]),
+            *cautions.singular_extremes(self, 1e-5 * loads[3]),
         )
 
     @cached_property

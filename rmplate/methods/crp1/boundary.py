@@ -14,12 +14,19 @@ from rmplate.methods.basis import Basis, basis_from, number_free, unknown_map
 from rmplate.methods.frames import Frames
 
 
-def rotation_and_multiplier_bases(mesh: PlateMesh, frames: Frames) -> tuple[Basis, Basis]:
-    """The two bases, numbered alike. Collective."""
+def rotation_and_multiplier_bases(
+    mesh: PlateMesh, frames: Frames, sharing: np.ndarray | None = None
+) -> tuple[Basis, Basis]:
+    """The two bases, numbered alike. Collective.
+
+    Outside the mask of `sharing` vertices, by default all, a fixed component's multiplier is zero.
+    """
     numbers = number_free(mesh.vertex_map, frames.free)
     dofs = np.arange(frames.free.size).reshape(-1, 1, 2)
     own = [part.ravel() for part in np.broadcast_arrays(dofs, numbers[:, :, None], frames.axes)]
     shared = _shared_components(mesh, frames, numbers)
+    if sharing is not None:
+        shared = tuple(part[sharing[shared[0] // 2]] for part in shared)
     both = [np.concatenate(parts) for parts in zip(own, shared)]
     owned = int(frames.free[: mesh.vertex_map.size_local].sum())
     unknowns = unknown_map(mesh.comm, owned, both[1])
@@ -28,7 +35,7 @@ def rotation_and_multiplier_bases(mesh: PlateMesh, frames: Frames) -> tuple[Basi
 
 def _shared_components(
     mesh: PlateMesh, frames: Frames, numbers: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+) -> tuple[np.ndarray, ...]:
     """The local degree of freedom, the unknown and the weight of each share.
 
     Every rank works out the whole strip of vertices along the supports, so that layers can

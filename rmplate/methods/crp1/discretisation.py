@@ -10,6 +10,7 @@ from scipy import sparse
 from rmplate._parallel import anywhere
 from rmplate.meshing.piecewise import Piecewise
 from rmplate.meshing.samples import Samples, barycentric_gradients
+from rmplate.methods.action import Action
 from rmplate.methods.base import Discretisation, Fields
 from rmplate.methods.crouzeix_raviart import CrouzeixRaviart
 from rmplate.methods.crp1.boundary import rotation_and_multiplier_bases
@@ -31,7 +32,7 @@ class CRP1Discretisation(Discretisation):
     forces = ("zeta",)
 
     def __init__(
-        self, problem: Problem, *, dual: bool, alpha: np.ndarray, smoothing: float, one_point: bool
+        self, problem: Problem, *, dual: bool, alpha: np.ndarray, smoothing: float, published: bool
     ) -> None:
         self.problem, self.dual, self.alpha = problem, dual, alpha
         mesh, sections = problem.mesh, problem.sections
@@ -49,7 +50,12 @@ class CRP1Discretisation(Discretisation):
             problem.warnings.append(
                 "Every vertex lies on a support, so the results mean little. Refine the mesh."
             )
-        phi, zeta = rotation_and_multiplier_bases(mesh, self.frames)
+        # The shear force along a hard support and across a line of symmetry is zero; sharing the
+        # multiplier there spoils the twisting moment. On a wall it would tie the two sides.
+        clamped = (
+            mesh.degree(problem.held("across") & problem.held("deflection") & mesh.boundary) > 0
+        )
+        phi, zeta = rotation_and_multiplier_bases(mesh, self.frames, None if published else clamped)
         self.bases = {"phi": phi, **self.deflection.bases, "zeta": zeta}
         self.lengths = {"phi": 0, **self.deflection.lengths, "zeta": -2}
 
@@ -63,7 +69,7 @@ class CRP1Discretisation(Discretisation):
             compliance=cell_coefficient(mesh, self.compliance, "compliance"),
             # Smoothing takes nodal values as a P1 field; dual functions are four times as steep.
             smoothing=cell_coefficient(mesh, self.smoothing / (16 if dual else 1), "smoothing"),
-            one_point=one_point,
+            one_point=not published,
         )
 
     def stiffness(self) -> Blocks:
@@ -72,6 +78,9 @@ class CRP1Discretisation(Discretisation):
             gram = blocks["zeta", "phi"].diagonal()
             blocks["zeta", "phi"] = sparse.diags_array(gram, format="csr")
         return blocks
+
+    def internal_forces(self, solution: Vectors) -> Vectors:
+        return self._action(solution)
 
     def held(self, support: HeldEdges) -> Vectors:
         turned = self.problem.mesh.degree(support.edges & (support.along or support.across)) > 0
@@ -129,6 +138,10 @@ class CRP1Discretisation(Discretisation):
             return Structure(multiplier="zeta", partner="phi")  # too coarse for multigrid
         pieces = partial(preconditioner_pieces, self, system, units)
         return Structure("zeta", "phi", pieces, anywhere(system.comm, self.smoothing > 0))
+
+    @cached_property
+    def _action(self) -> Action:
+        return Action(self.forms, self.spaces)
 
     @cached_property
     def _recovery(self) -> Recovery:

@@ -68,7 +68,7 @@ class CRP1(Method):
             dual=self.multiplier == "dual",
             alpha=self._alpha(problem),
             smoothing=_SMOOTHING if self.smoothing is True else float(self.smoothing),
-            one_point=self.split != "paper",
+            published=self.split == "paper",
         )
 
     def _alpha(self, problem: Problem) -> np.ndarray:

@@ -1,0 +1,36 @@
+"""Every demo runs on two ranks, prints once, and leaves its files."""
+
+import re
+
+import pytest
+
+from helpers import ROOT, run_python
+
+# Some text that each demo prints exactly once, and the files that it writes.
+EXPECTED = {
+    "buckling": ("Buckling", ["buckling.png"]),
+    "calibration": ("stiff raft", []),
+    "compare_methods": ("Relative L2 errors", []),
+    "convergence": (r"clamped +0.001 +default +0.1\d+% +2\.", ["convergence.png"]),
+    # 1.35 * (235.5 * (0.25 * 2500 * 9.81 + 1500) + 64 * 4000) + 1.5 * 235.5 * 3000
+    "flat_slab": (r"reactions +3.8315e\+06", ["flat_slab_model.png", "flat_slab_Mx.png"]),
+    "laminated_panel": (r"\[45/-45/0/90\]s +deflection", ["laminated_panel.png"]),
+    # 9.81 * 2500 * (0.4 * 96 + 0.3 * 18) + 4 * 400e3 + 2 * 1500e3 + 6 * 80e3
+    "raft": (r"reactions +6.1542e\+06", ["raft_w.png"]),
+    # 8000 * (40 - pi * 0.8^2)
+    "slab_with_opening": (
+        r"(?s)fieldsplit solver.* on 2 ranks.*reactions +3.039\de\+05",
+        ["slab_with_opening.png", "slab_with_opening.xdmf"],
+    ),
+    "vibration": ("Vibration", ["vibration.png"]),
+}
+
+
+@pytest.mark.launcher
+@pytest.mark.parametrize("demo", sorted((ROOT / "demos").glob("*.py")), ids=lambda path: path.stem)
+def test_demo(demo, tmp_path):
+    run = run_python(demo, ranks=2, cwd=tmp_path)
+    assert run.returncode == 0, run.stderr
+    pattern, files = EXPECTED[demo.stem]
+    assert len(re.findall(pattern, run.stdout)) == 1, run.stdout
+    assert all((tmp_path / "output" / name).stat().st_size > 500 for name in files)
