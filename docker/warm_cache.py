@@ -1,6 +1,10 @@
 """Solve tiny plates, so that the image holds the compiled forms and Matplotlib's list of fonts."""
 
+import warnings
+
 import rmplate as rm
+
+warnings.simplefilter("ignore", rm.PlateWarning)  # the mesh is coarse on purpose
 
 mesh = rm.rectangle(1.0, 1.0, size=1 / 8)
 steel = rm.Isotropic(E=210e9, nu=0.3, thickness=0.01, density=7850)
@@ -10,7 +14,7 @@ rm.solve(plate).plot()
 for multiplier in ("dual", "linear"):
     for method in (rm.CRP1(multiplier), rm.CRP1.paper(multiplier)):
         rm.solve(plate, method)
-for method in (rm.TDNNS(2), rm.TDNNS(3), rm.ArnoldFalk(), rm.Lovadina(), rm.P1Bubble()):
+for method in (*map(rm.TDNNS, (2, 3, 4)), rm.ArnoldFalk(), rm.Lovadina(), rm.P1Bubble()):
     rm.solve(plate, method)
 rm.solve(plate, solver="fieldsplit")
 rm.vibrate(plate, count=1)
