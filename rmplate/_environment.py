@@ -46,6 +46,8 @@ def _start() -> None:
         PETSc.Options().setValue("options_left", 0)  # or a script's own flags are listed at exit
     if started_before:
         _adopt_command_line(arguments[1:], PETSc.Options())
+        if PETSc.Options().hasName("log_view"):
+            PETSc.Log.begin()
 
 
 def _adopt_command_line(words: list[str], options: Any) -> None:

@@ -43,6 +43,13 @@ class Discretisation(ABC):
     lengths: dict[str, int]  # the power of length in each field's unit; forces count D as one
     forces: tuple[str, ...] = ()  # the fields that are forces
 
+    def unit(self, name: str) -> float:
+        """The size of one unknown of a field, such that the system is the same in any units."""
+        rigidity, length = self.problem.sections.typical_rigidity, np.sqrt(self.problem.mesh.area)
+        return float(
+            length ** self.lengths[name] * rigidity ** (0.5 if name in self.forces else -0.5)
+        )
+
     def stiffness(self) -> Blocks:
         return {fields: assemble(form) for fields, form in self.forms.items()}
 
@@ -106,8 +113,8 @@ class Discretisation(ABC):
     def functions(self, solution: Vectors) -> dict[str, Any]:
         """The solution as DOLFINx functions in the method's own spaces."""
 
-    def structure(self, system: BlockSystem, units: dict[str, float]) -> Structure:
-        """What solvers can make use of, given each field's unit in the system."""
+    def structure(self, system: BlockSystem) -> Structure:
+        """What solvers can make use of; by default nothing."""
         return Structure()
 
 

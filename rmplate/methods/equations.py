@@ -71,9 +71,8 @@ class Equations:
         return reduced
 
     def structure(self) -> Structure:
-        units = {name: self._unit(name) for name in self.system.maps}
         border = self._column_border if COLUMNS in self.system.maps else None
-        return replace(self.method.structure(self.system, units), border=border)
+        return replace(self.method.structure(self.system), border=border)
 
     def load(self, case: str) -> Vectors:
         """This rank's share of the forces of a load case, on every degree of freedom."""
@@ -144,11 +143,9 @@ class Equations:
         return Border(COLUMNS, scaled, self.reduce(springs))
 
     def _unit(self, name: str) -> float:
-        """The size of one unknown, such that the system is the same in any units."""
-        rigidity, length = self.problem.sections.typical_rigidity, np.sqrt(self.problem.mesh.area)
-        is_force = name == COLUMNS or name in self.method.forces
-        power = -1 if name == COLUMNS else self.method.lengths[name]
-        return float(length**power * rigidity ** (0.5 if is_force else -0.5))
+        if name != COLUMNS:
+            return self.method.unit(name)
+        return float(np.sqrt(self.problem.sections.typical_rigidity / self.problem.mesh.area))
 
     def _held_motions(self) -> Rows:
         """Three rows a held line: the rigid motions on its share of the degrees of freedom."""

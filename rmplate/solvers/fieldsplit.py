@@ -23,6 +23,7 @@ _DEFAULTS = {
     "fieldsplit_multiplier_ksp_type": "preonly",
     **preconditioners.DEFAULTS,
 }
+_TOLERANCE_MET = PETSc.KSP.ConvergedReason.CONVERGED_RTOL
 
 
 class Fieldsplit:
@@ -48,8 +49,10 @@ class Fieldsplit:
         primal = [name for name in system.maps if name != structure.multiplier]
         splits = {"primal": primal, "multiplier": [structure.multiplier]}
         self._spans = [system.span(name) for name in (*primal, structure.multiplier)]
+        coupling = scope.own(system.matrix([structure.multiplier], primal))
         blocks = [
-            [scope.own(system.matrix(r, c)) for c in splits.values()] for r in splits.values()
+            [scope.own(system.matrix(primal)), scope.own(PETSc.Mat().createTranspose(coupling))],
+            [coupling, scope.own(system.matrix([structure.multiplier]))],
         ]
         matrix = scope.own(PETSc.Mat().createNest(blocks, comm=system.comm))
         first = matrix.getOwnershipRange()[0]
@@ -57,7 +60,7 @@ class Fieldsplit:
         self._solution = scope.own(PETSc.Vec().createMPI((sum(sizes), None), comm=system.comm))
         self._right_side = scope.own(self._solution.duplicate())
 
-        scope.set_options(_DEFAULTS, options)
+        scope.set_options({**_DEFAULTS, **structure.options}, options)
         self._ksp = ksp = scope.own(PETSc.KSP().create(system.comm))
         ksp.setOperators(matrix)
         pc = scope.own(ksp.getPC())
@@ -91,7 +94,7 @@ class Fieldsplit:
         self._ksp.solve(self._right_side, self._solution)
         count, reason = self._ksp.getIterationNumber(), self._ksp.getConvergedReason()
         self.iterations = max(self.iterations, count)
-        if reason < 0 or not self._solves():
+        if reason < 0 or not (reason == _TOLERANCE_MET or self._solves()):
             cause = reason_name(reason) if reason < 0 else "the equations are not met"
             raise SolverError(
                 f"The fieldsplit solver did not converge in {count} iterations ({cause}). "

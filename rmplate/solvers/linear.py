@@ -16,7 +16,7 @@ FORMULATIONS = ("saddle", "condensed", "definite")
 SOLVERS = ("auto", "direct", "fieldsplit")
 
 # The unknowns from which fieldsplit is the faster for one right side; see docs/performance.md.
-_CROSSOVER = {"saddle": 3_000_000, "condensed": 50_000, "definite": 50_000}
+_CROSSOVER = {"saddle": 100_000, "condensed": 50_000, "definite": 50_000}
 _PATIENCE = {"ksp_max_it": 300}  # before "auto" falls back
 
 

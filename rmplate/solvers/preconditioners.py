@@ -1,37 +1,34 @@
 """The two diagonal blocks of the fieldsplit preconditioner. All of it is collective."""
 
+from typing import Any
+
 import numpy as np
 from petsc4py import PETSc
 
-from rmplate._parallel import total
 from rmplate.solvers.scope import Scope
 from rmplate.solvers.structure import Border, Pieces
 from rmplate.solvers.system import BlockSystem, add_blocks
 
-_SMOOTHER = {
-    "mg_levels_ksp_type": "richardson",
-    "mg_levels_ksp_max_it": 1,
-    "mg_levels_pc_type": "sor",
-}
-_GAMG = {"pc_type": "gamg", **_SMOOTHER}
-# Aggregates cannot follow a plate's bending far, so one level of them is factored.
-_SHALLOW_GAMG = {
-    **_GAMG,
-    "pc_gamg_parallel_coarse_grid_solver": True,
-    "mg_coarse_ksp_type": "preonly",
-    "mg_coarse_pc_type": "cholesky",
-    "mg_coarse_pc_factor_mat_solver_type": "mumps",
-}
-_LEVELS = 2
+
+def multigrid_options(prefix: str, kind: str = "gamg") -> dict[str, Any]:
+    """One forward Gauss-Seidel sweep before and after each coarse correction."""
+    options = {
+        "pc_type": kind,
+        "mg_levels_ksp_type": "richardson",
+        "mg_levels_ksp_max_it": 1,
+        "mg_levels_pc_type": "sor",
+        "mg_levels_pc_sor_local_forward": True,
+    }
+    return {prefix + key: value for key, value in options.items()}
+
+
 DEFAULTS = {
-    f"{prefix}{key}": value
-    for prefix, options in {
-        "primal_": _SMOOTHER,
-        "primal_mg_coarse_": {"ksp_type": "preonly", **_SHALLOW_GAMG},
-        "schur_mass_": _GAMG,
-        "schur_curl_": _GAMG,
-    }.items()
-    for key, value in options.items()
+    **multigrid_options("primal_", "mg"),
+    "primal_pc_mg_galerkin": "both",
+    "primal_mg_coarse_pc_type": "cholesky",
+    "primal_mg_coarse_pc_factor_mat_solver_type": "mumps",
+    "schur_mass_pc_type": "jacobi",
+    **multigrid_options("schur_curl_"),
 }
 
 
@@ -73,7 +70,7 @@ class PrimalBlock:
 
 
 class SchurBlock:
-    """Minus (Z^-1 + R H^-1 m H^-1 R^T), with one multigrid cycle for each inverse."""
+    """Minus (Z^-1 + R H^-1 m H^-1 R^T), with a cheap approximation of each inverse."""
 
     def __init__(self, pieces: Pieces, scope: Scope) -> None:
         self._pieces = pieces
@@ -92,22 +89,13 @@ class SchurBlock:
 
 
 def _multigrid(matrix: PETSc.Mat, pieces: Pieces, scope: Scope) -> PETSc.PC:
-    coarse = scope.own(matrix.ptap(pieces.prolongation))
-    coarse.setBlockSize(pieces.block_size)
-    _fill_empty_rows(coarse)
-    _set_near_null(coarse, pieces.near_null, scope)
-
     cycle = scope.own(PETSc.PC().create(matrix.comm))
     cycle.setType("mg")
     cycle.setOptionsPrefix("primal_")
-    cycle.setMGLevels(2)
-    cycle.setMGInterpolation(1, pieces.prolongation)
-    below = scope.own(cycle.getMGCoarseSolve())
-    below.setOperators(_definite(coarse))
-    aggregation = scope.own(below.getPC())
-    aggregation.setType("gamg")
-    aggregation.setGAMGLevels(_LEVELS)
-    cycle.setOperators(matrix)
+    cycle.setMGLevels(len(pieces.prolongations) + 1)
+    for level, prolongation in enumerate(reversed(pieces.prolongations), start=1):
+        cycle.setMGInterpolation(level, prolongation)
+    cycle.setOperators(_definite(matrix))
     cycle.setFromOptions()
     cycle.setUp()
     return cycle
@@ -125,23 +113,3 @@ def _from_options(matrix: PETSc.Mat, prefix: str, scope: Scope) -> PETSc.PC:
 def _definite(matrix: PETSc.Mat) -> PETSc.Mat:
     matrix.setOption(PETSc.Mat.Option.SPD, True)
     return matrix
-
-
-def _fill_empty_rows(matrix: PETSc.Mat) -> None:
-    """Supports leave some coarse unknowns idle; they stay, so that all nodes have one size."""
-    with Scope() as scope:
-        diagonal = scope.own(matrix.getDiagonal())
-        diagonal.array[diagonal.array_r == 0] = 1
-        matrix.setOption(PETSc.Mat.Option.NEW_NONZERO_ALLOCATION_ERR, False)
-        matrix.setDiagonal(diagonal)
-
-
-def _set_near_null(matrix: PETSc.Mat, vectors: np.ndarray, scope: Scope) -> None:
-    gram = total(matrix.comm.tompi4py(), vectors.T @ vectors)
-    values, axes = np.linalg.eigh(gram)
-    kept = values > 1e-12 * values[-1]
-    basis = []
-    for column in (vectors @ (axes[:, kept] / np.sqrt(values[kept]))).T:
-        basis.append(scope.own(matrix.createVecLeft()))
-        basis[-1].array[:] = column
-    matrix.setNearNullSpace(scope.own(PETSc.NullSpace().create(vectors=basis, comm=matrix.comm)))

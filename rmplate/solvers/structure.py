@@ -1,12 +1,12 @@
 """What a method tells the solvers about its block system."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from petsc4py import PETSc
 
-from rmplate.solvers.scope import Scope
+from rmplate.solvers.scope import Options, Scope
 from rmplate.solvers.system import Blocks, BlockSystem
 
 
@@ -14,14 +14,11 @@ from rmplate.solvers.system import Blocks, BlockSystem
 class Pieces:
     """The matrices that precondition a saddle point.
 
-    The definite part of the primal block gets multigrid, whose first coarse space has the
-    `prolongation` and, in it, the `near_null` vectors (owned rows, k) in nodes of `block_size`.
+    The definite part of the primal block gets multigrid, with `prolongations` finest first.
     The inverse of the multiplier's Schur complement is taken as Z^-1 + R H^-1 diag(m) H^-1 R^T.
     """
 
-    prolongation: PETSc.Mat
-    near_null: np.ndarray
-    block_size: int
+    prolongations: list[PETSc.Mat]
     Z: PETSc.Mat
     R: PETSc.Mat
     H: PETSc.Mat
@@ -55,6 +52,7 @@ class Structure:
     partner: str = ""
     pieces: Callable[[Scope], Pieces] | None = None
     scalable: bool = False  # whether those pieces give a count that does not grow with the mesh
+    options: Options = field(default_factory=dict)  # changes to the defaults of fieldsplit
     border: Callable[[], Border] | None = None
     graph: Callable[[], Graph] | None = None
 

@@ -16,21 +16,21 @@ from rmplate.methods.crouzeix_raviart import CrouzeixRaviart
 from rmplate.methods.crp1.boundary import rotation_and_multiplier_bases
 from rmplate.methods.crp1.dual import dual_element
 from rmplate.methods.crp1.forms import mixed_forms
-from rmplate.methods.crp1.preconditioner import preconditioner_pieces
+from rmplate.methods.crp1.preconditioner import LAYERED_OPTIONS, preconditioner_pieces
 from rmplate.methods.crp1.split import smoothing_scale
 from rmplate.methods.frames import vertex_frames
 from rmplate.methods.recovery import Recovery
 from rmplate.methods.rows import Rows, Slopes, sample_rows
 from rmplate.methods.spaces import cell_coefficient, entity_space, function
 from rmplate.problem.problem import Problem
-from rmplate.problem.supports import HeldEdges
+from rmplate.problem.supports import HeldEdges, Post
 from rmplate.solvers.structure import Structure
 from rmplate.solvers.system import Blocks, BlockSystem, Vectors
 
+_ZETA = 100  # in D / L^2 it is about as large as phi in radians, so one tolerance suits both
+
 
 class CRP1Discretisation(Discretisation):
-    forces = ("zeta",)
-
     def __init__(
         self, problem: Problem, *, dual: bool, alpha: np.ndarray, smoothing: float, published: bool
     ) -> None:
@@ -57,7 +57,7 @@ class CRP1Discretisation(Discretisation):
         )
         phi, zeta = rotation_and_multiplier_bases(mesh, self.frames, None if published else clamped)
         self.bases = {"phi": phi, **self.deflection.bases, "zeta": zeta}
-        self.lengths = {"phi": 0, **self.deflection.lengths, "zeta": -2}
+        self.lengths = {"phi": 0, **self.deflection.lengths}
 
         self.bending = sections.bending()
         self.compliance = _inverse(sections.shear() - alpha[:, None, None] * np.eye(2))
@@ -71,6 +71,11 @@ class CRP1Discretisation(Discretisation):
             smoothing=cell_coefficient(mesh, self.smoothing / (16 if dual else 1), "smoothing"),
             one_point=not published,
         )
+
+    def unit(self, name: str) -> float:
+        if name != "zeta":
+            return super().unit(name)
+        return _ZETA * np.sqrt(self.problem.sections.typical_rigidity) / self.problem.mesh.area
 
     def stiffness(self) -> Blocks:
         blocks = super().stiffness()
@@ -133,11 +138,18 @@ class CRP1Discretisation(Discretisation):
     def functions(self, solution: Vectors) -> dict[str, Any]:
         return {name: function(space, solution[name], name) for name, space in self.spaces.items()}
 
-    def structure(self, system: BlockSystem, units: dict[str, float]) -> Structure:
+    def structure(self, system: BlockSystem) -> Structure:
         if not anywhere(system.comm, self.frames.free.all(axis=1)):
             return Structure(multiplier="zeta", partner="phi")  # too coarse for multigrid
-        pieces = partial(preconditioner_pieces, self, system, units)
-        return Structure("zeta", "phi", pieces, anywhere(system.comm, self.smoothing > 0))
+        problem = self.problem
+        layered = anywhere(system.comm, problem.twisting) or bool(problem.placed(Post))
+        return Structure(
+            multiplier="zeta",
+            partner="phi",
+            pieces=partial(preconditioner_pieces, self, system),
+            scalable=anywhere(system.comm, self.smoothing > 0),
+            options=LAYERED_OPTIONS if layered else {},
+        )
 
     @cached_property
     def _action(self) -> Action:

@@ -111,7 +111,7 @@ class MixedDiscretisation(Discretisation):
     def functions(self, solution: Vectors) -> dict[str, Any]:
         return {name: function(space, solution[name], name) for name, space in self.spaces.items()}
 
-    def structure(self, system: BlockSystem, units: dict[str, float]) -> Structure:
+    def structure(self, system: BlockSystem) -> Structure:
         """The multiplier's equations are solved for itself. The direct solver then refines on the
         saddle point, which wins back the digits that this loses in a thin plate."""
         return Structure(multiplier="zeta", partner="zeta")
