@@ -18,8 +18,6 @@ dependencies:
   - matplotlib-base>=3.8
   - meshio>=5.3.5
   - numpy>=2
-  - pydantic>=2.6
-  - rich>=13
   - scipy>=1.13
   - shapely>=2
   - typer>=0.12

@@ -103,7 +103,8 @@ def ranks():
 
 def small():
     script = (
-        "import rmplate as rm; mesh = rm.rectangle(1, 1, 1 / 32); section = rm.Isotropic(1e9, 0.3, 0.1);"
+        "import rmplate as rm;"
+        "mesh, section = rm.rectangle(1, 1, 1 / 32), rm.Isotropic(1e9, 0.3, 0.1);"
         "print(rm.solve(rm.Plate(mesh, section, rm.Clamped(), rm.Pressure(1))))"
     )
     seconds = []

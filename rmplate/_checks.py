@@ -11,10 +11,15 @@ from rmplate.errors import PlateError
 _HUGE = 1e60  # products of a few such numbers still fit a float
 
 
+def _size(value: Any) -> float:
+    """Without turning it into a float, which a huge integer would overflow."""
+    return abs(value)
+
+
 def finite(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < math.inf:
+    if isinstance(value, bool) or not isinstance(value, Real) or not _size(value) < math.inf:
         raise PlateError(f"{name} must be a finite number, not {value!r}.")
-    if not abs(value) <= _HUGE:
+    if not _size(value) <= _HUGE:
         raise PlateError(f"{name} is too large to compute with. Use other units.")
     return float(value)
 

@@ -9,17 +9,24 @@ from typing import Any
 from dolfinx import fem
 
 # Ranks and processes that share a cache wait this many seconds for the one that compiles.
-_OPTIONS = {"timeout": 300}
+_PATIENCE = 300
 
 
 def compile_form(form: Any) -> fem.Form:
     with _announced():
-        return fem.form(form, jit_options=_OPTIONS)
+        return fem.form(form, **_options())
 
 
 def compile_expression(expression: Any, points: Any, comm: Any) -> fem.Expression:
     with _announced():
-        return fem.Expression(expression, points, comm=comm, jit_options=_OPTIONS)
+        return fem.Expression(expression, points, comm=comm, **_options())
+
+
+def _options() -> dict[str, Any]:
+    return {
+        "jit_options": {"timeout": _PATIENCE},
+        "form_compiler_options": {"verbosity": logging.INFO},  # for `_Announcer`
+    }
 
 
 class _Announcer(logging.Filter):
@@ -42,7 +49,6 @@ _ANNOUNCER = _Announcer()
 def _announced() -> Iterator[None]:
     logger = logging.getLogger("ffcx")
     level, _ANNOUNCER.threshold = logger.level, logger.getEffectiveLevel()
-    logger.setLevel(min(logging.INFO, _ANNOUNCER.threshold))
     logger.addFilter(_ANNOUNCER)
     try:
         yield

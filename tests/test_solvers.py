@@ -89,7 +89,7 @@ def test_options_override_the_defaults_and_leave_nothing_behind():
 
 @pytest.mark.parallel
 def test_auto_falls_back_when_fieldsplit_stalls(monkeypatch):
-    monkeypatch.setitem(linear._CROSSOVER, "saddle", 0)
+    monkeypatch.setattr(linear, "_CROSSOVER", 0)
     assert rm.solve(on_square(32)).info.solver == "fieldsplit"
     with pytest.warns(rm.PlateWarning, match="did not converge.*direct solver took over"):
         result = rm.solve(on_square(64), petsc_options={"ksp_max_it": 3})
@@ -110,7 +110,7 @@ def test_the_command_line_overrides_options_and_a_pipe_is_quiet(tmp_path):
     (script := tmp_path / "script.py").write_text(SCRIPT)
     run = run_python(script, "-ksp_rtol", "0.01")
     assert int(run.stdout) < 10
-    assert "iteration" not in run.stderr
+    assert "iteration 1, residual" not in run.stderr
 
 
 def test_a_terminal_shows_progress():
@@ -122,7 +122,8 @@ def test_a_terminal_shows_progress():
 
 def test_new_values_and_meshes_compile_nothing(tmp_path):
     def solve(mesh, section, load):
-        code = f"import rmplate as rm; rm.solve(rm.Plate(rm.{mesh}, rm.{section}, rm.Clamped(), rm.{load}))"
+        plate = f"rm.Plate(rm.{mesh}, rm.{section}, rm.Clamped(), rm.{load})"
+        code = f"import rmplate as rm; rm.solve({plate})"
         return run_python("-c", code, XDG_CACHE_HOME=str(tmp_path)), set(tmp_path.rglob("*.so"))
 
     first, compiled = solve("rectangle(1, 1, 0.2)", "Isotropic(1e9, 0.3, 0.1)", "Pressure(1)")

@@ -52,7 +52,7 @@ def vibrate(
     inertia = Inertia(equations, placed, shift)
     assembled = perf_counter()
     spectrum = lowest_eigenpairs(
-        inertia.system, inertia.structure, inertia.apply, max(count, rigid), options
+        inertia.system, equations.structure(), inertia.apply, max(count, rigid), options
     )
     info = eigen_info(method, mesh.comm, spectrum, start, assembled)
     squares = _with_zeros(spectrum.values - shift, rigid, shift)

@@ -4,10 +4,9 @@ import numpy as np
 import shapely
 
 from rmplate.meshing.network import Network
-from rmplate.meshing.outline import SLIGHT_TURN
+from rmplate.meshing.outline import is_corner
 
 GROWTH = 0.2  # the cell size gained for each unit of distance from a fine spot
-_SHARP_TURN = np.radians(50.5)
 _OBTUSE = np.radians(100.5)
 _CELL_AREA = 3**0.5 / 4  # of an equilateral triangle with sides of one
 
@@ -50,8 +49,7 @@ def _ends_and_corners(vertices: np.ndarray, edges: np.ndarray, size: float) -> n
     turn = np.where(degree == 2, 2 * np.arcsin(np.minimum(bend / 2, 1)), 0)
     # A side of several cells is straight next to the vertex, whatever its other end does.
     turn_nearby = summed(np.where(np.abs(step) < 1.501 * size, turn[there], 0))
-    corner = (turn > _SHARP_TURN) | (turn > np.maximum(SLIGHT_TURN, 1.1 * turn_nearby))
-    return corner | (degree == 1) | (degree > 2)
+    return is_corner(turn, turn_nearby) | (degree == 1) | (degree > 2)
 
 
 def _mild_corners(network: Network) -> np.ndarray:

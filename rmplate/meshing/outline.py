@@ -41,11 +41,14 @@ def trace(mesh: PlateMesh, edges: np.ndarray) -> Chains:
     )
     turn = np.where(degree == 2, 2 * np.arcsin(np.minimum(np.hypot(out_x, out_y) / 2, 1)), 0)
     (turn_nearby,) = summed(turn[there])
-    corner = (
-        (degree > 2) | (turn > _SHARP_TURN) | (turn > np.maximum(SLIGHT_TURN, 1.1 * turn_nearby))
-    )
+    corner = (degree > 2) | is_corner(turn, turn_nearby)
     angle = np.arctan2(sin2, cos2) / 2
     return Chains(degree, turn, corner, np.column_stack([np.cos(angle), np.sin(angle)]))
+
+
+def is_corner(turn: np.ndarray, turn_nearby: np.ndarray) -> np.ndarray:
+    """From the turn of a chain at each vertex, and the sum of its turns at the two next to it."""
+    return (turn > _SHARP_TURN) | (turn > np.maximum(SLIGHT_TURN, 1.1 * turn_nearby))
 
 
 def interior_angles(mesh: PlateMesh) -> np.ndarray:

@@ -13,6 +13,7 @@ from rmplate.problem.supports import Post
 from rmplate.solvers.system import Blocks, owned_rows
 
 COLUMNS = "columns"  # the name of the field
+_BENDING, _SHEAR = 0.01, 0.1  # a stand-in spring's flexibility, in width^2 / D and in 1 / k
 
 
 def column_constraints(method: Discretisation) -> tuple[Rows, Basis]:
@@ -42,15 +43,13 @@ def column_springs(method: Discretisation, rows: Rows) -> tuple[np.ndarray, Bloc
     def local_flexibility(post: Post) -> float:
         cells = post.samples.cells
         bending = (post.width**2 + 2 * mesh.areas[cells]) / sections.rigidity[cells]
-        return post.samples.weights @ (_KB * bending + _KS / sections.weakest_shear[cells])
+        shear = sections.weakest_shear[cells]
+        return post.samples.weights @ (_BENDING * bending + _SHEAR / shear)
 
     flexibility = total(mesh.comm, [local_flexibility(post) for post in posts])
     stiffness = 1 / (flexibility + [post.flexibility for post in posts])
     beds = concatenate([post.samples.scaled(k) for post, k in zip(posts, stiffness)])
     return stiffness, weighted_square(method.deflection_rows(beds), beds.weights)
-
-
-_KB, _KS = 0.01, 0.1
 
 
 def _independent(method: Discretisation, posts: list[Post], rows: Rows) -> np.ndarray:

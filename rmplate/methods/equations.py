@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from rmplate._parallel import total
+from rmplate.meshing.patches import patch_keys
 from rmplate.meshing.samples import EdgeSamples
 from rmplate.methods.base import Discretisation
 from rmplate.methods.columns import COLUMNS, column_constraints, column_springs
@@ -72,7 +73,7 @@ class Equations:
 
     def structure(self) -> Structure:
         border = self._column_border if COLUMNS in self.system.maps else None
-        return replace(self.method.structure(self.system), border=border)
+        return replace(self.method.structure(self.system), border=border, groups=self._groups)
 
     def load(self, case: str) -> Vectors:
         """This rank's share of the forces of a load case, on every degree of freedom."""
@@ -135,6 +136,17 @@ class Equations:
             sums = method.reported_rows(samples, sparse.csr_array(samples.weights[None]))
             return {name: row.toarray()[0] for name, row in sums.items()}
         return {name: samples.weights @ block for name, block in rows.items()}
+
+    def _groups(self) -> Vectors:
+        entities = self.method.entities()
+        keys, groups = patch_keys(self.problem.mesh), {}
+        for name in filter(entities.__contains__, self.system.maps):
+            basis = self.method.bases[name].matrix.tocoo()
+            own = np.abs(basis.data) > 0.7  # an unknown's weight at its own place, on some axis
+            found = np.zeros(basis.shape[1])
+            found[basis.col[own]] = keys[entities[name][basis.row[own]]]
+            groups[name] = found
+        return groups
 
     def _column_border(self) -> Border:
         stiffness, springs = column_springs(self.method, self._column_rows)

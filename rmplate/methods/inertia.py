@@ -1,6 +1,5 @@
 """The mass matrix in the unknowns of any method's equations. All of it is collective."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,7 +11,6 @@ from rmplate.methods.basis import unknown_map
 from rmplate.methods.equations import Equations
 from rmplate.methods.rows import Rows, weighted_square
 from rmplate.problem.masses import Masses
-from rmplate.solvers.structure import Graph, Structure
 from rmplate.solvers.system import Blocks, BlockSystem, Vectors, add_blocks
 
 _POINTS = "point masses"  # the name of the field
@@ -55,7 +53,6 @@ class Inertia:
         add_blocks(shifted, extra)
         precise = partial(_sum, plain, BlockSystem(comm, maps, extra)) if plain.precise else None
         self.system = BlockSystem(comm, maps, shifted, precise)
-        self.structure = _with_last_unknowns(equations.structure(), count)
 
     def apply(self, flat: np.ndarray) -> np.ndarray:
         forces = self._distributed.apply(flat)
@@ -68,19 +65,6 @@ class Inertia:
     def participation(self, mode: Vectors) -> np.ndarray:
         """The mass-weighted product of a mode with the rigid motions w = 1, x and y."""
         return total(self._comm, sum(mode[name] @ f for name, f in self._rigid_forces.items()))
-
-
-def _with_last_unknowns(structure: Structure, count: int) -> Structure:
-    """The structure of a system with `count` more unknowns, to be eliminated after all others."""
-    if (plain_graph := structure.graph) is None:
-        return structure
-
-    def graph() -> Graph:
-        plain = plain_graph()
-        last = np.full((count, 2), len(plain.points) + 1, dtype=plain.owners.dtype)
-        return replace(plain, owners=np.vstack([plain.owners, last]))
-
-    return replace(structure, graph=graph)
 
 
 def _point_rows(equations: Equations, masses: Masses) -> Rows:

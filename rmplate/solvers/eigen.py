@@ -52,7 +52,8 @@ def lowest_eigenpairs(
 ) -> Spectrum:
     """`weight` is B, on flat vectors. A is positive wherever its constraints hold. Collective."""
     with petsc_errors(), _unwrapped(), Scope() as scope:
-        direct = Direct(system, structure, "saddle", options, scope)
+        scope.set_options(options)
+        direct = Direct(system, structure, "saddle", scope)
         search = _Search(system, direct, weight, scope)
         search.extend(count)
         search.complete(count)

@@ -7,7 +7,7 @@ from rmplate.errors import SolverError
 from rmplate.solvers import preconditioners
 from rmplate.solvers.direct import reason_name
 from rmplate.solvers.progress import Progress
-from rmplate.solvers.scope import Options, Scope
+from rmplate.solvers.scope import Scope
 from rmplate.solvers.structure import Structure
 from rmplate.solvers.system import BlockSystem
 
@@ -23,6 +23,8 @@ _DEFAULTS = {
     "fieldsplit_multiplier_ksp_type": "preonly",
     **preconditioners.DEFAULTS,
 }
+# In layers the moments are more sensitive to the residual, and Z is far from diagonal.
+_LAYERED = {"ksp_rtol": 1e-10, **preconditioners.multigrid_options("schur_mass_")}
 _TOLERANCE_MET = PETSc.KSP.ConvergedReason.CONVERGED_RTOL
 
 
@@ -40,7 +42,6 @@ class Fieldsplit:
         self,
         system: BlockSystem,
         structure: Structure,
-        options: Options,
         scope: Scope,
         progress: Progress,
     ) -> None:
@@ -60,7 +61,7 @@ class Fieldsplit:
         self._solution = scope.own(PETSc.Vec().createMPI((sum(sizes), None), comm=system.comm))
         self._right_side = scope.own(self._solution.duplicate())
 
-        scope.set_options({**_DEFAULTS, **structure.options}, options)
+        scope.set_options(_DEFAULTS | (_LAYERED if structure.layered else {}))
         self._ksp = ksp = scope.own(PETSc.KSP().create(system.comm))
         ksp.setOperators(matrix)
         pc = scope.own(ksp.getPC())

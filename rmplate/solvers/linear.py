@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rmplate.errors import SolverError
-from rmplate.solvers.direct import Direct
+from rmplate.solvers.direct import Direct, takes_groups
 from rmplate.solvers.fieldsplit import Fieldsplit
 from rmplate.solvers.progress import Progress
 from rmplate.solvers.scope import Options, Scope, petsc_errors, unused
@@ -16,7 +16,8 @@ FORMULATIONS = ("saddle", "condensed", "definite")
 SOLVERS = ("auto", "direct", "fieldsplit")
 
 # The unknowns from which fieldsplit is the faster for one right side; see docs/performance.md.
-_CROSSOVER = {"saddle": 100_000, "condensed": 50_000, "definite": 50_000}
+_CROSSOVER = 50_000
+_LAYERED_CROSSOVER = 600_000  # its dearest case, against the direct solver's cheapest
 _PATIENCE = {"ksp_max_it": 300}  # before "auto" falls back
 
 
@@ -39,16 +40,16 @@ def solve_linear(
 ) -> Outcome:
     """Collective."""
 
-    def attempt(iterative: bool, defaults: Options, options: Options) -> Outcome:
+    def attempt(iterative: bool, options: Options) -> Outcome:
         progress = Progress(system.comm, system.size)
         with petsc_errors(), Scope() as scope:
             scope.callback(progress.clear)
-            scope.set_options(defaults, options)
+            scope.set_options(options)
             progress.show("setting up multigrid" if iterative else "factoring")
             chosen = (
-                Fieldsplit(system, structure, {}, scope, progress)
+                Fieldsplit(system, structure, scope, progress)
                 if iterative
-                else Direct(system, structure, formulation, {}, scope)
+                else Direct(system, structure, formulation, scope)
             )
             solutions = [chosen.solve(right_side) for right_side in right_sides]
             warnings = [f"PETSc did not use the option {key!r}." for key in unused(options)]
@@ -57,14 +58,16 @@ def solve_linear(
     if not system.maps:
         return Outcome(right_sides, "direct", 0, 0, [])
     if solver == "direct" or structure.pieces is None:
-        return attempt(False, {}, options)
+        return attempt(False, options)
     if solver == "fieldsplit":
-        return attempt(True, {}, options)
-    if not structure.scalable or system.size < _CROSSOVER[formulation] * len(right_sides):
-        return attempt(False, {}, options)
+        return attempt(True, options)
+    favours_direct = structure.layered and formulation == "saddle" and takes_groups(system)
+    crossover = _LAYERED_CROSSOVER if favours_direct else _CROSSOVER
+    if not structure.scalable or system.size < crossover * len(right_sides):
+        return attempt(False, options)
     try:
-        return attempt(True, _PATIENCE, options)
+        return attempt(True, {**_PATIENCE, **options})
     except SolverError as error:
         message = f"{str(error).partition('. ')[0]}, so the direct solver took over."
-    outcome = attempt(False, {}, {k: v for k, v in options.items() if k.startswith("mat_")})
+    outcome = attempt(False, {k: v for k, v in options.items() if k.startswith("mat_")})
     return replace(outcome, warnings=[message, *outcome.warnings])

@@ -95,6 +95,8 @@ def _multigrid(matrix: PETSc.Mat, pieces: Pieces, scope: Scope) -> PETSc.PC:
     cycle.setMGLevels(len(pieces.prolongations) + 1)
     for level, prolongation in enumerate(reversed(pieces.prolongations), start=1):
         cycle.setMGInterpolation(level, prolongation)
+    if matrix.comm.size == 1:
+        scope.set_options({"matptap_via": "rap"})  # a third quicker, but for one rank only
     cycle.setOperators(_definite(matrix))
     cycle.setFromOptions()
     cycle.setUp()

@@ -18,11 +18,11 @@ class Scope(ExitStack):
         self.callback(made.destroy)  # type: ignore[attr-defined]
         return made
 
-    def set_options(self, defaults: Options, given: Options) -> None:
-        """The command line overrides what is given, and that overrides the defaults."""
+    def set_options(self, options: Options) -> None:
+        """Set those that are not set yet. So the command line wins, and defaults go last."""
         database = PETSc.Options()
         present = database.getAll()
-        for key, value in {**defaults, **given}.items():
+        for key, value in options.items():
             if key not in present:
                 database.setValue(key, value)
                 self.callback(database.delValue, key)

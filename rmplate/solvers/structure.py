@@ -1,13 +1,13 @@
 """What a method tells the solvers about its block system."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from petsc4py import PETSc
 
-from rmplate.solvers.scope import Options, Scope
-from rmplate.solvers.system import Blocks, BlockSystem
+from rmplate.solvers.scope import Scope
+from rmplate.solvers.system import Blocks, BlockSystem, Vectors
 
 
 @dataclass(frozen=True)
@@ -35,26 +35,16 @@ class Border:
 
 
 @dataclass(frozen=True)
-class Graph:
-    """A small graph whose ordering carries over to the unknowns of a system on one rank."""
-
-    links: np.ndarray  # (k, 2) nodes
-    points: np.ndarray  # of the nodes
-    # For each unknown, the two nodes with the earlier of which it is eliminated. One past the
-    # last node stands for the very start, and two past it for the very end.
-    owners: np.ndarray
-
-
-@dataclass(frozen=True)
 class Structure:
     # Two fields, numbered alike, whose common block is diagonal if the system can be condensed.
     multiplier: str = ""
     partner: str = ""
     pieces: Callable[[Scope], Pieces] | None = None
     scalable: bool = False  # whether those pieces give a count that does not grow with the mesh
-    options: Options = field(default_factory=dict)  # changes to the defaults of fieldsplit
+    layered: bool = False  # whether the coefficients change sharply within a few cells
     border: Callable[[], Border] | None = None
-    graph: Callable[[], Graph] | None = None
+    # On one rank, a key for each unknown of some fields. Those that share one are kept together.
+    groups: Callable[[], Vectors] | None = None
 
     def condenses(self, system: BlockSystem, formulation: str) -> bool:
         return formulation != "saddle" and self.multiplier in system.maps

@@ -78,14 +78,24 @@ class BlockSystem:
         return ghost_sum(where, self.block(row, column).diagonal())[: where.size_local]
 
     def matrix(
-        self, rows: Sequence[str] | None = None, columns: Sequence[str] | None = None
+        self,
+        rows: Sequence[str] | None = None,
+        columns: Sequence[str] | None = None,
+        order: np.ndarray | None = None,
     ) -> PETSc.Mat:
-        """The PETSc matrix of some fields, by default all. The caller destroys it. Collective."""
+        """The PETSc matrix of some fields, by default all. The caller destroys it. Collective.
+
+        On one rank, `order` may list the places of a flat vector in a new order.
+        """
         rows = list(self.maps) if rows is None else rows
         columns = rows if columns is None else columns
         local = stack([[self.block(row, column) for column in columns] for row in rows])
         maps = [[self.maps[name] for name in names] for names in (rows, columns)]
-        return to_petsc(self.comm, local, *maps)
+        if order is not None:
+            places = np.empty(len(order), dtype=local.indices.dtype)
+            places[order] = np.arange(len(order))
+            local = _with_columns(local, places, len(order))[order]
+        return to_petsc(self.comm, local, maps[0], maps[1])
 
 
 def add_blocks(blocks: Blocks, more: Blocks) -> None:
@@ -136,12 +146,15 @@ def to_petsc(
     comm: Comm, shares: sparse.csr_array, rows: list[IndexMap], columns: list[IndexMap]
 ) -> PETSc.Mat:
     """Add up the ranks' shares of a matrix between stacked fields. Collective."""
-    ids, starts = stacked_ids(comm, columns)
     if comm.size > 1:
-        shape = shares.shape[0], starts[-1]
-        shares = sparse.csr_array((shares.data, ids[shares.indices], shares.indptr), shape=shape)
-    own = owned_rows(comm, shares, rows)
-    own.sum_duplicates()
-    sizes = (own.shape[0], None), (sum(where.size_local for where in columns), None)
-    pattern = (array.astype(PETSc.IntType, copy=False) for array in (own.indptr, own.indices))
-    return PETSc.Mat().createAIJ(sizes, csr=(*pattern, own.data), comm=comm)
+        ids, starts = stacked_ids(comm, columns)
+        shares = owned_rows(comm, _with_columns(shares, ids, starts[-1]), rows)
+    shares.sum_duplicates()
+    sizes = (shares.shape[0], None), (sum(where.size_local for where in columns), None)
+    pattern = (part.astype(PETSc.IntType, copy=False) for part in (shares.indptr, shares.indices))
+    return PETSc.Mat().createAIJ(sizes, csr=(*pattern, shares.data), comm=comm)
+
+
+def _with_columns(matrix: sparse.csr_array, ids: np.ndarray, count: int) -> sparse.csr_array:
+    entries = matrix.data, np.take(ids, matrix.indices), matrix.indptr
+    return sparse.csr_array(entries, shape=(matrix.shape[0], count))

@@ -16,7 +16,7 @@ from rmplate.methods.crouzeix_raviart import CrouzeixRaviart
 from rmplate.methods.crp1.boundary import rotation_and_multiplier_bases
 from rmplate.methods.crp1.dual import dual_element
 from rmplate.methods.crp1.forms import mixed_forms
-from rmplate.methods.crp1.preconditioner import LAYERED_OPTIONS, preconditioner_pieces
+from rmplate.methods.crp1.preconditioner import preconditioner_pieces
 from rmplate.methods.crp1.split import smoothing_scale
 from rmplate.methods.frames import vertex_frames
 from rmplate.methods.recovery import Recovery
@@ -142,13 +142,12 @@ class CRP1Discretisation(Discretisation):
         if not anywhere(system.comm, self.frames.free.all(axis=1)):
             return Structure(multiplier="zeta", partner="phi")  # too coarse for multigrid
         problem = self.problem
-        layered = anywhere(system.comm, problem.twisting) or bool(problem.placed(Post))
         return Structure(
             multiplier="zeta",
             partner="phi",
             pieces=partial(preconditioner_pieces, self, system),
             scalable=anywhere(system.comm, self.smoothing > 0),
-            options=LAYERED_OPTIONS if layered else {},
+            layered=anywhere(system.comm, problem.twisting) or bool(problem.placed(Post)),
         )
 
     @cached_property

@@ -8,7 +8,6 @@ from scipy import sparse
 
 from rmplate.methods.basis import free_basis
 from rmplate.methods.crp1.multigrid import prolongations
-from rmplate.solvers.preconditioners import multigrid_options
 from rmplate.solvers.scope import Scope
 from rmplate.solvers.structure import Pieces
 from rmplate.solvers.system import BlockSystem, to_petsc
@@ -17,10 +16,6 @@ if TYPE_CHECKING:
     from rmplate.methods.crp1.discretisation import CRP1Discretisation
 
 _TWIST = 0.35  # the stiffness against a rotation without divergence, (1 - nu) / 2, in units of D
-
-# Where free edges, soft edges or columns make alpha large, the moments are more sensitive to the
-# residual, and the smoothing outweighs the multiplier's mass.
-LAYERED_OPTIONS = {"ksp_rtol": 1e-10, **multigrid_options("schur_mass_")}
 
 
 def preconditioner_pieces(
