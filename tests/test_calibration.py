@@ -13,7 +13,7 @@ DEMO = runpy.run_path(str(ROOT / "demos" / "calibration.py"))
 
 @pytest.mark.parametrize("name", DEMO["PLATES"])
 def test_the_error_falls_below_one_and_a_half_per_cent(name):
-    coarse, fine = DEMO["errors"](name, [partial(rectangle, n=n) for n in (12, 32)])
+    coarse, fine = DEMO["errors"](name, [partial(rectangle, n=n) for n in (16, 32)])
     assert abs(fine) < min(0.015, abs(coarse))
 
 

@@ -22,7 +22,7 @@ EXPECTED = {
         r"(?s)fieldsplit solver.* on 2 ranks.*reactions +3.039\de\+05",
         ["slab_with_opening.png", "slab_with_opening.xdmf"],
     ),
-    "vibration": ("Vibration", ["vibration.png"]),
+    "vibration": ("Natural frequencies; total mass", ["vibration.png"]),
 }
 
 

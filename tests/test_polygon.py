@@ -162,7 +162,7 @@ def test_missing_gmsh_says_what_to_install(monkeypatch):
         ({"corners": [(0, 0), (1, np.nan), (1, 0)]}, "finite"),
         ({"size": -1}, "greater than zero"),
         ({"size": 1e-9}, "limit"),
-        ({"size": 1e-300}, "limit"),
+        ({"size": 1e-300}, "too small"),
         ({"size": 1, "fine_size": 2}, "fine_size must lie"),
         ({"fine_size": 1e-12}, "fine_size must lie"),
         ({"holes": [square(7, 1)]}, "'hole1' lies outside"),

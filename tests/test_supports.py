@@ -21,8 +21,14 @@ def test_a_cantilevers_reaction_and_its_moment():
     assert reaction.force == approx(WIDTH, 1e-8)
     assert reaction.moment == approx((WIDTH / 2, 0), abs=1e-9)
     assert result.moments(MIDDLE)[0] == approx(-0.125, 0.005)
-    assert result.shear_forces(MIDDLE)[0] == approx(0.5, 0.02)
     assert result.rotation(TIP)[0] == approx(1 / 6, 0.01)
+
+
+def test_shear_forces_are_right_away_from_free_edges_and_flagged_beside_them():
+    section = unit_section(0.001, nu=0)
+    result = rm.solve(rm.Plate(rm.rectangle(1, 0.5, 1 / 64), section, rm.Clamped("left"), UNIFORM))
+    assert result.shear_forces([(0, 0.25), (0.5, 0.25)])[:, 0] == approx([1, 0.5], 0.02)
+    assert strip(rm.Clamped("left"), UNIFORM).extremes("Qx").max.singularity
 
 
 def test_a_propped_cantilever_shares_its_load():

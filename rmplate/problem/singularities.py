@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from rmplate.problem.problem import Problem
 
 _REACH = 2.5  # in cell sizes: how far a singularity spoils the values around it
+_LAYER_REACH = 6.0  # the same for shear forces, beside a boundary layer that is not resolved
 
 
 class Singularities:
@@ -27,12 +28,10 @@ class Singularities:
         loads = [a for a in self._problem.loads if a.load.case in cases and a.width == 0]
         places = {"a point load": np.vstack([np.empty((0, 2)), *(a.points for a in loads)])}
         places |= self._fixed
-        if field == "shear_forces":
-            places["the thin boundary layer of a free or soft edge"] = self._thin_layers
-        close = (
-            cause for cause, points in places.items() if _distance(at, points) <= _REACH * size
-        )
-        return next(close, None)
+        close = [cause for cause, spots in places.items() if _distance(at, spots) <= _REACH * size]
+        if field == "shear_forces" and _distance(at, self._thin_layers) <= _LAYER_REACH * size:
+            close.append("the thin boundary layer of a free or soft edge")
+        return close[0] if close else None
 
     @cached_property
     def _fixed(self) -> dict[str, np.ndarray]:

@@ -18,7 +18,7 @@ from rmplate.problem.supports import Bed, Post
 # The weight of each term of alpha / D; docs/method.md has the formula.
 _SPAN, _WAVE, _POINT, _LINE, _SOFT, _FREE = 12.0, 1.5, 16.0, 12.0, 16.0, 12.0
 _RELIEF = 200.0  # the growth of the smoothing with alpha h^2 / D
-_BED_REACH = 1.0  # in units of (D / modulus)^(1/4)
+_BED_REACH = 0.6  # in units of (D / modulus)^(1/4)
 
 
 def graded_split(problem: Problem) -> np.ndarray:
