@@ -85,8 +85,8 @@ def test_bending_in_the_plane_as_a_function_or_as_ufl():
 
 def test_strong_tension_across_the_compression():
     # With a split that does not follow the tension, this factor is far too low.
-    result = rm.buckle(unit_plate(square(32), HARD), Nx=-1, Ny=10)
-    assert result.factors == approx(navier_factors(-1, 10)[:1], rel=0.02)
+    result = rm.buckle(unit_plate(square(64), HARD), Nx=-1, Ny=10)
+    assert result.factors == approx(navier_factors(-1, 10)[:1], rel=0.01)
 
 
 def test_a_foundation_shortens_the_waves():
