@@ -46,6 +46,9 @@ class Direct:
         elif takes_groups(system) and structure.groups and (groups := structure.groups()):
             self._order, sizes = _grouped(system, groups)
             matrix = scope.own(system.matrix(order=self._order))
+            if not PETSc.Options().hasName("pc_type"):  # Cholesky reads one triangle
+                matrix.setOption(PETSc.Mat.Option.SYMMETRIC, True)
+                matrix.convert("sbaij")
             matrix.setVariableBlockSizes(sizes)
             defaults |= _BY_GROUPS
         else:
