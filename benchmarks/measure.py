@@ -28,14 +28,16 @@ def python(*arguments, ranks=1, **variables):
     return run
 
 
-def job(driver="ours", function="solve", ranks=1, repeats=1, **arguments):
-    """The quickest of some runs."""
-    runs = [
-        python(HERE / "job.py", driver, function, json.dumps(arguments), ranks=ranks)
-        for _ in range(repeats)
-    ]
-    found = [json.loads(line) for r in runs for line in r.stdout.splitlines() if line[:1] == "{"]
-    return min(found, key=lambda measured: measured.get("seconds", 0))
+def job(driver="ours", function="solve", ranks=1, **arguments):
+    run = python(HERE / "job.py", driver, function, json.dumps(arguments), ranks=ranks)
+    return next(json.loads(line) for line in run.stdout.splitlines() if line[:1] == "{")
+
+
+def race(jobs, rounds=3):
+    """The quickest run of each job. They take turns, so that a slow spell hits them all."""
+    jobs = {name: given for name, given in jobs.items() if available(given.get("driver"))}
+    runs = [{name: job(**given) for name, given in jobs.items()} for _ in range(rounds)]
+    return {name: min((run[name] for run in runs), key=lambda m: m["seconds"]) for name in jobs}
 
 
 def table(title, header, rows):

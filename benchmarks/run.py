@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 from time import perf_counter
 
-from measure import available, job, python, table
+from measure import available, job, python, race, table
 
 SIZES = 32, 64, 128, 256, 512
 # The thin clamped square, from Ritz solutions.
@@ -13,14 +13,13 @@ DEFLECTION, MOMENT = 0.001265345, 0.022906
 
 
 def speed():
-    found = {
-        "plain baseline": job(function="baseline", n=256, repeats=3),
-        "`solve` with defaults": job(n=256, repeats=3),
-        '`solver="direct"`': job(n=256, solver="direct", repeats=3),
-        '`solver="fieldsplit"`': job(n=256, solver="fieldsplit", repeats=3),
+    jobs = {
+        "plain baseline": {"function": "baseline"},
+        "`solve` with defaults": {},
+        '`solver="direct"`': {"solver": "direct"},
+        "NGSolve, lowest order": {"driver": "ngsolve_tdnns"},
     }
-    if available("ngsolve_tdnns"):
-        found["NGSolve, lowest order"] = job("ngsolve_tdnns", n=256, repeats=3)
+    found = race({name: given | {"n": 256} for name, given in jobs.items()}, rounds=5)
     bases = [name for name in found if "`" not in name]
 
     def row(name, m):
@@ -50,10 +49,9 @@ def iterations():
 
 def real_plates():
     def row(plate, thickness, label):
-        found = [
-            job(function="iterations", n=n, thicknesses=[thickness], plate=plate) for n in SIZES
-        ]
-        return label, *(m["iterations"][0] for m in found)
+        given = {"function": "iterations", "thicknesses": [thickness], "plate": plate}
+        counts = (job(n=n, tolerances=[1e-8, None], **given)["iterations"] for n in SIZES)
+        return label, *(f"{loose} ({default})" for loose, default in counts)
 
     plates = [
         ("soft", 1e-6, "soft edges, t/L = 1e-6"),
@@ -62,28 +60,50 @@ def real_plates():
         ("laminate", None, "cross-ply, t/L = 0.01"),
     ]
     header = "plate", *(f"n = {n}" for n in SIZES)
-    table("Iterations, other plates", header, (row(*plate) for plate in plates))
+    table("Iterations to 1e-8 (and by default)", header, (row(*plate) for plate in plates))
 
 
 def formulations():
     def row(formulation):
-        found = [
-            job(n=n, formulation=formulation, solver=solver)
+        jobs = {
+            (n, solver): {"n": n, "formulation": formulation, "solver": solver}
             for n in (64, 256)
             for solver in ("direct", "fieldsplit")
-        ]
-        return formulation, found[2]["unknowns"], *(m["seconds"] for m in found)
+        }
+        found = race(jobs, rounds=2)
+        return (
+            formulation,
+            found[256, "direct"]["unknowns"],
+            *(m["seconds"] for m in found.values()),
+        )
 
     header = "formulation", "factored at 256", "64, direct", "64, fieldsplit"
     rows = map(row, ("saddle", "condensed", "definite"))
     table("Formulations, seconds", (*header, "256, direct", "256, fieldsplit"), rows)
 
 
+def crossover():
+    def row(plate, count):
+        jobs = {
+            (n, solver): {"n": n, "plate": plate, "solver": solver, "ranks": count}
+            for n in sizes
+            for solver in ("direct", "fieldsplit")
+        }
+        found = race(jobs, rounds=2)
+        ratios = (found[n, "fieldsplit"]["seconds"] / found[n, "direct"]["seconds"] for n in sizes)
+        return plate, count, *ratios
+
+    sizes = 48, 96, 192, 384
+    header = "plate", "ranks", *(f"n = {n}" for n in sizes)
+    rows = (row(plate, count) for plate in ("clamped", "cantilever") for count in (1, 2))
+    table("Time of fieldsplit over direct", header, rows)
+
+
 def scaling():
     def rows():
         last = None
-        for n in (128, 256, 512, 1024):
-            m = job(n=n, solver="fieldsplit", repeats=1 if n > 512 else 2)
+        jobs = {n: {"n": n, "solver": "fieldsplit"} for n in (128, 256, 512, 1024)}
+        for n, m in race(jobs, rounds=2).items():
             growth = [m[key] / last[key] if last else "" for key in ("seconds", "megabytes")]
             yield n, m["unknowns"], m["iterations"], m["seconds"], m["megabytes"], *growth
             last = m
@@ -94,7 +114,7 @@ def scaling():
 
 def ranks():
     def row(solver):
-        one, two = (job(n=512, solver=solver, ranks=count, repeats=2) for count in (1, 2))
+        one, two = race({r: {"n": 512, "solver": solver, "ranks": r} for r in (1, 2)}, 2).values()
         return solver, one["seconds"], two["seconds"], one["seconds"] / two["seconds"]
 
     header = "solver", "one rank, s", "two ranks, s", "speed-up"
@@ -123,14 +143,15 @@ def small():
 
 
 def modes():
-    ten, one = job(function="vibrate", n=128, repeats=3), job(n=128, solver="direct", repeats=3)
+    jobs = {"ten": {"function": "vibrate", "n": 128}, "one": {"solver": "direct", "n": 128}}
+    ten, one = race(jobs).values()
     row = ten["seconds"], one["seconds"], ten["seconds"] / one["seconds"]
     table("Vibration, n = 128", ("ten modes, s", "one direct solve, s", "ratio"), [row])
 
 
 def high_order():
     drivers = {"ours": "`TDNNS(2)`", "ngsolve_tdnns": "NGSolve, order 2"}
-    found = {name: job(d, n=128, order=2, repeats=3) for d, name in drivers.items() if available(d)}
+    found = race({name: {"driver": d, "n": 128, "order": 2} for d, name in drivers.items()})
     *_, peer = found.values()
     rows = [
         (
@@ -180,6 +201,7 @@ ALL = (
     iterations,
     real_plates,
     formulations,
+    crossover,
     scaling,
     ranks,
     small,

@@ -1,5 +1,6 @@
 """The error of the default method's deflection on plates far from the unit square."""
 
+import sys
 import warnings
 from functools import partial
 
@@ -51,7 +52,7 @@ if __name__ == "__main__":
     from mpi4py import MPI
 
     warnings.simplefilter("ignore", rm.PlateWarning)
-    counts = 8, 16, 32
+    counts = [int(word) for word in sys.argv[1:] if word.isdigit()] or [8, 16, 32]
     lines = [f"{'cells a unit':24}" + "".join(f"{n:9}" for n in counts)]
     for name in PLATES:
         found = errors(name, [partial(rm.rectangle, size=1 / n) for n in counts])

@@ -45,15 +45,14 @@ def make_plate(n, thickness, plate="clamped", kind="structured", mesh=None):
     return rm.Plate(mesh, section, SUPPORTS[plate], rm.Pressure(1))
 
 
-def solve(n, thickness=1e-3, order=1, **options):
+def solve(n, thickness=1e-3, order=1, plate="clamped", **options):
     start = perf_counter()
-    plate = make_plate(n, thickness)
-    meshed = perf_counter()
-    result = rm.solve(plate, rm.TDNNS(order) if order > 1 else None, **options)
+    result = rm.solve(
+        make_plate(n, thickness, plate), rm.TDNNS(order) if order > 1 else None, **options
+    )
     w, moment = result.deflection(CENTRE), result.moments(CENTRE)[0]
     return {
         "seconds": perf_counter() - start,
-        "mesh_seconds": meshed - start,
         "solver_seconds": result.info.solver_seconds,
         "solver": result.info.solver,
         "iterations": result.info.iterations,
@@ -83,14 +82,18 @@ def baseline(n, thickness=1e-3):
     return {"seconds": perf_counter() - start, "unknowns": load.size, "w": w, "moment": moment}
 
 
-def iterations(n, thicknesses, plate="clamped", kind="structured", compare=False):
-    """The count for each thickness, and how far the answers are from the direct solver's."""
+def iterations(
+    n, thicknesses, plate="clamped", kind="structured", compare=False, tolerances=(None,)
+):
+    """The count for each thickness and tolerance, and the distance from the direct solver."""
     mesh, counts, gaps = None, [], [0.0]
     for thickness in thicknesses:
         model = make_plate(n, thickness, plate, kind, mesh)
         mesh = model.mesh
-        result = rm.solve(model, solver="fieldsplit")
-        counts.append(result.info.iterations)
+        for tolerance in tolerances:
+            options = {"ksp_rtol": tolerance} if tolerance else None
+            result = rm.solve(model, solver="fieldsplit", petsc_options=options)
+            counts.append(result.info.iterations)
         if compare:
             direct = rm.solve(model, solver="direct")
             rule = in_cells(mesh, np.ones(len(mesh.cells), dtype=bool), 1)
