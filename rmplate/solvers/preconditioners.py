@@ -11,11 +11,12 @@ from rmplate.solvers.system import BlockSystem, add_blocks
 
 
 def multigrid_options(prefix: str, kind: str = "gamg") -> dict[str, Any]:
-    """One forward Gauss-Seidel sweep before and after each coarse correction."""
+    """Gauss-Seidel sweeps after each coarse correction only, which needs no residual."""
     options = {
         "pc_type": kind,
+        "pc_mg_type": "kaskade",
         "mg_levels_ksp_type": "richardson",
-        "mg_levels_ksp_max_it": 1,
+        "mg_levels_ksp_max_it": 3,
         "mg_levels_pc_type": "sor",
         "mg_levels_pc_sor_local_forward": True,
     }
@@ -23,6 +24,7 @@ def multigrid_options(prefix: str, kind: str = "gamg") -> dict[str, Any]:
 
 
 DEFAULTS = {
+    "mat_product_clear": True,  # or each coarse matrix keeps its much larger factors
     **multigrid_options("primal_", "mg"),
     "primal_pc_mg_galerkin": "both",
     "primal_mg_coarse_pc_type": "cholesky",

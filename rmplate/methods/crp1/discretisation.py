@@ -141,14 +141,18 @@ class CRP1Discretisation(Discretisation):
     def structure(self, system: BlockSystem) -> Structure:
         if not anywhere(system.comm, self.frames.free.all(axis=1)):
             return Structure(multiplier="zeta", partner="phi")  # too coarse for multigrid
-        problem = self.problem
         return Structure(
             multiplier="zeta",
             partner="phi",
             pieces=partial(preconditioner_pieces, self, system),
             scalable=anywhere(system.comm, self.smoothing > 0),
-            layered=anywhere(system.comm, problem.twisting) or bool(problem.placed(Post)),
+            layered=self.layered,
         )
+
+    @cached_property
+    def layered(self) -> bool:
+        problem = self.problem
+        return anywhere(problem.mesh.comm, problem.twisting) or bool(problem.placed(Post))
 
     @cached_property
     def _action(self) -> Action:

@@ -22,8 +22,8 @@ from rmplate.solvers.system import BlockSystem, stack, to_petsc
 if TYPE_CHECKING:
     from rmplate.methods.crp1.discretisation import CRP1Discretisation
 
-# Free edges lose more with each level, so the second is factored unless it has this many nodes.
-_MOST_NODES = 100_000
+# The most nodes of the level that is factored. A layered plate loses more with each level.
+_MOST_NODES, _MOST_LAYERED_NODES = 1000, 100_000
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,8 @@ def prolongations(
     with Scope() as temporary:
         to_elements = temporary.own(_to_elements(method, system, vertices))
         matrices = [scope.own(to_elements @ temporary.own(_local_matrix(comm, first)))]
-    while len(matrices) < 2 or total(comm, len(nodes.points)) > _MOST_NODES:
+    most = max(_MOST_LAYERED_NODES if method.layered else _MOST_NODES, 20 * comm.size)
+    while len(matrices) < 2 or total(comm, len(nodes.points)) > most:
         finer = nodes
         nodes, values = _coarsened(finer, nearest_links(finer.points))
         matrices.append(scope.own(_local_matrix(comm, finer.unknowns() @ values)))
