@@ -93,7 +93,7 @@ def crossover():
         ratios = (found[n, "fieldsplit"]["seconds"] / found[n, "direct"]["seconds"] for n in sizes)
         return plate, count, *ratios
 
-    sizes = 48, 96, 192, 384
+    sizes = 48, 96, 192, 320
     header = "plate", "ranks", *(f"n = {n}" for n in sizes)
     rows = (row(plate, count) for plate in ("clamped", "cantilever") for count in (1, 2))
     table("Time of fieldsplit over direct", header, rows)
@@ -113,12 +113,9 @@ def scaling():
 
 
 def ranks():
-    def row(solver):
-        one, two = race({r: {"n": 512, "solver": solver, "ranks": r} for r in (1, 2)}, 2).values()
-        return solver, one["seconds"], two["seconds"], one["seconds"] / two["seconds"]
-
-    header = "solver", "one rank, s", "two ranks, s", "speed-up"
-    table("Ranks, n = 512", header, map(row, ("fieldsplit", "direct")))
+    one, two = race({count: {"n": 512, "ranks": count} for count in (1, 2)}, rounds=4).values()
+    row = one["seconds"], two["seconds"], one["seconds"] / two["seconds"]
+    table("Ranks, n = 512", ("one rank, s", "two ranks, s", "speed-up"), [row])
 
 
 def small():

@@ -13,7 +13,7 @@ def patch_keys(mesh: PlateMesh) -> np.ndarray:
     Entities with one key are the inside of a patch, a side between two, or a corner. The mesh
     must be on one rank.
     """
-    patch = np.take(_vertex_patches(mesh), mesh.cells.T).min(axis=0)
+    patch = _cell_patches(mesh)
     count = int(patch.max()) + 1
     # Sums of such tags are exact in floating point, and two sets hardly ever have the same sum.
     tags = np.random.default_rng(0).integers(1, 2**48, count).astype(float)
@@ -27,12 +27,19 @@ def patch_keys(mesh: PlateMesh) -> np.ndarray:
     return np.concatenate([at_vertices, at_edges, tags[patch]])
 
 
-def _vertex_patches(mesh: PlateMesh) -> np.ndarray:
-    """The square of a grid that holds each vertex; the grid halves where the cells do."""
+def _cell_patches(mesh: PlateMesh) -> np.ndarray:
+    """The squares of a grid that halves where the cells do."""
     sizes = np.sqrt(2 * mesh.areas)
     typical = np.median(sizes)
     levels = np.zeros(len(mesh.points))
     levels[mesh.cells] = np.round(np.log2(sizes / typical))[:, None]
-    cells_away = (mesh.points - mesh.points.min(axis=0)) / typical + 0.5
-    x, y = np.floor(cells_away.T / (_WIDTH * 2**levels))
-    return np.unique((x * 2.0**22 + y) * 2.0**8 + levels, return_inverse=True)[1]
+    cells_away = (mesh.points - mesh.points.min(axis=0)) / typical
+    x, y = np.floor((cells_away.T + 0.5) / (_WIDTH * 2**levels))
+    patch = np.take((x * 2.0**22 + y) * 2.0**8 + levels, mesh.cells.T).min(axis=0)
+
+    # Diagonals that follow edges, as in a structured mesh, are the cheapest cuts of all.
+    diagonals = np.take(cells_away @ [1, -1], mesh.cells.T) / _WIDTH
+    bands = np.floor(diagonals.min(axis=0) + 1e-6)
+    if (diagonals.max(axis=0) - 1e-6 <= bands + 1).all():
+        patch += bands % 2 / 2
+    return np.unique(patch, return_inverse=True)[1]
