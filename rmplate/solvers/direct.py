@@ -43,7 +43,7 @@ class Direct:
         if structure.condenses(system, formulation):
             self._condensation = Condensation(system, structure, formulation, scope)
             matrix = self._condensation.matrix
-        elif takes_groups(system) and structure.groups and (groups := structure.groups()):
+        elif _takes_groups(system) and structure.groups and (groups := structure.groups()):
             self._order, sizes = _grouped(system, groups)
             matrix = scope.own(system.matrix(order=self._order))
             if not PETSc.Options().hasName("pc_type"):  # Cholesky reads one triangle
@@ -95,7 +95,7 @@ class Direct:
         return solution
 
 
-def takes_groups(system: BlockSystem) -> bool:
+def _takes_groups(system: BlockSystem) -> bool:
     """PETSc hands groups to MUMPS only from one rank, and only in recent versions."""
     return system.size > _FEW and system.comm.size == 1 and PETSc.Sys.getVersion() >= (3, 24)
 

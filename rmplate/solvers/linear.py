@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rmplate.errors import SolverError
-from rmplate.solvers.direct import Direct, takes_groups
+from rmplate.solvers.direct import Direct
 from rmplate.solvers.fieldsplit import Fieldsplit
 from rmplate.solvers.progress import Progress
 from rmplate.solvers.scope import Options, Scope, petsc_errors, unused
@@ -17,7 +17,6 @@ SOLVERS = ("auto", "direct", "fieldsplit")
 
 # The unknowns from which fieldsplit is the faster for one right side; see docs/performance.md.
 _CROSSOVER = 50_000
-_LAYERED_CROSSOVER = 600_000  # its dearest case, against the direct solver's cheapest
 _PATIENCE = {"ksp_max_it": 300}  # before "auto" falls back
 
 
@@ -61,9 +60,7 @@ def solve_linear(
         return attempt(False, options)
     if solver == "fieldsplit":
         return attempt(True, options)
-    favours_direct = structure.layered and formulation == "saddle" and takes_groups(system)
-    crossover = _LAYERED_CROSSOVER if favours_direct else _CROSSOVER
-    if not structure.scalable or system.size < crossover * len(right_sides):
+    if not structure.scalable or system.size < _CROSSOVER * len(right_sides):
         return attempt(False, options)
     try:
         return attempt(True, {**_PATIENCE, **options})
