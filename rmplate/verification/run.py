@@ -11,7 +11,7 @@ from rmplate import _checks as checks
 from rmplate.analysis.buckling import buckle
 from rmplate.analysis.statics import solve
 from rmplate.analysis.vibration import vibrate
-from rmplate.errors import PlateWarning
+from rmplate.errors import PlateError, PlateWarning
 from rmplate.meshing.shapes import rectangle
 from rmplate.methods.base import Method
 from rmplate.model.loads import Pressure
@@ -75,5 +75,8 @@ def _eigenvalues(mesh: object, method: Method) -> Iterator[Check]:
         circular = 2 * np.pi * vibrate(plate, count=6, method=method).frequencies
         yield Check(f"{name}, t = 0.001: omega 1", float(circular[0]), first, 0.01)
         yield Check(f"{name}, t = 0.001: omega 6", float(circular[5]), sixth, 0.01)
-        found = buckle(plate, Nx=-(np.pi**2), method=method).factors[0]
+        try:
+            found = buckle(plate, Nx=-(np.pi**2), method=method).factors[0]
+        except PlateError:  # the published split finds a false mode; that fails this check alone
+            found = np.nan
         yield Check(f"{name}, t = 0.001: uniaxial buckling", float(found), factor, 0.01)
