@@ -15,7 +15,7 @@ from rmplate.solvers.system import BlockSystem
 FORMULATIONS = ("saddle", "condensed", "definite")
 SOLVERS = ("auto", "direct", "fieldsplit")
 
-# The unknowns from which fieldsplit is the faster for one right side; see docs/performance.md.
+# The unknowns from which fieldsplit is no slower for one right side; see docs/performance.md.
 _CROSSOVER = 50_000
 _PATIENCE = {"ksp_max_it": 300}  # before "auto" falls back
 
