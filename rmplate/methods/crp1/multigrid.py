@@ -60,6 +60,7 @@ def prolongations(
     with Scope() as temporary:
         to_elements = temporary.own(_to_elements(method, system, vertices))
         matrices = [scope.own(to_elements @ temporary.own(_local_matrix(comm, first)))]
+    # Each rank keeps a node on every level, so the loop would never get below their number.
     most = max(_MOST_LAYERED_NODES if method.layered else _MOST_NODES, 20 * comm.size)
     while len(matrices) < 2 or total(comm, len(nodes.points)) > most:
         finer = nodes
