@@ -32,7 +32,9 @@ def together(comm: Comm) -> Iterator[None]:
 def _portable(error: Exception) -> Exception:
     """Other libraries' exceptions do not all survive pickling."""
     if isinstance(error, PlateError):
-        return type(error)(str(error))
+        # A part of the model may hold a user's function; `about` names it again on each rank.
+        item = error.item if isinstance(error.item, str) else None
+        return type(error)(str(error), code=error.code, item=item, argument=error.argument)
     return RuntimeError(f"{type(error).__name__} on another rank: {error}")
 
 

@@ -11,9 +11,9 @@ from mpi4py import MPI
 from petsc4py import PETSc
 
 import rmplate as rm
+from rmplate.assembly.equations import Equations
 from rmplate.meshing.locate import locate
 from rmplate.meshing.samples import in_cells
-from rmplate.methods.equations import Equations
 from rmplate.problem.problem import Problem
 from rmplate.verification.cases import CASES
 from rmplate.verification.closed_forms import unit_section

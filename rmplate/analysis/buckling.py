@@ -9,11 +9,12 @@ import numpy as np
 from rmplate import _checks as checks
 from rmplate._parallel import largest, total
 from rmplate.analysis.choices import choose
+from rmplate.analysis.modes import Buckling
 from rmplate.analysis.shapes import cell_deflections, eigen_info, orientation, waves
-from rmplate.errors import PlateError, SolverError, warn_all
-from rmplate.methods.base import Method
-from rmplate.methods.equations import Equations
-from rmplate.methods.geometric import GeometricStiffness
+from rmplate.assembly.equations import Equations
+from rmplate.assembly.geometric import GeometricStiffness
+from rmplate.assembly.method import Method
+from rmplate.errors import Notice, PlateError, SolverError, warn_all
 from rmplate.model._fields import Value
 from rmplate.model.plate import Plate
 from rmplate.problem.membrane import Membrane
@@ -21,12 +22,12 @@ from rmplate.problem.problem import Problem
 from rmplate.problem.stability import require_stable
 from rmplate.problem.waves import (
     LEAST_NODES,
-    bed_moduli,
     check_resolution,
     expected_wavenumber,
+    foundation_moduli,
     require_room,
 )
-from rmplate.results.modes import Buckling
+from rmplate.results.solved import Setting
 from rmplate.solvers.eigen import NotConverged, Spectrum, lowest_eigenpairs
 from rmplate.solvers.scope import Options, checked_options
 
@@ -61,9 +62,9 @@ def buckle(
     require_stable(problem)
     require_room(problem, count)
 
-    problem.wavenumber = _first_guess(problem, count)
+    wavenumber = _first_guess(problem, count)
     for attempt in range(_PASSES):
-        equations = Equations(method._discretise(problem))
+        equations = Equations(method._discretise_for_waves(problem, wavenumber))
         geometric = GeometricStiffness(equations, membrane)
         assembled = perf_counter()
         spectrum = _lowest_factors(equations, geometric, membrane, count, options)
@@ -79,20 +80,17 @@ def buckle(
         wavenumbers, nodes = waves(problem, deflections, squares)
         # Tension or local compression can make the waves far shorter than the guess.
         hopeless = attempt > 0 and nodes.min() < LEAST_NODES
-        if hopeless or wavenumbers.max() < _NEAR_ENOUGH * problem.wavenumber:
+        if hopeless or wavenumbers.max() < _NEAR_ENOUGH * wavenumber:
             break
-        problem.wavenumber = min(wavenumbers.max(), _LONGEST_STEP * problem.wavenumber)
+        wavenumber = min(wavenumbers.max(), _LONGEST_STEP * wavenumber)
 
     cautions = _check_shear_limit(factors, membrane.shear_limit)
     _refuse_false_modes(problem, membrane, factors, measured[:, 0], nodes)
     cautions += check_resolution(problem, wavenumbers, nodes, power=2)
-    result = Buckling(
-        equations.method,
-        [equations.solution(vector) for vector in vectors],
-        eigen_info(method, problem.mesh.comm, spectrum, start, assembled),
-        [*dict.fromkeys(problem.warnings), *spectrum.warnings, *cautions],
-        factors=factors,
-    )
+    info = eigen_info(method, problem.mesh.comm, spectrum, start, assembled)
+    warnings = (*equations.warnings, *spectrum.warnings, *cautions)
+    modes = [equations.solution(vector) for vector in vectors]
+    result = Buckling(Setting(equations.discretisation, info, warnings), modes, factors=factors)
     warn_all(result.warnings)
     return result
 
@@ -100,8 +98,8 @@ def buckle(
 def _first_guess(problem: Problem, count: int) -> float:
     """The wavenumber of the last mode; on a foundation even the first has short waves."""
     mesh = problem.mesh
-    on_beds = (bed_moduli(problem) / problem.sections.rigidity) ** 0.25
-    mean = total(mesh.comm, mesh.areas @ on_beds) / mesh.area
+    on_soil = (foundation_moduli(problem) / problem.sections.rigidity) ** 0.25
+    mean = total(mesh.comm, mesh.areas @ on_soil) / mesh.area
     return float(np.hypot(expected_wavenumber(problem, count), mean))
 
 
@@ -119,29 +117,35 @@ def _lowest_factors(
         raise SolverError(
             f"{error} Buckling modes are hard to find where compression is slight beside tension, "
             "or covers only a few cells: refine the mesh there. In a thick plate they crowd at "
-            f"the shear limit, here the factor {membrane.shear_limit:.4g}."
+            f"the shear limit, here the factor {membrane.shear_limit:.4g}.",
+            code="not-converged",
         ) from error
 
 
-def _check_shear_limit(factors: np.ndarray, limit: float) -> list[str]:
+def _check_shear_limit(factors: np.ndarray, limit: float) -> list[Notice]:
     """Ever shorter waves buckle ever closer to the limit, so no true factor lies above it."""
     cause = f"the shear limit of {limit:.5g}, where compression equals the shear stiffness"
     if factors[0] >= limit:
         raise PlateError(
             f"The plate fails by shear crimping at {cause}: this mesh finds no buckling mode "
-            "below that factor. Take it as an upper bound; a finer mesh may find one just below."
+            "below that factor. Take it as an upper bound; a finer mesh may find one just below.",
+            code="shear-limit",
         )
     if factors[-1] >= limit:
         below = np.sum(factors < limit)
         raise PlateError(
             f"This mesh finds only {below} of the {len(factors)} factors below {cause}. "
-            f"Lower count to {below}, or refine the mesh."
+            f"Lower count to {below}, or refine the mesh.",
+            code="shear-limit",
         )
     if factors[-1] < _NEAR_LIMIT * limit:
         return []
     return [
-        f"Factor {np.argmax(factors >= _NEAR_LIMIT * limit) + 1} is close to {cause}. Modes of "
-        "ever shorter waves crowd there, so a finer mesh may change their order and shape."
+        Notice(
+            f"Factor {np.argmax(factors >= _NEAR_LIMIT * limit) + 1} is close to {cause}. Modes of "
+            "ever shorter waves crowd there, so a finer mesh may change their order and shape.",
+            code="shear-limit",
+        )
     ]
 
 
@@ -158,5 +162,6 @@ def _refuse_false_modes(
     if (false := (squares > 4 * possible) & (nodes < 10)).any():
         raise PlateError(
             f"Mode {np.argmax(false) + 1} has waves of the mesh's own size, so its factor is not "
-            "the plate's. Use CRP1() with its graded split, or TDNNS(), or refine the mesh."
+            "the plate's. Use CRP1() with its graded split, or TDNNS(), or refine the mesh.",
+            code="mesh-too-coarse",
         )

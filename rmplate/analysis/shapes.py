@@ -5,12 +5,12 @@ from time import perf_counter
 import numpy as np
 
 from rmplate._parallel import Comm, joined, total
+from rmplate.assembly.equations import Equations
+from rmplate.assembly.method import Method
 from rmplate.meshing.samples import in_cells
-from rmplate.methods.base import Method
-from rmplate.methods.equations import Equations
 from rmplate.problem.problem import Problem
 from rmplate.problem.waves import node_spacing
-from rmplate.results.result import Info
+from rmplate.results.solved import Info
 from rmplate.solvers.eigen import Spectrum
 
 _REPEATED = 1e-8  # eigenvalues that differ by less than this share are copies of one
@@ -19,7 +19,9 @@ _REPEATED = 1e-8  # eigenvalues that differ by less than this share are copies o
 def cell_deflections(equations: Equations, vectors: np.ndarray) -> np.ndarray:
     """The deflection (modes, cells) at the centroids."""
     mesh = equations.problem.mesh
-    rows = equations.method.deflection_rows(in_cells(mesh, np.ones(len(mesh.cells), bool), 1))
+    rows = equations.discretisation.deflection_rows(
+        in_cells(mesh, np.ones(len(mesh.cells), bool), 1)
+    )
     modes = map(equations.solution, vectors)
     return np.array([sum(block @ mode[name] for name, block in rows.items()) for mode in modes])
 

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from rmplate.analysis.choices import choose
-from rmplate.errors import warn_all
-from rmplate.methods.base import Method
-from rmplate.methods.equations import Equations
+from rmplate.analysis.result import Result
+from rmplate.assembly.equations import Equations
+from rmplate.assembly.method import Method
+from rmplate.errors import Notice, warn_all
 from rmplate.model.plate import Plate
 from rmplate.problem.loads import resultant
 from rmplate.problem.problem import Problem
 from rmplate.problem.stability import require_stable
-from rmplate.results.result import Info, Result, Solved, SolvedCase
+from rmplate.results.solved import Info, Solved, SolvedCase
 from rmplate.solvers.linear import solve_linear
 from rmplate.solvers.scope import checked_options
 
@@ -37,8 +38,6 @@ def solve(
     options = checked_options(petsc_options)
     problem = Problem(plate, method._degree)
     require_stable(problem)
-    if not problem.loads and not any(support.settlement for support in problem.supports):
-        problem.warnings.append("The plate has no load, so every result is zero.")
 
     equations = Equations(method._discretise(problem))
     forces = {case: equations.load(case) for case in problem.cases}
@@ -52,7 +51,7 @@ def solve(
     cases = {}
     for case, unknowns in zip(problem.cases, outcome.solutions):
         vectors = equations.solution(unknowns, case)
-        loads = [resultant(problem.mesh, a) for a in problem.loads if a.load.case == case]
+        loads = [resultant(problem.mesh, a) for a in problem.loads if a.case == case]
         reactions = equations.reactions(case, forces[case], vectors)
         cases[case] = SolvedCase(vectors, np.sum([np.zeros(4), *loads], axis=0), reactions)
 
@@ -60,7 +59,14 @@ def solve(
     seconds = comm.bcast((end - start, end - assembled))
     work = outcome.solver, outcome.iterations, outcome.unknowns, comm.size
     info = Info(method, formulation, *work, *seconds)
-    solved = Solved(equations.method, cases, info, problem.warnings + outcome.warnings)
+    warnings = (*equations.warnings, *_unloaded(problem), *outcome.warnings)
+    solved = Solved(equations.discretisation, info, warnings, cases)
     result = Result(solved, dict.fromkeys(cases, 1.0))
     warn_all(result.warnings)
     return result
+
+
+def _unloaded(problem: Problem) -> list[Notice]:
+    if problem.loads or any(support.settlement for support in problem.supports):
+        return []
+    return [Notice("The plate has no load, so every result is zero.", code="no-load")]

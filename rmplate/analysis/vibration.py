@@ -8,18 +8,25 @@ import numpy as np
 
 from rmplate import _checks as checks
 from rmplate.analysis.choices import choose
+from rmplate.analysis.modes import Vibration
 from rmplate.analysis.shapes import cell_deflections, eigen_info, orientation, waves
+from rmplate.assembly.equations import Equations
+from rmplate.assembly.inertia import Inertia
+from rmplate.assembly.method import Method
 from rmplate.errors import PlateError, warn_all
-from rmplate.methods.base import Method
-from rmplate.methods.equations import Equations
-from rmplate.methods.inertia import Inertia
+from rmplate.model._fields import listed
 from rmplate.model.masses import Mass
 from rmplate.model.plate import Plate
 from rmplate.problem.masses import Masses
 from rmplate.problem.problem import Problem
 from rmplate.problem.stability import free_motions
-from rmplate.problem.waves import bed_moduli, check_resolution, expected_wavenumber, require_room
-from rmplate.results.modes import Vibration
+from rmplate.problem.waves import (
+    check_resolution,
+    expected_wavenumber,
+    foundation_moduli,
+    require_room,
+)
+from rmplate.results.solved import Setting
 from rmplate.solvers.eigen import lowest_eigenpairs
 from rmplate.solvers.scope import checked_options
 
@@ -41,12 +48,13 @@ def vibrate(
     method, _ = choose(method, None, "direct")
     method._require("vibration")
     count, options = checks.whole("count", count, least=1), checked_options(petsc_options)
-    problem = Problem(plate, method._degree, loaded=False)
-    mesh, placed = problem.mesh, Masses(problem, masses)
+    added = listed("masses", masses, Mass, "PointMass(80, at=(2, 1))")
+    problem = Problem(plate, method._degree, loaded=False, masses=added)
+    mesh, placed = problem.mesh, Masses(problem)
     require_room(problem, count)
-    problem.wavenumber = expected_wavenumber(problem, count)
+    wavenumber = expected_wavenumber(problem, count)
 
-    equations = Equations(method._discretise(problem))
+    equations = Equations(method._discretise_for_waves(problem, wavenumber))
     rigid = int(free_motions(problem)[0].sum())
     shift = _shift(problem, placed, rigid)
     inertia = Inertia(equations, placed, shift)
@@ -63,11 +71,10 @@ def vibrate(
     turn = orientation(problem, squares, deflections, shares / sizes)[:count]
     squares = squares[:count]
     found = waves(problem, turn @ deflections, _wavenumbers_squared(problem, placed, squares))
+    warnings = (*equations.warnings, *spectrum.warnings, *check_resolution(problem, *found))
     result = Vibration(
-        equations.method,
+        Setting(equations.discretisation, info, warnings),
         [equations.solution(vector) for vector in turn @ spectrum.vectors],
-        info,
-        [*problem.warnings, *spectrum.warnings, *check_resolution(problem, *found)],
         frequencies=np.sqrt(squares) / (2 * np.pi),
         effective_masses=(turn @ shares[:, 0]) ** 2,
         total_mass=placed.total,
@@ -91,7 +98,8 @@ def _with_zeros(squares: np.ndarray, rigid: int, shift: float) -> np.ndarray:
     if np.any(np.abs(squares[:rigid]) > 1e-4 * shift):
         raise PlateError(
             "A motion that the supports leave free strains the mesh, as when pieces touch at a "
-            "single vertex. Join the pieces along an edge, or part them."
+            "single vertex. Join the pieces along an edge, or part them.",
+            code="mechanism",
         )
     return np.where(np.arange(len(squares)) < rigid, 0, np.maximum(squares, 0))
 
@@ -99,6 +107,6 @@ def _with_zeros(squares: np.ndarray, rigid: int, shift: float) -> np.ndarray:
 def _wavenumbers_squared(problem: Problem, masses: Masses, squares: np.ndarray) -> np.ndarray:
     """Of Mindlin's flexural wave (modes, cells), at these squared angular frequencies."""
     sections, squares = problem.sections, squares[:, None]
-    force = np.maximum(squares * masses.per_area - bed_moduli(problem), 0)
+    force = np.maximum(squares * masses.per_area - foundation_moduli(problem), 0)
     shear, rotary = force / sections.weakest_shear, squares * masses.rotary / sections.rigidity
     return (shear + rotary) / 2 + np.sqrt((shear - rotary) ** 2 / 4 + force / sections.rigidity)

@@ -9,15 +9,15 @@ from rmplate.cli.case.case import Case
 from rmplate.cli.case.checking import check_statics, traced
 from rmplate.cli.case.keys import CaseError
 from rmplate.cli.files import Files
-from rmplate.errors import warn_all
-from rmplate.results.tables import as_text
+from rmplate.errors import Notice, warn_all
+from rmplate.output.tables import as_text
 
 
 @dataclass(frozen=True)
 class Answer:
     report: str
     data: dict[str, Any]
-    warnings: list[str]  # those that the report holds
+    warnings: list[Notice]  # those that the report holds
     files: Files
 
 
@@ -35,7 +35,14 @@ def solve(case: Case) -> Answer:
         left_out = [
             n for n in result.factors if not any(n in f for f in case.combinations.values())
         ]
-        warn_all(f"combinations: The load case {name!r} is in none of them." for name in left_out)
+        warn_all(
+            Notice(
+                f"combinations: The load case {name!r} is in none of them.",
+                code="unused-case",
+                item=name,
+            )
+            for name in left_out
+        )
         envelope = result.envelope(case.combinations)
         combined = envelope.combinations.items()
         data["combinations"] = {name: summary.statics(case, one) for name, one in combined}
@@ -43,6 +50,7 @@ def solve(case: Case) -> Answer:
         tables = [summary.probe_table(case, one, f"Probes in {name}") for name, one in combined]
         parts += [f"ENVELOPE OF {', '.join(case.combinations)}", str(envelope), as_text(tables)]
         warnings += [message for _, one in combined for message in one.warnings]
+        warn_all(warnings)
         files.add_envelope(envelope)
     report = "\n\n".join(filter(None, parts))
     files.add_report("report", report)
@@ -64,7 +72,8 @@ def vibrate(case: Case) -> Answer:
 def buckle(case: Case) -> Answer:
     if not case.buckling.keys() - {"count"}:
         raise CaseError(
-            "buckling: Add a [buckling] table with Nx, Ny or Nxy; compression is negative."
+            "buckling: Add a [buckling] table with Nx, Ny or Nxy; compression is negative.",
+            code="missing-argument",
         )
     with traced(case, otherwise="buckling"):
         found = rm.buckle(case.plate, **case.shared, **case.buckling)

@@ -8,14 +8,14 @@ from typing import Any
 
 import rmplate as rm
 from rmplate._parallel import on_root
+from rmplate.analysis.envelope import Envelope
 from rmplate.cli.case.case import Case
 from rmplate.cli.case.keys import blame
 from rmplate.cli.case.text import folded
-from rmplate.meshing.readers.text import decoded
-from rmplate.results.csv_files import write_csv
-from rmplate.results.envelope import Envelope
+from rmplate.output.csv_files import write_csv
+from rmplate.output.saving import replacing
+from rmplate.readers.text import decoded
 from rmplate.results.quantities import QUANTITIES
-from rmplate.results.saving import replacing
 
 
 class Files:
@@ -96,7 +96,10 @@ def spare_inputs(inputs: list[Path], outputs: list[Path]) -> None:
         inputs = [*inputs, *(source.parent / name for name in names)]
     for path in outputs:
         if any(_same(path, source) for source in inputs):
-            raise rm.PlateError(f"Writing {path} would replace an input. Choose another place.")
+            raise rm.PlateError(
+                f"Writing {path} would replace an input. Choose another place.",
+                code="would-overwrite",
+            )
 
 
 def _same(one: Path, other: Path) -> bool:

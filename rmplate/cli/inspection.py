@@ -7,8 +7,8 @@ import numpy as np
 from rmplate._parallel import largest, total
 from rmplate.meshing.data import LINES, POINTS, REGIONS, Group
 from rmplate.meshing.mesh import PlateMesh
-from rmplate.results.report import number, place
-from rmplate.results.tables import Table, as_text
+from rmplate.output.report import number, place
+from rmplate.output.tables import Table, as_text
 
 _SLIVER = 10  # degrees
 _KINDS = {POINTS: "points", LINES: "lines", REGIONS: "regions"}

@@ -13,7 +13,7 @@ from mpi4py import MPI
 from petsc4py import PETSc
 
 import rmplate as rm
-from rmplate.cli import analyses, inspection, process, template, verifying
+from rmplate.cli import analyses, inspection, process, summary, template, verifying
 from rmplate.cli.case import items
 from rmplate.cli.case.case import Case, about, read_case, read_top
 from rmplate.cli.case.checking import check_probes, warn_of_gaps
@@ -86,7 +86,10 @@ def init(
     cases = [path for path in files or [] if _is_case(path)] or [Path("case.toml")]
     meshes = [path for path in [*(files or []), mesh] if path and not _is_case(path)]
     if len(cases) > 1 or len(meshes) > 1 or (mesh and _is_case(mesh)):
-        raise rm.PlateError("Name at most one case and one mesh: rmplate init slab.toml slab.msh")
+        raise rm.PlateError(
+            "Name at most one case and one mesh: rmplate init slab.toml slab.msh",
+            code="conflicting-arguments",
+        )
     with process.collected_warnings() as warnings:
         template.write_case(cases[0], meshes[0] if meshes else None, size)
     _warn(warnings)
@@ -108,17 +111,20 @@ def inspect(
         if not _is_case(file):
             mesh = rm.read_mesh(file, size=size)
         elif size is not None:
-            raise rm.PlateError(f"--size is for a drawing. Set the size in the [mesh] of {file}.")
+            raise rm.PlateError(
+                f"--size is for a drawing. Set the size in the [mesh] of {file}.",
+                code="conflicting-arguments",
+            )
         else:
             with about(file):
                 mesh = build_mesh(file, read_top(file)["mesh"])[0]
         found = inspection.facts(mesh)
         if plot:
-            from rmplate.results.plots.groups import plot_groups
+            from rmplate.output.plots.groups import plot_groups
 
             plot_groups(mesh, plot)
     if as_json:
-        process.say_json(found | {"warnings": warnings})
+        process.say_json(found | summary.warnings(warnings))
     else:
         say(inspection.facts_text(found) + f"\n\nWrote {plot}" * bool(plot))
     _warn(warnings)
@@ -149,7 +155,9 @@ def _add_analysis(analyse: Callable[[Case], analyses.Answer], purpose: str) -> N
                 say(answer.report)
             written = [] if no_files else answer.files.write()
         if as_json:
-            process.say_json(answer.data | {"warnings": warnings, "files": list(map(str, written))})
+            process.say_json(
+                answer.data | summary.warnings(warnings, case) | {"files": list(map(str, written))}
+            )
         elif written:
             names = dict.fromkeys(path.relative_to(case.output.folder).parts[0] for path in written)
             say(f"\nWrote in {case.output.folder}: {', '.join(names)}")
@@ -185,6 +193,6 @@ def _is_case(path: Path) -> bool:
     return path.suffix.lower() == ".toml"
 
 
-def _warn(messages: list[str]) -> None:
+def _warn(messages: Sequence[str]) -> None:
     for message in messages:
         say(f"rmplate: warning: {message}", sys.stderr)

@@ -16,7 +16,7 @@ from typing import Any, TextIO
 from mpi4py import MPI
 from petsc4py import PETSc
 
-from rmplate.errors import PlateError, PlateWarning
+from rmplate.errors import Notice, PlateError, PlateWarning
 
 COMM = MPI.COMM_WORLD
 _OPTION = re.compile(r"-[A-Za-z]\w*")
@@ -54,9 +54,12 @@ def with_petsc(options: dict[str, str | None]) -> Iterator[None]:
             database.delValue(key)
 
 
-def unused(options: dict[str, str | None]) -> list[str]:
+def unused(options: dict[str, str | None]) -> list[Notice]:
     idle = [key for key in options if _OF_SOLVERS.match(key) and not PETSc.Options().used(key)]
-    return [f"PETSc did not use the option '-{key}'." for key in idle]
+    return [
+        Notice(f"PETSc did not use the option '-{key}'.", code="unused-option", item=key)
+        for key in idle
+    ]
 
 
 @contextmanager
@@ -85,9 +88,9 @@ def one_voice() -> Iterator[None]:
 
 
 @contextmanager
-def collected_warnings() -> Iterator[list[str]]:
+def collected_warnings() -> Iterator[list[Notice]]:
     """Yield a list that receives each PlateWarning, once."""
-    messages: list[str] = []
+    messages: list[Notice] = []
     with warnings.catch_warnings():
         warnings.simplefilter("always", PlateWarning)
         show = warnings.showwarning
@@ -96,7 +99,7 @@ def collected_warnings() -> Iterator[list[str]]:
             if not issubclass(category, PlateWarning):
                 show(message, category, *place)
             elif str(message) not in messages:
-                messages.append(str(message))
+                messages.append(Notice(str(message), code=message.code, item=message.item))
 
         warnings.showwarning = collect  # type: ignore[assignment]
         yield messages

@@ -4,12 +4,13 @@ from dataclasses import asdict
 from typing import Any
 
 import rmplate as rm
+from rmplate.analysis.envelope import Envelope
 from rmplate.cli.case.case import VERSION, Case
-from rmplate.results.envelope import Envelope
-from rmplate.results.quantities import QUANTITIES
-from rmplate.results.report import REPORTED, number, place
-from rmplate.results.solution import Solution
-from rmplate.results.tables import Table
+from rmplate.cli.case.checking import key_of
+from rmplate.errors import Notice
+from rmplate.output.report import number, place
+from rmplate.output.tables import Table
+from rmplate.results.quantities import QUANTITIES, REPORTED
 
 _PROBED = ("w", "Mx", "My", "Mxy", "Qx", "Qy")
 
@@ -18,6 +19,17 @@ def header(case: Case, info: Any) -> dict[str, Any]:
     mesh = case.plate.mesh
     work = vars(info) | {"method": str(info.method)}
     return {"version": VERSION, "area": mesh.area, "cells": mesh.cell_count, "info": work}
+
+
+def warnings(notices: list[Notice], case: Case | None = None) -> dict[str, Any]:
+    """Their texts, and beside them their codes and the keys that they are about."""
+
+    def item(notice: Notice) -> str | None:
+        named = notice.item if isinstance(notice.item, str) else None
+        return (case and key_of(case, notice.item)) or named
+
+    details = [{"code": n.code, "item": item(n), "message": n} for n in notices]
+    return {"warnings": notices, "warning_details": details}
 
 
 def statics(case: Case, result: rm.Result) -> dict[str, Any]:
@@ -55,7 +67,7 @@ def envelope(case: Case, bounds: Envelope) -> dict[str, Any]:
     }
 
 
-def probes(case: Case, solution: Solution) -> list[dict[str, Any]]:
+def probes(case: Case, solution: rm.Solution) -> list[dict[str, Any]]:
     found = solution.probes(case.probes)
     groups = {
         "rotation": ("phi_x", "phi_y"),

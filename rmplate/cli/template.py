@@ -12,9 +12,9 @@ import rmplate as rm
 from rmplate._parallel import on_root
 from rmplate.cli.case.case import VERSION
 from rmplate.meshing.samples import in_cells
+from rmplate.output.report import place
+from rmplate.output.saving import replacing
 from rmplate.results.extremes import peak
-from rmplate.results.report import place
-from rmplate.results.saving import replacing
 
 _ENOUGH_CELLS = 1000  # a coarser mesh is refined, so that the first answer means something
 
@@ -88,7 +88,10 @@ def write_case(path: Path, mesh_file: Path | None, size: float | None) -> None:
     if mesh_file is None:
         mesh, source = rm.rectangle(6.0, 4.0, 0.1), _RECTANGLE
         if size is not None:
-            raise rm.PlateError("--size is for a drawing. Name one, or leave --size out.")
+            raise rm.PlateError(
+                "--size is for a drawing. Name one, or leave --size out.",
+                code="conflicting-arguments",
+            )
     else:
         mesh = rm.read_mesh(mesh_file, size=size)
         relative = os.path.relpath(mesh_file.parent.resolve(), path.parent.resolve())
@@ -142,6 +145,7 @@ def _create(path: Path, text: str) -> None:
     with replacing(path) as (draft,):
         if os.path.lexists(path):
             raise rm.PlateError(
-                f"{path} exists already, and is left as it is. Name another: rmplate init new.toml"
+                f"{path} exists already, and is left as it is. Name another: rmplate init new.toml",
+                code="would-overwrite",
             )
         draft.write_text(text, encoding="utf-8", errors="replace")

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from rmplate.assembly.method import Method
 from rmplate.cli.process import say
-from rmplate.methods.base import Method
 from rmplate.verification import verify
 
 _KEYS = "name", "computed", "reference", "error", "tolerance", "passed"

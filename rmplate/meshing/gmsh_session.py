@@ -57,6 +57,7 @@ def _import_gmsh() -> Any:
             f"Meshing an outline needs Gmsh, which could not be loaded ({error}). Install it with "
             "'pip install gmsh', and its system libraries, on Debian or Ubuntu with 'apt install "
             "libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1 libgomp1'. Or mesh the plate "
-            "elsewhere and use read_mesh, which reads .msh files without Gmsh."
+            "elsewhere and use read_mesh, which reads .msh files without Gmsh.",
+            code="missing-dependency",
         ) from error
     return gmsh

@@ -44,12 +44,12 @@ def _ends_and_corners(vertices: np.ndarray, edges: np.ndarray, size: float) -> n
 
     step = (vertices[there] - vertices[here]) @ np.array([1, 1j])
     outward = step / np.abs(step)
-    degree = summed(np.ones(len(here)))
+    valence = summed(np.ones(len(here)))
     bend = np.hypot(summed(outward.real), summed(outward.imag))
-    turn = np.where(degree == 2, 2 * np.arcsin(np.minimum(bend / 2, 1)), 0)
+    turn = np.where(valence == 2, 2 * np.arcsin(np.minimum(bend / 2, 1)), 0)
     # A side of several cells is straight next to the vertex, whatever its other end does.
     turn_nearby = summed(np.where(np.abs(step) < 1.501 * size, turn[there], 0))
-    return is_corner(turn, turn_nearby) | (degree == 1) | (degree > 2)
+    return is_corner(turn, turn_nearby) | (valence == 1) | (valence > 2)
 
 
 def _mild_corners(network: Network) -> np.ndarray:

@@ -27,7 +27,8 @@ def locate(
         raise PlateError(
             f"{what} at {checks.point_text(points[np.argmin(found)])} lies outside the plate, or "
             f"in an opening. The plate spans {checks.point_text(low)} to "
-            f"{checks.point_text(high)}; check the coordinates and their units."
+            f"{checks.point_text(high)}; check the coordinates and their units.",
+            code="outside-plate",
         )
     return which, samples
 

@@ -190,7 +190,7 @@ class PlateMesh:
         """The vertices (k, 2) of those masked edges that this rank owns."""
         return self.edges[np.flatnonzero(mask[: self.edge_map.size_local])]
 
-    def degree(self, mask: np.ndarray) -> np.ndarray:
+    def valence(self, mask: np.ndarray) -> np.ndarray:
         """How many of the masked edges end at each vertex. Collective."""
         ends = np.bincount(self.owned_edges(mask).ravel(), minlength=len(self.points))
         return ghost_sum(self.vertex_map, ends)
@@ -202,7 +202,8 @@ class PlateMesh:
                 where = checks.point_text(self.centroids[np.argmax(flat)])
                 raise PlateError(
                     f"The mesh has a degenerate cell, with no area, near {where}. "
-                    "Mesh the plate again, or remove the cell."
+                    "Mesh the plate again, or remove the cell.",
+                    code="invalid-mesh",
                 )
 
     def __repr__(self) -> str:
@@ -222,7 +223,9 @@ def as_plate_mesh(mesh: Any) -> PlateMesh:
         return PlateMesh.from_dolfinx(mesh.mesh, present, mesh.physical_groups)
     raise PlateError(
         "The mesh must come from rectangle, disc, polygon or read_mesh, or be a DOLFINx mesh, "
-        f"not {mesh!r}."
+        f"not {mesh!r}.",
+        code="wrong-type",
+        argument="mesh",
     )
 
 
@@ -235,12 +238,16 @@ def _check_kind(mesh: dolfinx.mesh.Mesh) -> None:
     if mesh.topology.cell_name() != "triangle" or geometry.cmaps[0].degree != 1:
         raise PlateError(
             "The DOLFINx mesh must be made of straight-sided triangles. Create it with "
-            "CellType.triangle, or use read_mesh, which converts other cells."
+            "CellType.triangle, or use read_mesh, which converts other cells.",
+            code="wrong-type",
+            argument="mesh",
         )
     if geometry.dim != 2 or geometry.x.dtype != np.float64:
         raise PlateError(
             "The DOLFINx mesh must have two coordinates in double precision. Create it with "
-            "gdim=2 and dtype=float64, or use read_mesh."
+            "gdim=2 and dtype=float64, or use read_mesh.",
+            code="wrong-type",
+            argument="mesh",
         )
 
 
@@ -249,7 +256,10 @@ def _check_data(data: MeshData | None) -> None:
     assert data is not None
     check_cell_count(len(data.triangles), "The mesh")
     if not np.isfinite(data.points).all():
-        raise PlateError("The mesh has a node whose coordinates are not finite. Mesh it again.")
+        raise PlateError(
+            "The mesh has a node whose coordinates are not finite. Mesh it again.",
+            code="invalid-mesh",
+        )
     sides = data.triangles[:, [[1, 2], [0, 2], [0, 1]]].reshape(-1, 2)
     keys = edge_keys(sides, len(data.points))
     order = np.argsort(keys, kind="stable")
@@ -260,4 +270,6 @@ def _check_data(data: MeshData | None) -> None:
     for fault, found in faults.items():
         if len(found):
             where = checks.point_text(data.points[sides[found[0]]].mean(axis=0))
-            raise PlateError(f"The mesh has {fault} near {where}. Mesh the plate again.")
+            raise PlateError(
+                f"The mesh has {fault} near {where}. Mesh the plate again.", code="invalid-mesh"
+            )

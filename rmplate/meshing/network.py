@@ -57,18 +57,25 @@ def network_of(drawing: Drawing) -> Network:
         _check_clear_of(plate, vertices[edges[found[~kept[found]]]], name)
         lines[name] = (np.cumsum(kept) - 1)[found[kept[found]]]
         if len(lines[name]) == 0:
-            raise PlateError(f"The line {name!r} has no length on the plate. {_advice(plate)}")
+            raise PlateError(
+                f"The line {name!r} has no length on the plate. {_advice(plate)}",
+                code="outside-plate",
+            )
     tree, points = KDTree(vertices), {}
     for name, at in drawing.points.items():
         if (off := ~shapely.dwithin(plate, shapely.points(at), tolerance)).any():
             raise PlateError(
                 f"The point {checks.point_text(at[np.argmax(off)])} of {name!r} lies outside the "
-                f"plate, or in an opening. {_advice(plate)}"
+                f"plate, or in an opening. {_advice(plate)}",
+                code="outside-plate",
             )
         points[name] = np.unique(tree.query(at)[1])
     for name, areas in drawing.regions.items():
         if shapely.is_empty(shapely.buffer(shapely.intersection(plate, areas), -tolerance)).all():
-            raise PlateError(f"The region {name!r} lies outside the plate. {_advice(plate)}")
+            raise PlateError(
+                f"The region {name!r} lies outside the plate. {_advice(plate)}",
+                code="outside-plate",
+            )
 
     used = np.unique(np.concatenate([edges[kept].ravel(), *points.values()]))
     points = {name: np.searchsorted(used, found) for name, found in points.items()}
@@ -135,12 +142,16 @@ def _faces(plate: shapely.Geometry, vertices: np.ndarray, boundary: np.ndarray) 
         raise PlateError(
             f"The plate's boundary touches itself at "
             f"{checks.point_text(vertices[np.argmax(pinched)])}, so the plate has no width there. "
-            "Move the edges apart, or join them into one outline."
+            "Move the edges apart, or join them into one outline.",
+            code="invalid-geometry",
         )
     faces = shapely.get_parts(shapely.polygonize(shapely.linestrings(vertices[boundary])))
     faces = faces[shapely.contains(plate, shapely.point_on_surface(faces))]
     if len(faces) == 0:
-        raise PlateError("The plate is too narrow to mesh. Check its coordinates and their units.")
+        raise PlateError(
+            "The plate is too narrow to mesh. Check its coordinates and their units.",
+            code="invalid-geometry",
+        )
     return faces
 
 
@@ -153,7 +164,8 @@ def _check_clear_of(plate: shapely.Geometry, left_out: np.ndarray, name: str) ->
         raise PlateError(
             f"The line {name!r} runs just outside the plate's edge near "
             f"{checks.point_text(left_out[np.argmax(grazing)].mean(axis=0))}. Put it exactly on "
-            "the edge, with more digits, or clearly inside."
+            "the edge, with more digits, or clearly inside.",
+            code="outside-plate",
         )
 
 

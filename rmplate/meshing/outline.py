@@ -17,7 +17,7 @@ SLIGHT_TURN = np.radians(20.5)
 class Chains:
     """For each vertex, how a set of edges passes through it."""
 
-    degree: np.ndarray  # the number of edges that end there
+    valence: np.ndarray  # the number of edges that end there
     turn: np.ndarray  # the change of direction, where there are two
     corner: np.ndarray
     tangent: np.ndarray  # of unit length and either sign
@@ -36,14 +36,14 @@ def trace(mesh: PlateMesh, edges: np.ndarray) -> Chains:
     outward = step / np.abs(step)
     # Doubling the angle removes the sign; weights of 1 / length give a circle's true tangent.
     doubled = outward**2 / np.abs(step)
-    degree, out_x, out_y, cos2, sin2 = summed(
+    valence, out_x, out_y, cos2, sin2 = summed(
         np.ones(len(here)), outward.real, outward.imag, doubled.real, doubled.imag
     )
-    turn = np.where(degree == 2, 2 * np.arcsin(np.minimum(np.hypot(out_x, out_y) / 2, 1)), 0)
+    turn = np.where(valence == 2, 2 * np.arcsin(np.minimum(np.hypot(out_x, out_y) / 2, 1)), 0)
     (turn_nearby,) = summed(turn[there])
-    corner = (degree > 2) | is_corner(turn, turn_nearby)
+    corner = (valence > 2) | is_corner(turn, turn_nearby)
     angle = np.arctan2(sin2, cos2) / 2
-    return Chains(degree, turn, corner, np.column_stack([np.cos(angle), np.sin(angle)]))
+    return Chains(valence, turn, corner, np.column_stack([np.cos(angle), np.sin(angle)]))
 
 
 def is_corner(turn: np.ndarray, turn_nearby: np.ndarray) -> np.ndarray:
@@ -53,7 +53,7 @@ def is_corner(turn: np.ndarray, turn_nearby: np.ndarray) -> np.ndarray:
 
 def interior_angles(mesh: PlateMesh) -> np.ndarray:
     """The angle that the plate fills around each boundary vertex. Collective."""
-    cells = np.flatnonzero((mesh.degree(mesh.boundary) > 0)[mesh.cells].any(axis=1))
+    cells = np.flatnonzero((mesh.valence(mesh.boundary) > 0)[mesh.cells].any(axis=1))
     corners = mesh.corners[cells] @ np.array([1, 1j])
     ratio = (np.roll(corners, 1, axis=1) - corners) / (np.roll(corners, -1, axis=1) - corners)
     angles = np.zeros(mesh.cells.shape)

@@ -40,7 +40,7 @@ class Piecewise:
     def with_values(self, values: np.ndarray) -> "Piecewise":
         return replace(self, values=values)
 
-    def lookouts(self) -> Samples:
+    def sampling_points(self) -> Samples:
         """Points that between them show the field's extremes: its nodes, or a finer lattice."""
         if self.degree > 1:
             points = lattice(2 * self.degree)

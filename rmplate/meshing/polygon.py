@@ -65,16 +65,18 @@ def _by_name(what: str, value: Any) -> Mapping[str, Any]:
     if value is None:
         return {}
     if not isinstance(value, Mapping):
-        raise PlateError(f"{what} must be a dict with names as its keys, not {value!r}.")
+        raise PlateError(
+            f"{what} must be a dict with names as its keys, not {value!r}.", code="wrong-type"
+        )
     for name in value:
         if not isinstance(name, str) or not name:
-            raise PlateError(f"The names in {what} must be text, not {name!r}.")
+            raise PlateError(f"The names in {what} must be text, not {name!r}.", code="wrong-type")
     return value
 
 
 def _listed(what: str, value: Any) -> list[Any]:
     if isinstance(value, str) or not isinstance(value, Iterable):
-        raise PlateError(f"{what} must be a list or a dict, not {value!r}.")
+        raise PlateError(f"{what} must be a list or a dict, not {value!r}.", code="wrong-type")
     return list(value)
 
 
@@ -84,12 +86,16 @@ def _ring(what: str, corners: Any) -> np.ndarray:
     ring = closed(without_repeats(checks.points(what, corners, least=3)))
     hull = shapely.MultiPoint(ring - ring[0]).convex_hull
     if hull.area <= 1e-12 * hull.length**2:
-        raise PlateError(f"{what} has no area. Give at least three corners not in one line.")
+        raise PlateError(
+            f"{what} has no area. Give at least three corners not in one line.",
+            code="invalid-geometry",
+        )
     if not shapely.LinearRing(ring).is_simple:
         where = shapely.is_valid_reason(_area(ring)).partition("[")[2].rstrip("]").split()
         raise PlateError(
             f"{what} crosses or touches itself at {checks.point_text([*map(float, where)])}. "
-            "List its corners in order, once around."
+            "List its corners in order, once around.",
+            code="invalid-geometry",
         )
     return ring
 
@@ -118,12 +124,16 @@ def _plate(outline: np.ndarray, openings: dict[str, np.ndarray]) -> Any:
         if not whole.contains_properly(area):
             raise PlateError(
                 f"The hole {name!r} lies outside the plate, or reaches its outline. Check its "
-                "coordinates; draw a notch as part of the outline."
+                "coordinates; draw a notch as part of the outline.",
+                code="outside-plate",
+                argument="holes",
             )
         if others := set(tree.query(area, "intersects")) - {index}:
             raise PlateError(
                 f"The holes {name!r} and {names[min(others)]!r} overlap or touch. "
-                "Draw them as one hole, or move them apart."
+                "Draw them as one hole, or move them apart.",
+                code="invalid-geometry",
+                argument="holes",
             )
     return shapely.Polygon(outline, list(openings.values()))
 
@@ -139,7 +149,11 @@ def _line_groups(
     for name, value in _by_name("lines", lines).items():
         line = without_repeats(checks.points(f"The line {name!r}", value, least=2))
         if len(line) < 2:
-            raise PlateError(f"The line {name!r} has no length. Give two different points.")
+            raise PlateError(
+                f"The line {name!r} has no length. Give two different points.",
+                code="invalid-geometry",
+                argument="lines",
+            )
         named.append((name, [line]))
 
     groups: dict[str, list[np.ndarray]] = {}
@@ -147,7 +161,8 @@ def _line_groups(
         if name in groups:
             raise PlateError(
                 f"The name {name!r} is used twice among the edges, holes and lines, where "
-                "'outline' and 'holes' are taken. Choose another."
+                "'outline' and 'holes' are taken. Choose another.",
+                code="duplicate-name",
             )
         groups[name] = polylines
     return groups
@@ -159,7 +174,9 @@ def _sides(ring: np.ndarray, edges: Any) -> dict[str, list[np.ndarray]]:
         names = _listed("edges", edges)
         if len(names) != count or not all(isinstance(name, str | None) for name in names):
             raise PlateError(
-                f"edges must list one name, or None, for each of the {count} sides, not {edges!r}."
+                f"edges must list one name, or None, for each of the {count} sides, not {edges!r}.",
+                code="wrong-type",
+                argument="edges",
             )
         edges = {
             name: [side for side in range(count) if names[side] == name]
@@ -171,7 +188,11 @@ def _sides(ring: np.ndarray, edges: Any) -> dict[str, list[np.ndarray]]:
         given = list(value) if isinstance(value, Iterable) else [value]
         sides = [checks.whole(f"A side of the edge {name!r}", side, least=0) for side in given]
         if not sides or max(sides) >= count:
-            raise PlateError(f"The edge {name!r} needs sides from 0 to {count - 1}, not {value!r}.")
+            raise PlateError(
+                f"The edge {name!r} needs sides from 0 to {count - 1}, not {value!r}.",
+                code="out-of-range",
+                argument="edges",
+            )
         groups[name] = [ring[side : side + 2] for side in sides]
     return groups
 

@@ -53,17 +53,22 @@ def marks(mesh: PlateMesh, marker: Marker, points: np.ndarray) -> np.ndarray:
         except Exception as error:
             raise PlateError(
                 f"A marker function failed ({type(error).__name__}: {error}). It gets x of shape "
-                "(3, n) and must return n booleans, like lambda x: np.isclose(x[0], 0)."
+                "(3, n) and must return n booleans, like lambda x: np.isclose(x[0], 0).",
+                code="function-failed",
             ) from error
         if not np.isin(found, (0, 1)).all():
-            raise PlateError("A marker function must return booleans, like np.isclose(x[0], 0).")
+            raise PlateError(
+                "A marker function must return booleans, like np.isclose(x[0], 0).",
+                code="function-failed",
+            )
         return found.astype(bool)
 
 
 def nothing_marked(kind: str) -> PlateError:
     return PlateError(
         f"A marker function selects no {kind} of the mesh. Check its units and its tolerance, "
-        "and that the mesh has edges along any line that it describes."
+        "and that the mesh has edges along any line that it describes.",
+        code="empty-selection",
     )
 
 
@@ -81,7 +86,8 @@ def _select(
             if not anywhere(mesh.comm, masks[-1]):
                 raise PlateError(
                     f"The {_KIND[dim]} group {item!r} has no part in the plate's mesh. "
-                    "Embed it in the surface before meshing."
+                    "Embed it in the surface before meshing.",
+                    code="empty-selection",
                 )
     return np.any(masks, axis=0)
 
@@ -97,9 +103,12 @@ def _groups(mesh: PlateMesh, key: str | int, dim: int) -> list[Group]:
     elif close := difflib.get_close_matches(str(key), labels, n=1):
         message += f" Did you mean {close[0]!r}?"
     if not candidates:
-        raise PlateError(f"{message} It has no {_KIND[dim]} groups; name some, or use coordinates.")
+        raise PlateError(
+            f"{message} It has no {_KIND[dim]} groups; name some, or use coordinates.",
+            code="unknown-name",
+        )
     known = ", ".join(_describe(group) for group in candidates)
-    raise PlateError(f"{message} Its {_KIND[dim]} groups are: {known}.")
+    raise PlateError(f"{message} Its {_KIND[dim]} groups are: {known}.", code="unknown-name")
 
 
 def _matching(groups: list[Group], key: str | int) -> list[Group]:
@@ -136,7 +145,7 @@ def _marked_edges(mesh: PlateMesh, marker: Marker) -> np.ndarray:
     surrounded = at_vertex[mesh.cells].all(axis=1)
     in_area = beside(surrounded & marks(mesh, marker, mesh.centroids))
     # An edge that cuts across the corner between two marked lines belongs to neither.
-    spans_boundary = (mesh.degree(mesh.boundary) > 0)[ends].all(axis=1)
+    spans_boundary = (mesh.valence(mesh.boundary) > 0)[ends].all(axis=1)
     off_line = ~marks(mesh, marker, mesh.points[ends].mean(axis=1))
     shortcut = off_line & (beside(surrounded) | spans_boundary)
     ends_marked[candidates[in_area | shortcut]] = False

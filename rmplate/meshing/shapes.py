@@ -22,7 +22,9 @@ def rectangle(
     """
     extent = checks.positive("The width", width), checks.positive("The height", height)
     size = checks.positive("size", min(extent) / 32 if size is None else size)
-    check_cell_count(2 * max(extent[0] / size, 1) * max(extent[1] / size, 1), f"size = {size:g}")
+    check_cell_count(
+        2 * max(extent[0] / size, 1) * max(extent[1] / size, 1), f"size = {size:g}", "size"
+    )
     divisions = [_divisions(length, size) for length in extent]
     mesh = PlateMesh(
         dolfinx.mesh.create_rectangle(default_comm(comm), [(0.0, 0.0), extent], divisions)
@@ -42,7 +44,7 @@ def disc(radius: float, size: float | None = None, *, comm: Comm | None = None) 
     """
     radius = checks.positive("The radius", radius)
     size = checks.positive("size", radius / 16 if size is None else size)
-    check_cell_count(6 * (radius / size) * (radius / size), f"size = {size:g}")
+    check_cell_count(6 * (radius / size) * (radius / size), f"size = {size:g}", "size")
     comm = default_comm(comm)
     rings = max(_divisions(radius, size), 2)
     return PlateMesh.distribute(on_root(comm, lambda: _rings(radius, rings)), comm)

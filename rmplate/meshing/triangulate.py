@@ -49,7 +49,9 @@ def triangulate(drawing: Drawing, size: float | None, fine_size: float | None = 
     area, extent = drawing.plate.area, np.ptp(np.reshape(drawing.plate.bounds, (2, 2)), 0).max()
     size = checks.positive("size", default_size(area) if size is None else size)
     cause = f"size = {size:g}"
-    check_cell_count(expected_cells(area, size, np.empty(0)) + drawing.plate.length / size, cause)
+    check_cell_count(
+        expected_cells(area, size, np.empty(0)) + drawing.plate.length / size, cause, "size"
+    )
     fine_size = size / 4 if fine_size is None else _checked_fine_size(fine_size, size, extent)
     network = network_of(drawing)
     sizes = vertex_sizes(network, size, fine_size)
@@ -73,7 +75,9 @@ def _checked_fine_size(fine_size: float, size: float, extent: float) -> float:
     if not TOLERANCE * extent <= checks.positive("fine_size", fine_size) <= size * (1 + 1e-9):
         raise PlateError(
             f"fine_size must lie between {TOLERANCE * extent:g}, a millionth of the plate, and "
-            f"size = {size:g}, not {fine_size!r}."
+            f"size = {size:g}, not {fine_size!r}.",
+            code="out-of-range",
+            argument="fine_size",
         )
     return min(float(fine_size), size)
 
@@ -175,5 +179,6 @@ def _check_result(
 def _failure(cause: str) -> PlateError:
     return PlateError(
         f"Gmsh could not mesh the plate: {cause}. Look for lines or points that nearly meet and "
-        "make them meet, or try another size."
+        "make them meet, or try another size.",
+        code="meshing-failed",
     )

@@ -1,1 +1,1 @@
-"""Discretisations: one folder or file a method, beside the parts that they share."""
+"""One file or folder an element."""

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from rmplate.methods.bending import bending_form
+from rmplate.assembly.bending import bending_form
+from rmplate.assembly.spaces import cell_coefficient
 from rmplate.methods.mixed.method import MixedMethod
 from rmplate.methods.mixed.parts import (
     BUBBLE,
@@ -14,7 +15,6 @@ from rmplate.methods.mixed.parts import (
     Unknowns,
     multiplier_form,
 )
-from rmplate.methods.spaces import cell_coefficient
 from rmplate.problem.problem import Problem
 
 

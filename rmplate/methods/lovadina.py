@@ -8,11 +8,11 @@ import ufl
 from ufl import avg, dot, dS, ds, grad, inner, outer, perp, sym
 
 from rmplate._parallel import anywhere
+from rmplate.assembly.bending import bending_form
+from rmplate.assembly.spaces import cell_coefficient, entity_space, function
 from rmplate.errors import PlateError
-from rmplate.methods.bending import bending_form
 from rmplate.methods.mixed.method import MixedMethod
 from rmplate.methods.mixed.parts import CONSTANT, MIDPOINT, Part, Unknowns, multiplier_form
-from rmplate.methods.spaces import cell_coefficient, entity_space, function
 from rmplate.problem.problem import Problem
 
 
@@ -29,7 +29,8 @@ class Lovadina(MixedMethod):
         if anywhere(mesh.comm, (known < mesh.cells_at_edge)[mesh.cell_edges]):
             raise PlateError(
                 "Lovadina's jump penalty needs the cells on both sides of each edge. Create the "
-                "DOLFINx mesh with ghost_mode=GhostMode.shared_facet, or use another method."
+                "DOLFINx mesh with ghost_mode=GhostMode.shared_facet, or use another method.",
+                code="not-supported",
             )
         return {
             "phi": Part("phi", MIDPOINT),

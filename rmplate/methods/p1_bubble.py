@@ -7,14 +7,14 @@ import numpy as np
 from ufl import dx, grad, inner
 
 from rmplate import _checks as checks
-from rmplate.methods.bending import bending_form
+from rmplate.assembly.bending import bending_form
+from rmplate.assembly.frames import vertex_frames
+from rmplate.assembly.spaces import cell_coefficient
 from rmplate.methods.crp1.boundary import rotation_and_multiplier_bases
 from rmplate.methods.crp1.dual import dual_element
 from rmplate.methods.crp1.method import CRP1
-from rmplate.methods.frames import vertex_frames
 from rmplate.methods.mixed.method import MixedMethod
 from rmplate.methods.mixed.parts import BUBBLE, LINEAR, Part, Unknowns, multiplier_form
-from rmplate.methods.spaces import cell_coefficient
 from rmplate.problem.problem import Problem
 
 

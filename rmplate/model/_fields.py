@@ -1,6 +1,7 @@
 """Checks shared by sections, supports and loads."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral
 from typing import Any, TypeAlias
 
@@ -13,6 +14,8 @@ from rmplate.errors import PlateError
 # A number, a function of x with shape (3, n), or a scalar UFL expression.
 Value: TypeAlias = float | Callable[[np.ndarray], Any] | ufl.core.expr.Expr
 Point = tuple[float, float]
+Path = Sequence[Sequence[float]]
+Check = Callable[[str, Any, str | None], float]
 
 
 def settle(item: Any, **values: Any) -> None:
@@ -21,16 +24,47 @@ def settle(item: Any, **values: Any) -> None:
         object.__setattr__(item, name, value)
 
 
-def value(name: str, given: Any, check: Callable[[str, Any], float] = checks.finite) -> Value:
+def value(name: str, given: Any, check: Check = checks.finite, argument: str = "value") -> Value:
     if isinstance(given, ufl.core.expr.Expr):
         if given.ufl_shape != ():
-            raise PlateError(f"{name} must be a scalar, not UFL of shape {given.ufl_shape}.")
+            raise PlateError(
+                f"{name} must be a scalar, not UFL of shape {given.ufl_shape}.",
+                code="wrong-type",
+                argument=argument,
+            )
         return given
-    return given if callable(given) else check(name, given)
+    return given if callable(given) else check(name, given, argument)
 
 
-def optional(check: Callable[[str, Any], float], name: str, given: Any) -> float | None:
-    return None if given is None else check(name, given)
+def optional(check: Check, name: str, given: Any, argument: str | None = None) -> float | None:
+    return None if given is None else check(name, given, argument)
+
+
+def position(name: str, given: Any) -> Any:
+    """Check an `at`: a point, or the name or number of a group."""
+    return given if is_key(given) else checks.point(name, given, "at")
+
+
+def listed(name: str, given: Any, kind: type, example: str) -> tuple[Any, ...]:
+    """One object of a kind, or several, as a tuple."""
+    items = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
+    for item in items:
+        if not isinstance(item, kind):
+            raise PlateError(
+                f"{name} takes objects such as {example}, not {item!r}.",
+                code="wrong-type",
+                argument=name,
+            )
+    return items
+
+
+def unknown_kind(item: Any, family: str, examples: str) -> PlateError:
+    return PlateError(
+        f"{type(item).__name__} is a {family} that does not say what it is on a mesh. Use a kind "
+        f"such as {examples}, or derive yours from one.",
+        code="unknown-kind",
+        item=item,
+    )
 
 
 def selector(given: Any) -> Any:
@@ -39,7 +73,9 @@ def selector(given: Any) -> Any:
     if given is not None and not (items and all(is_key(i) or callable(i) for i in items)):
         raise PlateError(
             f"on must be a group's name or number, a list of those, or a marker function of x, "
-            f"not {given!r}."
+            f"not {given!r}.",
+            code="wrong-type",
+            argument="on",
         )
     return items if isinstance(given, list | tuple) else given
 
@@ -51,7 +87,11 @@ def selector_or_path(given: Any, least: int) -> Any:
     corners = checks.points("on", given, least)
     corners = corners[np.append(True, np.diff(corners, axis=0).any(axis=1))]
     if len(corners) < least:
-        raise PlateError(f"on needs at least {least} different points (x, y), not {given!r}.")
+        raise PlateError(
+            f"on needs at least {least} different points (x, y), not {given!r}.",
+            code="invalid-point",
+            argument="on",
+        )
     return tuple((float(x), float(y)) for x, y in corners)
 
 
@@ -66,12 +106,16 @@ def is_path(on: Any) -> bool:
 
 def text(name: str, given: Any) -> None:
     if given is not None and not (isinstance(given, str) and given.strip()):
-        raise PlateError(f"{name} must be some text, not {given!r}.")
+        raise PlateError(
+            f"{name} must be some text, not {given!r}.", code="wrong-type", argument=name
+        )
 
 
 def flag(name: str, given: Any) -> bool:
     if not isinstance(given, bool | np.bool_):
-        raise PlateError(f"{name} must be True or False, not {given!r}.")
+        raise PlateError(
+            f"{name} must be True or False, not {given!r}.", code="wrong-type", argument=name
+        )
     return bool(given)
 
 
@@ -81,8 +125,17 @@ def footprint(size: Any) -> Point | None:
         return None
     sides = tuple(size) if isinstance(size, list | tuple | np.ndarray) else (size, size)
     if len(sides) != 2:
-        raise PlateError(f"size must be the side of a square or a pair of sides, not {size!r}.")
+        raise PlateError(
+            f"size must be the side of a square or a pair of sides, not {size!r}.",
+            code="wrong-type",
+            argument="size",
+        )
     return checks.positive("size", sides[0]), checks.positive("size", sides[1])
+
+
+def words(item: Any) -> str:
+    """The name of its class as plain words, like "simply supported"."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", type(item).__name__).lower()
 
 
 def describe(on: Any) -> str:

@@ -46,8 +46,8 @@ class Section(ABC):
     def _settle_solid(self, thickness: Any, density: Any) -> None:
         fields.settle(
             self,
-            thickness=fields.value("The thickness", thickness, checks.positive),
-            density=fields.optional(checks.positive, "The density", density),
+            thickness=fields.value("The thickness", thickness, checks.positive, "thickness"),
+            density=fields.optional(checks.positive, "The density", density, "density"),
         )
 
 
@@ -63,9 +63,13 @@ class Isotropic(Section):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        checks.positive("Young's modulus E", self.E)
-        if not -1 < checks.finite("Poisson's ratio nu", self.nu) <= 0.5:
-            raise PlateError(f"Poisson's ratio nu must be above -1 and at most 0.5, not {self.nu}.")
+        checks.positive("Young's modulus E", self.E, "E")
+        if not -1 < checks.finite("Poisson's ratio nu", self.nu, "nu") <= 0.5:
+            raise PlateError(
+                f"Poisson's ratio nu must be above -1 and at most 0.5, not {self.nu}.",
+                code="out-of-range",
+                argument="nu",
+            )
         checks.positive("shear_factor", self.shear_factor)
         self._settle_solid(self.thickness, self.density)
 
@@ -94,11 +98,13 @@ class Orthotropic(Section):
         super().__post_init__()
         for name in ("E1", "E2", "G12", "G13", "G23", "shear_factor"):
             checks.positive(name, getattr(self, name))
-        checks.finite("The angle", self.angle)
+        checks.finite("The angle", self.angle, "angle")
         if abs(checks.finite("nu12", self.nu12)) >= (limit := np.sqrt(self.E1 / self.E2)):
             raise PlateError(
                 f"nu12 = {self.nu12} gives a section matrix that is not positive definite. "
-                f"Its size must be below sqrt(E1 / E2) = {limit:.4g}."
+                f"Its size must be below sqrt(E1 / E2) = {limit:.4g}.",
+                code="not-positive-definite",
+                argument="nu12",
             )
         self._settle_solid(self.thickness, self.density)
 
@@ -121,22 +127,34 @@ class Laminate(Section):
         checks.positive("shear_factor", self.shear_factor)
         plies = tuple(self.plies) if isinstance(self.plies, Sequence) else ()
         if not plies or not all(isinstance(ply, Isotropic | Orthotropic) for ply in plies):
-            raise PlateError("plies must be a list of Orthotropic or Isotropic sections.")
+            raise PlateError(
+                "plies must be a list of Orthotropic or Isotropic sections.",
+                code="wrong-type",
+                argument="plies",
+            )
         for ply in plies:
             plain = ply.on is None and ply.stiffness_factor == 1
             if not (plain and isinstance(ply.thickness, float)):
                 raise PlateError(
                     "A ply needs a number for its thickness, and takes neither on nor "
-                    "stiffness_factor; give those to the Laminate."
+                    "stiffness_factor; give those to the Laminate.",
+                    code="conflicting-arguments",
+                    argument="plies",
                 )
             if ply.shear_factor not in (5 / 6, self.shear_factor):
-                raise PlateError("A ply takes no shear_factor of its own; give it to the Laminate.")
+                raise PlateError(
+                    "A ply takes no shear_factor of its own; give it to the Laminate.",
+                    code="conflicting-arguments",
+                    argument="plies",
+                )
         fields.settle(self, plies=plies)
         planes = [ply._unit().bending for ply in plies]
         if np.abs(self._integral(planes, 1)).max() > 1e-9 * self._integral(planes, 0).max():
             raise PlateError(
                 "The laminate couples bending with stretching, which a plate in bending cannot "
-                "represent. Make the stack symmetric about its middle, like [0, 90, 90, 0]."
+                "represent. Make the stack symmetric about its middle, like [0, 90, 90, 0].",
+                code="unsymmetric-laminate",
+                argument="plies",
             )
 
     @property
@@ -178,8 +196,10 @@ class General(Section):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        checks.finite("The angle", self.angle)
-        self._settle_solid(checks.positive("The thickness", self.thickness), self.density)
+        checks.finite("The angle", self.angle, "angle")
+        self._settle_solid(
+            checks.positive("The thickness", self.thickness, "thickness"), self.density
+        )
         bending, shear = _definite("bending", self.bending, 3), _definite("shear", self.shear, 2)
         fields.settle(self, bending=bending, shear=shear)
 
@@ -212,13 +232,23 @@ def _definite(name: str, given: Any, size: int) -> tuple[tuple[float, ...], ...]
     except (TypeError, ValueError):
         matrix = np.empty(0)
     if matrix.shape != (size, size) or not np.isfinite(matrix).all():
-        raise PlateError(f"The {name} matrix must be {size} x {size} finite numbers: {given!r}.")
+        raise PlateError(
+            f"The {name} matrix must be {size} x {size} finite numbers: {given!r}.",
+            code="wrong-type",
+            argument=name,
+        )
     if np.abs(matrix - matrix.T).max() > 1e-9 * np.abs(matrix).max():
-        raise PlateError(f"The {name} matrix is not symmetric. Check its entries: {given!r}.")
+        raise PlateError(
+            f"The {name} matrix is not symmetric. Check its entries: {given!r}.",
+            code="not-positive-definite",
+            argument=name,
+        )
     lowest, *_, highest = np.linalg.eigvalsh(matrix)
     if lowest <= 1e-12 * abs(highest):
         raise PlateError(
             f"The {name} matrix is not positive definite: it has the eigenvalue {lowest:.4g}. "
-            "Check the signs, and that no coupling term outweighs the diagonal."
+            "Check the signs, and that no coupling term outweighs the diagonal.",
+            code="not-positive-definite",
+            argument=name,
         )
     return tuple(map(tuple, ((matrix + matrix.T) / 2).tolist()))

@@ -1,20 +1,21 @@
-"""Loads on the mesh, as weighted points."""
+"""Loads and masses on the mesh, as weighted points."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import singledispatch
 from typing import Any, Literal
 
 import numpy as np
 
-from rmplate import _checks as checks
 from rmplate._parallel import anywhere, total
-from rmplate.errors import PlateError
-from rmplate.meshing.cut import along_polyline, in_polygon, where_marked
+from rmplate.errors import Notice, PlateError, about
+from rmplate.meshing.cut import along_polyline
 from rmplate.meshing.mesh import PlateMesh
-from rmplate.meshing.samples import EdgeSamples, Samples, concatenate, in_cells, on_edges
-from rmplate.meshing.select import marks, nothing_marked, select_cells, select_edges
-from rmplate.model._fields import describe, is_path
-from rmplate.model.loads import EdgeMoment, LineLoad, Load, PointLoad, Pressure, SelfWeight
-from rmplate.problem.places import footprints, positions
+from rmplate.meshing.samples import EdgeSamples, Samples, concatenate, on_edges
+from rmplate.meshing.select import select_edges
+from rmplate.model._fields import Point, describe, is_path, unknown_kind, words
+from rmplate.model.terms import AlongLines, AtPoints, MomentAlongEdges, OverArea
+from rmplate.problem.areas import area_rule
+from rmplate.problem.places import footprints, positions, width_of
 from rmplate.problem.sections import CellSections
 from rmplate.problem.values import sampler
 
@@ -23,91 +24,90 @@ _EXTRA_DEGREE = 3  # of the quadrature, for a value that varies
 
 @dataclass(frozen=True, eq=False)
 class Applied:
-    """One load. The weight of each sample is the force, or the edge moment, that it carries."""
+    """One load or mass. The weight of each sample is the force, moment or mass that it carries."""
 
-    load: Load
+    item: Any
     kind: Literal["area", "line", "point", "moment"]
     samples: Samples
     extent: np.ndarray  # the area or length that each sample stands for
-    points: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))  # of a point load
-    width: float = 0.0  # the root of a point load's footprint
+    points: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))  # if it acts at points
+    size: Point | None = None  # of the footprint at each of them
+    parts: tuple[Samples, ...] = ()  # a rule for each of them, whose weights sum to one
     edges: np.ndarray | None = None  # if it follows the mesh
+    warnings: tuple[Notice, ...] = ()
+
+    @property
+    def case(self) -> str:
+        return str(self.item.case)
+
+    @property
+    def width(self) -> float:
+        return width_of(self.size)
 
 
-def apply_load(
-    mesh: PlateMesh, sections: CellSections, load: Any, degree: int, warnings: list[str]
+def apply(mesh: PlateMesh, sections: CellSections, item: Any, degree: int) -> Applied:
+    """Lay a load or mass on the mesh, exactly for integrands of that degree if it is uniform."""
+    with about(item):
+        term = item._term()
+        with about(argument="at" if hasattr(term, "at") else "on"):
+            varies = callable(getattr(term, "value", None))
+            unit = _lay(term, item, mesh, sections, degree + _EXTRA_DEGREE * varies)
+        with about(argument="value"):
+            name = type(item).__name__
+            value = sampler(mesh, term.value, f"The value of a{'n' * (name[0] in 'AEIOU')} {name}")
+            return replace(unit, samples=unit.samples.scaled(value(unit.samples)))
+
+
+@singledispatch
+def _lay(term: Any, item: Any, mesh: PlateMesh, sections: CellSections, degree: int) -> Applied:
+    """The term with a value of one."""
+    raise unknown_kind(item, "load", "Pressure or PointLoad")
+
+
+@_lay.register
+def _area(
+    term: OverArea, item: Any, mesh: PlateMesh, sections: CellSections, degree: int
 ) -> Applied:
-    """Lay a load on the mesh, exactly for deflections of that degree if it is uniform."""
-    if isinstance(load, SelfWeight):
-        rule = in_cells(mesh, select_cells(mesh, None), degree)
-        weight = sections.mass("SelfWeight")[0][rule.cells] * load.gravity
-        return Applied(load, "area", rule.scaled(weight), rule.weights)
+    rule, warnings = area_rule(mesh, term.on, degree, item)
+    density = sections.mass(type(item).__name__)[0][rule.cells] if term.per_mass else 1.0
+    return Applied(item, "area", rule.scaled(density), rule.weights, warnings=warnings)
 
-    degree += _EXTRA_DEGREE if callable(load.value) else 0
-    value = sampler(mesh, load.value, f"The value of a {type(load).__name__}")
 
-    def applied(kind: Any, rule: Samples, **details: Any) -> Applied:
-        return Applied(load, kind, rule.scaled(value(rule)), rule.weights, **details)
+@_lay.register
+def _points(
+    term: AtPoints, item: Any, mesh: PlateMesh, sections: CellSections, degree: int
+) -> Applied:
+    points = positions(mesh, term.at)
+    parts = footprints(mesh, points, term.size, degree, f"The {words(item)}")
+    rule = concatenate(parts)
+    return Applied(item, "point", rule, rule.weights, points, term.size, tuple(parts))
 
-    if isinstance(load, Pressure):
-        return applied("area", area_rule(mesh, load.on, degree, "pressure", warnings))
-    if isinstance(load, PointLoad):
-        points = positions(mesh, load.at)
-        rule = concatenate(footprints(mesh, points, load.size, degree, "The point load"))
-        width = 0.0 if load.size is None else float(np.sqrt(np.prod(load.size)))
-        return applied("point", rule, points=points, width=width)
-    if isinstance(load, LineLoad) and is_path(load.on):
-        return applied("line", along_polyline(mesh, np.array(load.on), degree, "The line load"))
-    edges = select_edges(mesh, load.on)
-    if isinstance(load, EdgeMoment) and anywhere(mesh.comm, edges & ~mesh.boundary):
+
+@_lay.register
+def _lines(
+    term: AlongLines, item: Any, mesh: PlateMesh, sections: CellSections, degree: int
+) -> Applied:
+    if is_path(term.on):
+        rule = along_polyline(mesh, np.array(term.on), degree, f"The {words(item)}")
+        return Applied(item, "line", rule, rule.weights)
+    edges = select_edges(mesh, term.on)
+    rule = on_edges(mesh, edges, degree)
+    return Applied(item, "line", rule, rule.weights, edges=edges)
+
+
+@_lay.register
+def _edge_moment(
+    term: MomentAlongEdges, item: Any, mesh: PlateMesh, sections: CellSections, degree: int
+) -> Applied:
+    edges = select_edges(mesh, term.on)
+    if anywhere(mesh.comm, edges & ~mesh.boundary):
         raise PlateError(
-            f"The edge moment on {describe(load.on)} lies partly inside the plate, where it has "
-            "no outward side. Put it on boundary edges only."
+            f"The {words(item)} on {describe(term.on)} lies partly inside the plate, where it has "
+            "no outward side. Put it on boundary edges only.",
+            code="inner-edge-moment",
         )
-    kind = "moment" if isinstance(load, EdgeMoment) else "line"
-    return applied(kind, on_edges(mesh, edges, degree), edges=edges)
-
-
-def area_rule(mesh: PlateMesh, on: Any, degree: int, what: str, warnings: list[str]) -> Samples:
-    """A rule over regions, a polygon, or where markers hold. Overlaps count once."""
-    if is_path(on):
-        return _patch(mesh, np.array(on), degree, what, warnings)
-    items = on if isinstance(on, tuple) else (on,)
-    markers = [item for item in items if callable(item)]
-    named = np.zeros(len(mesh.cells), dtype=bool)
-    for item in items:
-        if not callable(item):
-            named |= select_cells(mesh, item)
-    rules = [in_cells(mesh, named, degree)]
-    if markers:
-        marked = where_marked(
-            mesh, lambda x: np.any([marks(mesh, marker, x) for marker in markers], axis=0), degree
-        )
-        if not anywhere(mesh.comm, len(marked.cells) > 0):
-            raise nothing_marked("area")
-        rules.append(marked.subset(~named[marked.cells]))
-    return concatenate(rules) if markers else rules[0]
-
-
-def _patch(
-    mesh: PlateMesh, corners: np.ndarray, degree: int, what: str, warnings: list[str]
-) -> Samples:
-    import shapely
-
-    outline = shapely.Polygon(corners - corners[0])
-    name = f"The {what} patch that starts at {checks.point_text(corners[0])}"
-    if not outline.is_valid or outline.area == 0:
-        raise PlateError(f"{name} crosses itself or has no area. List its corners in order.")
-    rule = in_polygon(mesh, corners, degree)
-    share = float(total(mesh.comm, rule.weights.sum())) / outline.area
-    if share < 1e-9:
-        raise PlateError(f"{name} lies outside the plate. Check its corners and their units.")
-    if share < 1 - 1e-6:
-        warnings.append(
-            f"{name} lies partly outside the plate or over an opening; "
-            f"only the {100 * share:.4g} % on the plate counts."
-        )
-    return rule
+    rule = on_edges(mesh, edges, degree)
+    return Applied(item, "moment", rule, rule.weights, edges=edges)
 
 
 def resultant(mesh: PlateMesh, applied: Applied) -> np.ndarray:

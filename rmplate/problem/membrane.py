@@ -19,7 +19,9 @@ class Membrane:
 
     def __init__(self, problem: Problem, **components: Any) -> None:
         mesh = problem.mesh
-        values = {name: fields.value(name, given) for name, given in components.items()}
+        values = {
+            name: fields.value(name, given, argument=name) for name, given in components.items()
+        }
         degree = 2 * max(problem.degree - 1, 1) + 2 * any(map(callable, values.values()))
         self.rule = rule = in_cells(mesh, np.ones(len(mesh.cells), dtype=bool), degree)
         x, y, xy = (sampler(mesh, values[name], name)(rule) for name in ("Nx", "Ny", "Nxy"))
@@ -29,12 +31,14 @@ class Membrane:
         greatest = largest(mesh.comm, np.abs(mean) + radius)
         if greatest == 0:
             raise PlateError(
-                "Buckling needs a membrane force. Give Nx, Ny or Nxy; compression is negative."
+                "Buckling needs a membrane force. Give Nx, Ny or Nxy; compression is negative.",
+                code="missing-argument",
             )
         if largest(mesh.comm, radius - mean) <= _ROUNDING * greatest:
             raise PlateError(
                 "The plate does not buckle: the membrane forces are pure tension. Tension is "
-                "positive, so give compression as a negative Nx or Ny."
+                "positive, so give compression as a negative Nx or Ny.",
+                code="no-compression",
             )
         # The greatest principal force of each kind in each cell.
         self.compression, self.tension = np.zeros((2, len(mesh.cells)))

@@ -34,6 +34,11 @@ def footprints(
     return rules
 
 
+def width_of(size: Any) -> float:
+    """The root of a footprint's area; zero for a point."""
+    return 0.0 if size is None else float(np.sqrt(np.prod(size)))
+
+
 def centre_of(mesh: PlateMesh, samples: Samples) -> np.ndarray:
     """The mean position of samples, by the size of their weights."""
     weights = np.abs(samples.weights)

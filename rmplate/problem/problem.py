@@ -1,19 +1,20 @@
 """A plate laid on its mesh."""
 
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import combinations
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from rmplate._parallel import anywhere
-from rmplate.errors import PlateError
-from rmplate.model.loads import DEFAULT_CASE
+from rmplate.errors import Notice, PlateError
+from rmplate.model.loads.base import DEFAULT_CASE
+from rmplate.model.masses import Mass
 from rmplate.model.plate import Plate
 from rmplate.problem.kinks import kink_warnings
-from rmplate.problem.loads import Applied, apply_load
+from rmplate.problem.loads import Applied, apply
 from rmplate.problem.sections import CellSections
-from rmplate.problem.singularities import Singularities
 from rmplate.problem.supports import EdgeSprings, HeldEdges, Placed, place_supports
 
 SETTLEMENT_CASE = "settlement"
@@ -21,24 +22,34 @@ P = TypeVar("P", bound=Placed)
 
 
 class Problem:
-    """Sections, supports and loads as arrays, for a method whose deflection has this degree."""
+    """Sections, supports and loads as arrays, for a method whose deflection has this degree.
 
-    def __init__(self, plate: Plate, degree: int = 1, *, loaded: bool = True) -> None:
-        if not isinstance(plate, Plate):
-            raise PlateError(f"Expected a Plate(mesh, section, ...), not {plate!r}.")
-        self.plate = plate
+    Vibration and buckling leave the loads out, and vibration may add `masses`. Nothing changes a
+    problem once it is made. Collective.
+    """
+
+    def __init__(
+        self, plate: Plate, degree: int = 1, *, loaded: bool = True, masses: Iterable[Mass] = ()
+    ) -> None:
+        self.plate = plate = checked_plate(plate)
         self.mesh = mesh = plate.mesh
         self.degree = degree
-        self.wavenumber = 0.0  # of the shortest wave sought, in vibration and buckling
-        self.warnings: list[str] = []
-        self.sections = CellSections(mesh, plate.sections)
-        self.supports = place_supports(mesh, plate.supports, degree)
-        self.loads: list[Applied] = [
-            apply_load(mesh, self.sections, load, degree, self.warnings)
-            for load in (plate.loads if loaded else ())
-        ]
-        self._check_settlements()
-        self.warnings += kink_warnings(mesh, self.held("deflection") & ~self.held("across"))
+        self.sections = sections = CellSections(mesh, plate.sections)
+        self.supports = tuple(place_supports(mesh, plate.supports, degree))
+        self.loads = tuple(apply(mesh, sections, load, degree) for load in plate.loads if loaded)
+        self.masses = tuple(
+            apply(mesh, sections, mass, 2 * degree) for mass in masses if mass._term().value != 0
+        )
+        self.warnings = (
+            *(notice for applied in self.applied for notice in applied.warnings),
+            *self._settlement_warnings(),
+            *kink_warnings(mesh, self.held("deflection") & ~self.held("across")),
+        )
+
+    @property
+    def applied(self) -> tuple[Applied, ...]:
+        """All that presses on the plate: loads, and the inertia of added masses."""
+        return self.loads + self.masses
 
     def placed(self, kind: type[P]) -> list[P]:
         return [support for support in self.supports if isinstance(support, kind)]
@@ -72,7 +83,7 @@ class Problem:
     @cached_property
     def cases(self) -> list[str]:
         """The names of the load cases, in the order of their first loads."""
-        names = [applied.load.case for applied in self.loads]
+        names = [applied.case for applied in self.loads]
         if any(support.settlement for support in self.supports):
             names.append(self.settlement_case)
         return list(dict.fromkeys(names)) or [DEFAULT_CASE]
@@ -80,26 +91,39 @@ class Problem:
     @cached_property
     def settlement_case(self) -> str:
         """Among named cases, settlement is one of its own, so that it is factored only once."""
-        named = any(applied.load.case != DEFAULT_CASE for applied in self.loads)
+        named = any(applied.case != DEFAULT_CASE for applied in self.loads)
         return SETTLEMENT_CASE if named else DEFAULT_CASE
-
-    @cached_property
-    def singularities(self) -> Singularities:
-        return Singularities(self)
 
     def _union(self, masks: list[np.ndarray]) -> np.ndarray:
         return np.any([np.zeros(len(self.mesh.edges), dtype=bool), *masks], axis=0)
 
-    def _check_settlements(self) -> None:
+    def _settlement_warnings(self) -> Iterator[Notice]:
         mesh = self.mesh
         for one, other in combinations([s for s in self.placed(HeldEdges) if s.deflection], 2):
             if one.settlement == other.settlement:
                 continue
             pair = f"The supports {one.name!r} and {other.name!r} settle by different amounts"
             if anywhere(mesh.comm, one.edges & other.edges):
-                raise PlateError(f"{pair} on the same edges. Give each edge one support.")
-            if anywhere(mesh.comm, mesh.degree(one.edges) * mesh.degree(other.edges)):
-                self.warnings.append(
-                    f"{pair} and meet. That tears the plate, so their reactions and the moments "
-                    "there grow with every refinement. Leave a gap, or use ElasticEdge."
+                raise PlateError(
+                    f"{pair} on the same edges. Give each edge one support.",
+                    code="conflicting-settlements",
+                    item=other.support,
+                    argument="settlement",
                 )
+            if anywhere(mesh.comm, mesh.valence(one.edges) * mesh.valence(other.edges)):
+                yield Notice(
+                    f"{pair} and meet. That tears the plate, so their reactions and the moments "
+                    "there grow with every refinement. Leave a gap, or use ElasticEdge.",
+                    code="torn-support",
+                    item=other.support,
+                )
+
+
+def checked_plate(plate: Any) -> Plate:
+    if not isinstance(plate, Plate):
+        raise PlateError(
+            f"Expected a Plate(mesh, section, ...), not {plate!r}.",
+            code="wrong-type",
+            argument="plate",
+        )
+    return plate

@@ -7,7 +7,7 @@ import numpy as np
 
 from rmplate import _checks as checks
 from rmplate._parallel import anywhere, together, total
-from rmplate.errors import PlateError
+from rmplate.errors import PlateError, about
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.samples import Samples, in_cells
 from rmplate.meshing.select import select_cells
@@ -25,7 +25,10 @@ class CellSections:
         self.zone = _zones(mesh, sections)  # the index of each cell's section
         self.count = len(sections)
         self._uniform = self.count == 1 and not callable(sections[0].thickness)
-        self._thicknesses = [sampler(mesh, s.thickness, "The thickness") for s in sections]
+        self._sections, self._thicknesses = sections, []
+        for section in sections:
+            with about(section, "thickness"):
+                self._thicknesses.append(sampler(mesh, section.thickness, "The thickness"))
         self.thickness = self.thickness_at(in_cells(mesh, self.zone >= 0, 1))
         self._units = [section._unit() for section in sections]
         factors = np.array([section.stiffness_factor for section in sections])[:, None, None]
@@ -35,16 +38,13 @@ class CellSections:
     def thickness_at(self, samples: Samples) -> np.ndarray:
         """Collective."""
         thickness, zone = np.empty(len(samples.cells)), self.zone[samples.cells]
-        for index, sample in enumerate(self._thicknesses):
+        for index, (section, sample) in enumerate(zip(self._sections, self._thicknesses)):
             here = zone == index
-            thickness[here] = sample(samples if here.all() else samples.subset(here))
-        with together(self._mesh.comm):
-            if (thickness < 0).any() or (thickness[(samples.barycentric > 0).all(1)] == 0).any():
-                where = checks.point_text(samples.points(self._mesh)[np.argmin(thickness)])
-                raise PlateError(
-                    f"The thickness is {thickness.min():.4g} at {where}. "
-                    "Its function must be greater than zero all over the plate."
-                )
+            part = samples if here.all() else samples.subset(here)
+            with about(section, "thickness"):
+                thickness[here] = found = sample(part)
+                if callable(section.thickness):
+                    _check_thickness(self._mesh, part, found)
         return thickness
 
     def changes(self) -> np.ndarray:
@@ -100,10 +100,14 @@ class CellSections:
 
     def mass(self, purpose: str) -> tuple[np.ndarray, np.ndarray]:
         """Mass and rotary inertia per area. `purpose` starts the error if a density is missing."""
-        if any(unit.density is None for unit in self._units):
-            raise PlateError(
-                f"{purpose} needs the density. Give density= to every section, and to every ply."
-            )
+        for section, unit in zip(self._sections, self._units):
+            if unit.density is None:
+                raise PlateError(
+                    f"{purpose} needs the density. Give density= to every section, and to every "
+                    "ply.",
+                    code="missing-density",
+                    item=section,
+                )
         density, inertia = np.array([(unit.density, unit.inertia) for unit in self._units]).T
         return self._spread(density, 1), self._spread(inertia, 3)
 
@@ -121,23 +125,39 @@ class CellSections:
         return values
 
 
+def _check_thickness(mesh: PlateMesh, samples: Samples, thickness: np.ndarray) -> None:
+    with together(mesh.comm):
+        if (thickness < 0).any() or (thickness[(samples.barycentric > 0).all(1)] == 0).any():
+            where = checks.point_text(samples.points(mesh)[np.argmin(thickness)])
+            raise PlateError(
+                f"The thickness is {thickness.min():.4g} at {where}. "
+                "Its function must be greater than zero all over the plate.",
+                code="out-of-range",
+            )
+
+
 def _zones(mesh: PlateMesh, sections: tuple[Section, ...]) -> np.ndarray:
     zone = np.full(len(mesh.cells), -1, dtype=np.int32)
     rest = [index for index, section in enumerate(sections) if section.on is None]
     if len(rest) > 1:
         raise PlateError(
             f"Sections {rest[0] + 1} and {rest[1] + 1} overlap: both cover the whole plate. "
-            "Give on= to all sections but one."
+            "Give on= to all sections but one.",
+            code="overlapping-sections",
+            argument="section",
         )
     for index, section in enumerate(sections):
         if section.on is not None:
-            cells = select_cells(mesh, section.on)
-            with together(mesh.comm):
+            with about(section, "on"):
+                cells = select_cells(mesh, section.on)
+            with about(section), together(mesh.comm):
                 if (taken := cells & (zone >= 0)).any():
                     cell = np.argmax(taken)
                     raise PlateError(
                         f"Sections {zone[cell] + 1} and {index + 1} overlap near "
-                        f"{checks.point_text(mesh.centroids[cell])}. Give each region one section."
+                        f"{checks.point_text(mesh.centroids[cell])}. Give each region one section.",
+                        code="overlapping-sections",
+                        argument="on",
                     )
             zone[cells] = index
     if rest:
@@ -148,6 +168,8 @@ def _zones(mesh: PlateMesh, sections: tuple[Section, ...]) -> np.ndarray:
                 raise PlateError(
                     f"No section covers the plate near "
                     f"{checks.point_text(mesh.centroids[np.argmin(zone)])}. "
-                    "Add one without on=, which covers the rest."
+                    "Add one without on=, which covers the rest.",
+                    code="missing-section",
+                    argument="section",
                 )
     return zone

@@ -5,10 +5,10 @@ import numpy as np
 from rmplate import _checks as checks
 from rmplate._parallel import total
 from rmplate.errors import PlateError
-from rmplate.meshing.pieces import label_pieces
+from rmplate.meshing.components import label_components
 from rmplate.meshing.samples import Samples, concatenate, in_cells, on_edges
 from rmplate.problem.problem import Problem
-from rmplate.problem.supports import Bed, Post
+from rmplate.problem.supports import PlacedColumn, PlacedFoundation
 
 # Supports within about this share of a piece's size from one line count as on it.
 _STRAIGHT = 1e-5
@@ -17,7 +17,7 @@ _STRAIGHT = 1e-5
 def free_motions(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     """For each piece, the number of rigid motions left free (0 to 3), and its centre."""
     mesh = problem.mesh
-    count, piece = label_pieces(mesh)
+    count, piece = label_components(mesh)
 
     def by_piece(cells: np.ndarray, values: np.ndarray) -> np.ndarray:
         sums = [np.bincount(piece[cells], column, count) for column in values.T]
@@ -38,15 +38,17 @@ def free_motions(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
         sums = by_piece(cells, products).reshape(-1, 3, 3)
         return sums / np.maximum(np.trace(sums, axis1=1, axis2=2), 1e-300)[:, None, None]
 
-    beds = [in_cells(mesh, bed.cells, 2) for bed in problem.placed(Bed)]
-    carried = concatenate([on_edges(mesh, problem.carried, 2), *beds])
+    foundations = [
+        in_cells(mesh, foundation.cells, 2) for foundation in problem.placed(PlacedFoundation)
+    ]
+    carried = concatenate([on_edges(mesh, problem.carried, 2), *foundations])
     turned = on_edges(mesh, problem.held("across") | problem.sprung("rotational_stiffness"), 1)
     stiffness = gram(carried.cells, motions(carried))
     stiffness += gram(turned.cells, np.pad(turned.normals, ((0, 0), (1, 0))))
-    if posts := [post.samples for post in problem.placed(Post)]:
+    if columns := [column.samples for column in problem.placed(PlacedColumn)]:
         # A column is a pin whatever its size, so only the mean over its footprint counts.
-        means = np.array([by_piece(s.cells, s.weights[:, None] * motions(s)) for s in posts])
-        stiffness += np.einsum("cpi,cpj->pij", means, means) / len(posts)
+        means = np.array([by_piece(s.cells, s.weights[:, None] * motions(s)) for s in columns])
+        stiffness += np.einsum("cpi,cpj->pij", means, means) / len(columns)
     eigenvalues = np.linalg.eigvalsh(stiffness)
     return (eigenvalues <= _STRAIGHT**2 * eigenvalues[:, -1:]).sum(axis=1), centres
 
@@ -70,4 +72,6 @@ def require_stable(problem: Problem) -> None:
             "one point. Add a support off that line, or clamp an edge"
         )
     joining = ", or join the pieces" if len(free) > 1 else ""
-    raise PlateError(f"{subject} is a mechanism: {cause}{joining}.")
+    raise PlateError(
+        f"{subject} is a mechanism: {cause}{joining}.", code="mechanism", argument="supports"
+    )

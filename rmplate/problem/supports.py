@@ -1,18 +1,21 @@
-"""Supports on the mesh: held edges, beds of springs, and posts."""
+"""Supports on the mesh: held edges, springs, and columns."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import singledispatch
 from typing import Any
 
 import numpy as np
 
 from rmplate import _checks as checks
+from rmplate.errors import about
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.samples import Samples, in_cells, on_edges
 from rmplate.meshing.select import select_cells, select_edges
-from rmplate.model._fields import describe
-from rmplate.model.supports import Clamped, Column, ElasticEdge, Foundation, Support, Symmetry
-from rmplate.problem.places import centre_of, footprints, positions
+from rmplate.model._fields import Point, describe, unknown_kind, words
+from rmplate.model.supports.base import Support
+from rmplate.model.terms import AreaSprings, HeldLines, LineSprings, PointConstraints
+from rmplate.problem.places import centre_of, footprints, positions, width_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,22 +46,29 @@ class EdgeSprings(Placed):
 
 
 @dataclass(frozen=True, eq=False)
-class Bed(Placed):
+class PlacedFoundation(Placed):
     cells: np.ndarray
     modulus: float
 
 
 @dataclass(frozen=True, eq=False)
-class Post(Placed):
+class PlacedColumn(Placed):
     """One column. It holds the mean of the deflection over `samples`, whose weights sum to one."""
 
     samples: Samples
-    width: float  # the root of the footprint's area; zero for a point
+    size: Point | None  # of its footprint
     flexibility: float  # zero if rigid
+
+    @property
+    def width(self) -> float:
+        return width_of(self.size)
 
 
 def place_supports(mesh: PlateMesh, supports: tuple[Support, ...], degree: int) -> list[Placed]:
-    placed = [item for support in supports for item in _place(mesh, support, degree)]
+    placed: list[Placed] = []
+    for support in supports:
+        with about(support):
+            placed += _place(support._term(), support, mesh, degree)
     seen: Counter[str] = Counter()
     for index, item in enumerate(placed):
         seen[item.name] += 1
@@ -67,34 +77,55 @@ def place_supports(mesh: PlateMesh, supports: tuple[Support, ...], degree: int) 
     return placed
 
 
-def _place(mesh: PlateMesh, support: Any, degree: int) -> list[Placed]:
-    if isinstance(support, Column):
-        return _posts(mesh, support, degree)
-    settlement = float(getattr(support, "settlement", 0))
-    where = "" if support.on is None else f" on {describe(support.on)}"
-    name = support.name or type(support).__name__ + where
-    if isinstance(support, Foundation):
-        cells = select_cells(mesh, support.on)
-        centre = centre_of(mesh, in_cells(mesh, cells, 1))
-        return [Bed(support, name, centre, settlement, cells, support.modulus)]
-    edges = select_edges(mesh, support.on)
-    common = support, name, centre_of(mesh, on_edges(mesh, edges, 1)), settlement, edges
-    if isinstance(support, ElasticEdge):
-        return [EdgeSprings(*common, support.stiffness, support.rotational_stiffness)]
-    if isinstance(support, Clamped):
-        return [HeldEdges(*common, deflection=True, along=True, across=True)]
-    if isinstance(support, Symmetry):
-        return [HeldEdges(*common, deflection=False, along=False, across=True)]
-    return [HeldEdges(*common, deflection=True, along=bool(support.hard), across=False)]
+@singledispatch
+def _place(term: Any, support: Support, mesh: PlateMesh, degree: int) -> list[Placed]:
+    raise unknown_kind(support, "support", "Clamped or Column")
 
 
-def _posts(mesh: PlateMesh, column: Column, degree: int) -> list[Placed]:
-    points = positions(mesh, column.at)
-    width = 0.0 if column.size is None else float(np.sqrt(np.prod(column.size)))
-    flexibility = 0.0 if column.stiffness is None else 1 / column.stiffness
-    posts: list[Placed] = []
-    for at, samples in zip(points, footprints(mesh, points, column.size, degree, "The column")):
-        name = f"{column.name or 'Column'} at {checks.point_text(at)}"
-        name = column.name if column.name and len(points) == 1 else name
-        posts.append(Post(column, name, at, column.settlement, samples, width, flexibility))
-    return posts
+@_place.register
+def _held(term: HeldLines, support: Support, mesh: PlateMesh, degree: int) -> list[Placed]:
+    return [HeldEdges(*_on_lines(term, support, mesh), term.deflection, term.along, term.across)]
+
+
+@_place.register
+def _sprung(term: LineSprings, support: Support, mesh: PlateMesh, degree: int) -> list[Placed]:
+    return [EdgeSprings(*_on_lines(term, support, mesh), term.stiffness, term.rotational_stiffness)]
+
+
+@_place.register
+def _on_soil(term: AreaSprings, support: Support, mesh: PlateMesh, degree: int) -> list[Placed]:
+    with about(argument="on"):
+        cells = select_cells(mesh, term.on)
+    centre = centre_of(mesh, in_cells(mesh, cells, 1))
+    name, settlement = _name(support, term.on), float(term.settlement)
+    return [PlacedFoundation(support, name, centre, settlement, cells, term.modulus)]
+
+
+@_place.register
+def _columns(
+    term: PointConstraints, support: Support, mesh: PlateMesh, degree: int
+) -> list[Placed]:
+    with about(argument="at"):
+        points = positions(mesh, term.at)
+        rules = footprints(mesh, points, term.size, degree, f"The {words(support)}")
+    columns: list[Placed] = []
+    for at, samples in zip(points, rules):
+        name = f"{support.name or type(support).__name__} at {checks.point_text(at)}"
+        name = support.name if support.name and len(points) == 1 else name
+        columns.append(
+            PlacedColumn(support, name, at, term.settlement, samples, term.size, term.flexibility)
+        )
+    return columns
+
+
+def _on_lines(
+    term: HeldLines | LineSprings, support: Support, mesh: PlateMesh
+) -> tuple[Support, str, np.ndarray, float, np.ndarray]:
+    with about(argument="on"):
+        edges = select_edges(mesh, term.on)
+    centre = centre_of(mesh, on_edges(mesh, edges, 1))
+    return support, _name(support, term.on), centre, float(term.settlement), edges
+
+
+def _name(support: Support, on: Any) -> str:
+    return support.name or type(support).__name__ + ("" if on is None else f" on {describe(on)}")

@@ -30,7 +30,10 @@ def sampler(mesh: PlateMesh, value: Value, name: str) -> Callable[[Samples], np.
             found = projected.at(samples)[:, 0] if projected else _call(value, points, name)
             if not (finite := np.isfinite(found)).all():
                 where = checks.point_text(points[np.argmin(finite)])
-                raise PlateError(f"{name} is not finite at {where}. Check its function there.")
+                raise PlateError(
+                    f"{name} is not finite at {where}. Check its function there.",
+                    code="function-failed",
+                )
         return found
 
     return sample
@@ -47,14 +50,18 @@ def _call(
     except Exception as error:
         raise PlateError(
             f"{name} is a function that failed ({type(error).__name__}: {error}). It gets x of "
-            "shape (3, n) and must return n real numbers, like lambda x: 1 + x[0]."
+            "shape (3, n) and must return n real numbers, like lambda x: 1 + x[0].",
+            code="function-failed",
         ) from error
 
 
 def _project(mesh: PlateMesh, value: ufl.core.expr.Expr, name: str) -> Piecewise:
     """The L2 projection in each cell. Its points are interior, so jumps along edges stay sharp."""
     if any(domain != mesh.dolfinx.ufl_domain() for domain in ufl.domain.extract_domains(value)):
-        raise PlateError(f"{name} is UFL on another mesh. Build it on the plate's mesh.dolfinx.")
+        raise PlateError(
+            f"{name} is UFL on another mesh. Build it on the plate's mesh.dolfinx.",
+            code="ufl-on-other-mesh",
+        )
     barycentric, weights = triangle_rule(2 * _UFL_DEGREE)
     expression = compile_expression(value, np.ascontiguousarray(barycentric[:, 1:]), mesh.comm)
     cells = np.arange(len(mesh.cells), dtype=np.int32)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from rmplate._parallel import total
-from rmplate.errors import PlateError
+from rmplate.errors import Notice, PlateError
 from rmplate.meshing.samples import on_edges
 from rmplate.problem.problem import Problem
-from rmplate.problem.supports import Bed, Post
+from rmplate.problem.supports import PlacedColumn, PlacedFoundation
 
 # Nodes of the deflection to a wavelength. A frequency is 2 % off with _POOR, by degree from 1 to 3.
 LEAST_NODES, _POOR = 4.0, (20.0, 7.5, 5.0)
@@ -24,13 +24,15 @@ def expected_wavenumber(problem: Problem, count: int) -> float:
 
     edges = _HELD_EDGE * length(problem.carried) - length(mirrored)
     edges += _FREE_EDGE * length(mesh.boundary & ~problem.carried & ~mirrored)
-    count += len(problem.placed(Post))
+    count += len(problem.placed(PlacedColumn))
     return float(edges + np.sqrt(edges**2 + 16 * np.pi * count * mesh.area)) / (2 * mesh.area)
 
 
-def bed_moduli(problem: Problem) -> np.ndarray:
+def foundation_moduli(problem: Problem) -> np.ndarray:
     """The modulus of the foundations under each cell."""
-    moduli = (bed.modulus * bed.cells for bed in problem.placed(Bed))
+    moduli = (
+        foundation.modulus * foundation.cells for foundation in problem.placed(PlacedFoundation)
+    )
     return sum(moduli, np.zeros(len(problem.mesh.cells)))
 
 
@@ -45,13 +47,14 @@ def require_room(problem: Problem, count: int) -> None:
     if nodes < 0.75 * LEAST_NODES:
         raise PlateError(
             f"The mesh of {cells} cells is too coarse to resolve {count} mode{'s' * (count > 1)}. "
-            + _remedy(problem, expected_wavenumber(problem, count), count)
+            + _remedy(problem, expected_wavenumber(problem, count), count),
+            code="mesh-too-coarse",
         )
 
 
 def check_resolution(
     problem: Problem, wavenumbers: np.ndarray, nodes: np.ndarray, power: int = 1
-) -> list[str]:
+) -> list[Notice]:
     """Raise or warn, given each mode's wavenumber and its nodes to a wavelength.
 
     The result goes like the stiffness to half that `power`: 1 for frequencies, 2 for factors.
@@ -64,9 +67,13 @@ def check_resolution(
     if nodes[worst] < LEAST_NODES:
         first = np.argmax(nodes < LEAST_NODES) + 1
         asked = f" of {count}" * (count > 1)
-        raise PlateError(f"The mesh is too coarse to resolve mode {first}{asked}. {remedy}")
+        raise PlateError(
+            f"The mesh is too coarse to resolve mode {first}{asked}. {remedy}",
+            code="mesh-too-coarse",
+        )
     first = np.argmax(poor) + 1
-    return [f"The mesh is coarse for mode {first}: its error may exceed 2 %. {remedy}"]
+    message = f"The mesh is coarse for mode {first}: its error may exceed 2 %. {remedy}"
+    return [Notice(message, code="coarse-mesh")]
 
 
 def _poor(problem: Problem) -> float:

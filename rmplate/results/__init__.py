@@ -1,1 +1,1 @@
-"""Fields, point values, reactions, plots and files, for any method."""
+"""Values only: fields, points, extremes, errors, reactions and envelopes."""

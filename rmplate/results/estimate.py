@@ -3,8 +3,8 @@
 import numpy as np
 
 from rmplate._parallel import total
+from rmplate.assembly.discretisation import Fields
 from rmplate.meshing.samples import triangle_rule
-from rmplate.methods.base import Fields
 from rmplate.problem.problem import Problem
 
 

@@ -56,6 +56,7 @@ QUANTITIES = {
         Quantity("von_mises", "von Mises face stress", "moments", _von_mises, stress=True),
     )
 }
+REPORTED = ("w", "Mx", "My", "Mxy", "M1", "M2", "Qx", "Qy", "von_mises")
 _BY_FOLDED_NAME = {"deflection": QUANTITIES["w"]} | {n.lower(): q for n, q in QUANTITIES.items()}
 
 
@@ -65,4 +66,7 @@ def quantity_named(name: str) -> Quantity:
         return _BY_FOLDED_NAME[folded]
     close = difflib.get_close_matches(folded, _BY_FOLDED_NAME, n=1)
     hint = f" Did you mean {_BY_FOLDED_NAME[close[0]].name!r}?" if close else ""
-    raise PlateError(f"There is no result {name!r}.{hint} Choose from: {', '.join(QUANTITIES)}.")
+    raise PlateError(
+        f"There is no result {name!r}.{hint} Choose from: {', '.join(QUANTITIES)}.",
+        code="unknown-name",
+    )

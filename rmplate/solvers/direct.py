@@ -73,7 +73,8 @@ class Direct:
         raise SolverError(
             "The direct solver did not converge: the equations are too nearly singular. Look for "
             "supports that almost leave a mechanism, extreme contrasts of stiffness, and "
-            "petsc_options that weaken the solver."
+            "petsc_options that weaken the solver.",
+            code="singular-equations",
         )
 
     def solve_once(self, right_side: np.ndarray) -> np.ndarray:
@@ -86,7 +87,8 @@ class Direct:
         if (reason := self._ksp.getConvergedReason()) < 0:
             raise SolverError(
                 f"The direct solver did not converge ({reason_name(reason)}). Check petsc_options, "
-                "and that there is enough memory; solver='fieldsplit' needs less."
+                "and that there is enough memory; solver='fieldsplit' needs less.",
+                code="not-converged",
             )
         if self._condensation:
             return self._condensation.extend(right_side, self._solution)

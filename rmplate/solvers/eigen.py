@@ -15,7 +15,7 @@ import numpy as np
 from petsc4py import PETSc
 
 from rmplate._parallel import total
-from rmplate.errors import SolverError
+from rmplate.errors import Notice, SolverError
 from rmplate.solvers.direct import Direct
 from rmplate.solvers.scope import Options, Scope, petsc_errors, unused
 from rmplate.solvers.structure import Structure
@@ -44,7 +44,7 @@ class Spectrum:
     vectors: np.ndarray
     solves: int
     unknowns: int
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 def lowest_eigenpairs(
@@ -58,7 +58,7 @@ def lowest_eigenpairs(
         search.extend(count)
         search.complete(count)
         values, vectors = search.polished(count)
-        warnings = [f"PETSc did not use the option {key!r}." for key in unused(options)]
+        warnings = unused(options)
         return Spectrum(values, vectors, search.solves, direct.unknowns, warnings)
 
 
@@ -73,7 +73,9 @@ class _Search:
         self._active = np.flatnonzero(forces)
         self._size = int(total(self._comm, len(self._active)))
         if self._size == 0:
-            raise NotConverged("The supports leave nothing free to move. Refine the mesh.")
+            raise NotConverged(
+                "The supports leave nothing free to move. Refine the mesh.", code="mesh-too-coarse"
+            )
 
         # Iterative refinement would double the cost, and most factorisations do not need it.
         rough = direct.solve_once(forces)
@@ -115,7 +117,9 @@ class _Search:
             self._found = np.vstack([self._found, vector / np.sqrt(square)])
             self._weighted = np.vstack([self._weighted, weighted / np.sqrt(square)])
         if len(self._inverses) < before + count:
-            raise NotConverged("The mesh has too few modes. Refine it, or lower count.")
+            raise NotConverged(
+                "The mesh has too few modes. Refine it, or lower count.", code="mesh-too-coarse"
+            )
 
     def complete(self, count: int) -> None:
         """Search until the next eigenvalue lies beyond the lowest `count` and their copies.
@@ -148,7 +152,8 @@ class _Search:
         if not np.allclose(a.diagonal() * inverses, b.diagonal(), rtol=1e-4, atol=0):
             raise SolverError(
                 "The eigenvalues are not accurate. Look for petsc_options that weaken the solver, "
-                "and for extreme contrasts of stiffness or mass."
+                "and for extreme contrasts of stiffness or mass.",
+                code="not-converged",
             )
         values, mixtures = eigh(a, b)
         values, mixtures = self._comm.bcast((values, mixtures))
@@ -175,7 +180,8 @@ class _Search:
             self._efforts.pop(0)
         raise NotConverged(
             "The eigenvalue solver did not converge. Check petsc_options; a larger eps_max_it or "
-            "eps_ncv lets it work longer."
+            "eps_ncv lets it work longer.",
+            code="not-converged",
         )
 
     def _deflated(self, vector: np.ndarray) -> np.ndarray:

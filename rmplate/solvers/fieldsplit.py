@@ -24,7 +24,7 @@ _DEFAULTS = {
     **preconditioners.DEFAULTS,
 }
 # In layers the moments are more sensitive to the residual, and Z is far from diagonal.
-_LAYERED = {"ksp_rtol": 1e-10, **preconditioners.multigrid_options("schur_mass_")}
+_WITH_BOUNDARY_LAYERS = {"ksp_rtol": 1e-10, **preconditioners.multigrid_options("schur_mass_")}
 _TOLERANCE_MET = PETSc.KSP.ConvergedReason.CONVERGED_RTOL
 
 
@@ -45,7 +45,7 @@ class Fieldsplit:
         scope: Scope,
         progress: Progress,
     ) -> None:
-        assert structure.pieces is not None
+        assert structure.preconditioner is not None
         self.iterations, self.unknowns = 0, system.size
         primal = [name for name in system.maps if name != structure.multiplier]
         splits = {"primal": primal, "multiplier": [structure.multiplier]}
@@ -61,7 +61,7 @@ class Fieldsplit:
         self._solution = scope.own(PETSc.Vec().createMPI((sum(sizes), None), comm=system.comm))
         self._right_side = scope.own(self._solution.duplicate())
 
-        scope.set_options(_DEFAULTS | (_LAYERED if structure.layered else {}))
+        scope.set_options(_DEFAULTS | (_WITH_BOUNDARY_LAYERS if structure.boundary_layers else {}))
         self._ksp = ksp = scope.own(PETSc.KSP().create(system.comm))
         ksp.setOperators(matrix)
         pc = scope.own(ksp.getPC())
@@ -75,13 +75,13 @@ class Fieldsplit:
         if pc.getType() != "fieldsplit":
             return
 
-        pieces = structure.pieces(scope)
+        matrices = structure.preconditioner(scope)
         border = structure.border() if structure.border else None
         makers = (
             lambda: preconditioners.PrimalBlock(
-                system, primal, blocks[0][0], pieces, border, scope
+                system, primal, blocks[0][0], matrices, border, scope
             ),
-            lambda: preconditioners.SchurBlock(pieces, scope),
+            lambda: preconditioners.SchurBlock(matrices, scope),
         )
         for name, inner, make in zip(splits, map(scope.own, pc.getFieldSplitSubKSP()), makers):
             if not PETSc.Options().hasName(f"fieldsplit_{name}_pc_type"):
@@ -99,7 +99,8 @@ class Fieldsplit:
             cause = reason_name(reason) if reason < 0 else "the equations are not met"
             raise SolverError(
                 f"The fieldsplit solver did not converge in {count} iterations ({cause}). "
-                "Use solver='direct', or check petsc_options."
+                "Use solver='direct', or check petsc_options.",
+                code="not-converged",
             )
         solution = np.empty_like(right_side)
         ends = np.cumsum([span.stop - span.start for span in self._spans])

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rmplate.errors import SolverError
+from rmplate.errors import Notice, SolverError
 from rmplate.solvers.direct import Direct
 from rmplate.solvers.fieldsplit import Fieldsplit
 from rmplate.solvers.progress import Progress
@@ -26,7 +26,7 @@ class Outcome:
     solver: str
     iterations: int  # the most that a right side took
     unknowns: int
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 def solve_linear(
@@ -51,12 +51,12 @@ def solve_linear(
                 else Direct(system, structure, formulation, scope)
             )
             solutions = [chosen.solve(right_side) for right_side in right_sides]
-            warnings = [f"PETSc did not use the option {key!r}." for key in unused(options)]
+            warnings = unused(options)
             return Outcome(solutions, chosen.name, chosen.iterations, chosen.unknowns, warnings)
 
     if not system.maps:
         return Outcome(right_sides, "direct", 0, 0, [])
-    if solver == "direct" or structure.pieces is None:
+    if solver == "direct" or structure.preconditioner is None:
         return attempt(False, options)
     if solver == "fieldsplit":
         return attempt(True, options)
@@ -67,4 +67,4 @@ def solve_linear(
     except SolverError as error:
         message = f"{str(error).partition('. ')[0]}, so the direct solver took over."
     outcome = attempt(False, {k: v for k, v in options.items() if k.startswith("mat_")})
-    return replace(outcome, warnings=[message, *outcome.warnings])
+    return replace(outcome, warnings=[Notice(message, code="solver-fallback"), *outcome.warnings])

@@ -6,7 +6,7 @@ import numpy as np
 from petsc4py import PETSc
 
 from rmplate.solvers.scope import Scope
-from rmplate.solvers.structure import Border, Pieces
+from rmplate.solvers.structure import Border, PreconditionerMatrices
 from rmplate.solvers.system import BlockSystem, add_blocks
 
 
@@ -42,7 +42,7 @@ class PrimalBlock:
         system: BlockSystem,
         fields: list[str],
         matrix: PETSc.Mat,
-        pieces: Pieces,
+        matrices: PreconditionerMatrices,
         border: Border | None,
         scope: Scope,
     ) -> None:
@@ -55,7 +55,7 @@ class PrimalBlock:
             self._constraints = scope.own(system.matrix([border.field], fields))
             self._forces = scope.own(self._constraints.createVecLeft())
             self._motion, self._load = map(scope.own, matrix.createVecs())
-        self._cycle = _multigrid(matrix, pieces, scope)
+        self._cycle = _multigrid(matrix, matrices, scope)
 
     def apply(self, _: PETSc.PC, residual: PETSc.Vec, result: PETSc.Vec) -> None:
         if self._border is None:
@@ -74,28 +74,28 @@ class PrimalBlock:
 class SchurBlock:
     """Minus (Z^-1 + R H^-1 m H^-1 R^T), with a cheap approximation of each inverse."""
 
-    def __init__(self, pieces: Pieces, scope: Scope) -> None:
-        self._pieces = pieces
-        self._mass = _from_options(pieces.Z, "schur_mass_", scope)
-        self._curl = _from_options(pieces.H, "schur_curl_", scope)
-        self._one, self._other = map(scope.own, pieces.H.createVecs())
+    def __init__(self, matrices: PreconditionerMatrices, scope: Scope) -> None:
+        self._matrices = matrices
+        self._mass = _from_options(matrices.Z, "schur_mass_", scope)
+        self._curl = _from_options(matrices.H, "schur_curl_", scope)
+        self._one, self._other = map(scope.own, matrices.H.createVecs())
 
     def apply(self, _: PETSc.PC, residual: PETSc.Vec, result: PETSc.Vec) -> None:
         self._mass.apply(residual, result)
-        self._pieces.R.multTranspose(residual, self._one)
+        self._matrices.R.multTranspose(residual, self._one)
         self._curl.apply(self._one, self._other)
-        self._other.array[:] *= self._pieces.m
+        self._other.array[:] *= self._matrices.m
         self._curl.apply(self._other, self._one)
-        self._pieces.R.multAdd(self._one, result, result)
+        self._matrices.R.multAdd(self._one, result, result)
         result.scale(-1)
 
 
-def _multigrid(matrix: PETSc.Mat, pieces: Pieces, scope: Scope) -> PETSc.PC:
+def _multigrid(matrix: PETSc.Mat, matrices: PreconditionerMatrices, scope: Scope) -> PETSc.PC:
     cycle = scope.own(PETSc.PC().create(matrix.comm))
     cycle.setType("mg")
     cycle.setOptionsPrefix("primal_")
-    cycle.setMGLevels(len(pieces.prolongations) + 1)
-    for level, prolongation in enumerate(reversed(pieces.prolongations), start=1):
+    cycle.setMGLevels(len(matrices.prolongations) + 1)
+    for level, prolongation in enumerate(reversed(matrices.prolongations), start=1):
         cycle.setMGInterpolation(level, prolongation)
     if matrix.comm.size == 1:
         scope.set_options({"matptap_via": "rap"})  # a third quicker, but for one rank only

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from petsc4py import PETSc
 
-from rmplate.errors import PlateError, SolverError
+from rmplate.errors import Notice, PlateError, SolverError
 
 T = TypeVar("T")
 Options = Mapping[str, Any]
@@ -33,16 +33,24 @@ def checked_options(options: Any) -> dict[str, Any]:
         return {}
     if isinstance(options, Mapping) and all(_is_name(key) for key in options):
         return {key.lstrip("-"): value for key, value in options.items()}
-    raise PlateError(f"petsc_options must be a dict like {{'ksp_rtol': 1e-10}}, not {options!r}.")
+    raise PlateError(
+        f"petsc_options must be a dict like {{'ksp_rtol': 1e-10}}, not {options!r}.",
+        code="wrong-type",
+        argument="petsc_options",
+    )
 
 
 def _is_name(key: Any) -> bool:
     return isinstance(key, str) and key.isascii() and key.lstrip("-").isidentifier()
 
 
-def unused(given: Options) -> list[str]:
-    """The keys that PETSc has not read. Ask while they are set."""
-    return [key for key in given if not PETSc.Options().used(key)]
+def unused(given: Options) -> list[Notice]:
+    """A warning for each key that PETSc has not read. Ask while they are set."""
+    return [
+        Notice(f"PETSc did not use the option {key!r}.", code="unused-option", item=key)
+        for key in given
+        if not PETSc.Options().used(key)
+    ]
 
 
 @contextmanager
@@ -53,5 +61,6 @@ def petsc_errors() -> Iterator[None]:
         cause = str(error).strip().splitlines()[-1].removeprefix("[0] ")
         raise SolverError(
             f"PETSc failed: {cause} Check petsc_options and the command line, and that there is "
-            "enough memory."
+            "enough memory.",
+            code="petsc-failed",
         ) from error

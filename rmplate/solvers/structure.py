@@ -11,7 +11,7 @@ from rmplate.solvers.system import Blocks, BlockSystem, Vectors
 
 
 @dataclass(frozen=True)
-class Pieces:
+class PreconditionerMatrices:
     """The matrices that precondition a saddle point.
 
     The definite part of the primal block gets multigrid, with `prolongations` finest first.
@@ -39,9 +39,9 @@ class Structure:
     # Two fields, numbered alike, whose common block is diagonal if the system can be condensed.
     multiplier: str = ""
     partner: str = ""
-    pieces: Callable[[Scope], Pieces] | None = None
-    scalable: bool = False  # whether those pieces give a count that does not grow with the mesh
-    layered: bool = False  # whether the coefficients change sharply within a few cells
+    preconditioner: Callable[[Scope], PreconditionerMatrices] | None = None
+    scalable: bool = False  # whether those matrices give a count that does not grow with the mesh
+    boundary_layers: bool = False  # whether the coefficients change sharply within a few cells
     border: Callable[[], Border] | None = None
     # On one rank, a key for each unknown of some fields. Those that share one are kept together.
     groups: Callable[[], Vectors] | None = None

@@ -9,12 +9,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rmplate.analysis.result import Result
 from rmplate.meshing.mesh import PlateMesh
-from rmplate.model.loads import Load, PointLoad, Pressure
+from rmplate.model.loads.base import Load
+from rmplate.model.loads.point_load import PointLoad
+from rmplate.model.loads.pressure import Pressure
 from rmplate.model.plate import Plate
 from rmplate.model.sections import Laminate, Orthotropic, Section
-from rmplate.model.supports import Clamped, Column, Foundation, SimplySupported, Support
-from rmplate.results.result import Result
+from rmplate.model.supports.base import Support
+from rmplate.model.supports.clamped import Clamped
+from rmplate.model.supports.column import Column
+from rmplate.model.supports.foundation import Foundation
+from rmplate.model.supports.simply_supported import SimplySupported
 from rmplate.verification.closed_forms import unit_section
 
 _CENTRE = (0.5, 0.5)

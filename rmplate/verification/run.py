@@ -11,12 +11,13 @@ from rmplate import _checks as checks
 from rmplate.analysis.buckling import buckle
 from rmplate.analysis.statics import solve
 from rmplate.analysis.vibration import vibrate
+from rmplate.assembly.method import Method
 from rmplate.errors import PlateError, PlateWarning
 from rmplate.meshing.shapes import rectangle
-from rmplate.methods.base import Method
-from rmplate.model.loads import Pressure
+from rmplate.model.loads.pressure import Pressure
 from rmplate.model.plate import Plate
-from rmplate.model.supports import Clamped, SimplySupported
+from rmplate.model.supports.clamped import Clamped
+from rmplate.model.supports.simply_supported import SimplySupported
 from rmplate.verification.cases import CASES, Case
 from rmplate.verification.closed_forms import unit_section
 

@@ -52,7 +52,7 @@ def about(path: Path) -> Iterator[None]:
     try:
         yield
     except rm.PlateError as error:
-        raise type(error)(f"{path}: {error}") from error
+        raise error._prefixed(path) from error
 
 
 def read_top(path: Path) -> dict[str, Any]:
@@ -64,12 +64,15 @@ def read_top(path: Path) -> dict[str, Any]:
         if checks.whole("version", version, least=1) > VERSION:
             raise rm.PlateError(
                 f"The file is of version {version}, and this rmplate reads up to version "
-                f"{VERSION}. Upgrade rmplate."
+                f"{VERSION}. Upgrade rmplate.",
+                code="newer-version",
             )
     top = keys.table("", data, _KEYS)
     keys.check_numbers("", top)
     if "mesh" not in top:
-        raise CaseError('mesh: Add a [mesh] table, such as one with file = "slab.msh".')
+        raise CaseError(
+            'mesh: Add a [mesh] table, such as one with file = "slab.msh".', code="missing-argument"
+        )
     return top
 
 
@@ -78,7 +81,10 @@ def read_case(path: Path) -> Case:
     top = read_top(path)
     spelling = [key for key in ("section", "sections") if key in top]
     if len(spelling) != 1:
-        raise CaseError("section: Give one [section] table, or several as [[sections]].")
+        raise CaseError(
+            "section: Give one [section] table, or several as [[sections]].",
+            code="missing-argument",
+        )
     shared: dict[str, Any] = {
         "method": items.method("method", top.get("method", "crp1")),
         "petsc_options": petsc_options("petsc_options", top.get("petsc_options", {})),
@@ -133,9 +139,13 @@ def _line(where: str, given: Any) -> dict[str, Any]:
     with blame(where, line):
         line |= {end: checks.point(end, line[end]) for end in ("start", "end")}
         if line["start"] == line["end"]:
-            raise rm.PlateError("Its start and end are the same point. Move one of them.")
+            raise rm.PlateError(
+                "Its start and end are the same point. Move one of them.", code="invalid-point"
+            )
         if checks.whole("count", line.get("count", 2), least=2) > _MOST_POINTS:
-            raise rm.PlateError(f"count must be at most {_MOST_POINTS:,}.")
+            raise rm.PlateError(
+                f"count must be at most {_MOST_POINTS:,}.", code="out-of-range", argument="count"
+            )
     return line
 
 
@@ -148,11 +158,16 @@ def _combinations(given: Any, plate: rm.Plate) -> dict[str, dict[str, float]]:
     for name, factors in keys.named("combinations", given).items():
         where, combinations[name] = f"combinations.{name}", {}
         if not keys.named(where, factors) or not cases:
-            raise CaseError(f"{where}: It needs loads and their factors, like {{ dead = 1.35 }}.")
+            raise CaseError(
+                f"{where}: It needs loads and their factors, like {{ dead = 1.35 }}.",
+                code="missing-argument",
+            )
         for key, factor in factors.items():
             case = spelt.get(folded(key)) or keys.choice(f"{where}.{key}", key, spelt.values())
             with blame(f"{where}.{key}"):
                 if case in combinations[name]:
-                    raise rm.PlateError("The load case is given twice. Remove one.")
+                    raise rm.PlateError(
+                        "The load case is given twice. Remove one.", code="duplicate-name"
+                    )
                 combinations[name][case] = checks.finite("The factor", factor)
     return combinations

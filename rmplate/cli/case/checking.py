@@ -1,6 +1,5 @@
 """Hold a case against its mesh, and find the key behind an error of the analysis."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -12,15 +11,10 @@ from rmplate._parallel import total
 from rmplate.analysis.choices import choose
 from rmplate.cli.case.case import Case
 from rmplate.cli.case.items import markers_of
-from rmplate.cli.case.keys import CaseError, blame
+from rmplate.cli.case.keys import CaseError, at_key, blame
+from rmplate.errors import Notice, warn_all
 from rmplate.meshing.locate import locate, search
 from rmplate.meshing.select import select_edges
-from rmplate.model.loads import Load
-from rmplate.model.sections import Section
-from rmplate.model.supports import Support
-from rmplate.problem.masses import Masses
-from rmplate.problem.problem import Problem
-from rmplate.problem.stability import require_stable
 
 
 def check_probes(case: Case) -> None:
@@ -37,7 +31,10 @@ def check_statics(case: Case) -> None:
     for name, line in case.lines.items():
         points = np.linspace(line["start"], line["end"], line.get("count", 101))
         if not search(case.plate.mesh, points)[2].any():
-            raise CaseError(f"lines.{name}: It lies outside the plate. Check its coordinates.")
+            raise CaseError(
+                f"lines.{name}: It lies outside the plate. Check its coordinates.",
+                code="outside-plate",
+            )
 
 
 def warn_of_gaps(case: Case) -> None:
@@ -55,59 +52,26 @@ def warn_of_gaps(case: Case) -> None:
                         f"{place}.on: Edges of the mesh follow only {100 * share:.0f} % of "
                         f"{marker}; it does not act on the rest."
                     )
-                    warnings.warn(message, rm.PlateWarning, stacklevel=1)
+                    warn_all([Notice(message, code="line-not-followed", item=part)])
 
 
 @contextmanager
 def traced(case: Case, otherwise: str | None = None) -> Iterator[None]:
-    """Start an error with the key of the part that, laid on the mesh alone, gives the same one."""
+    """Start an error of an analysis with the key of the part that it is about."""
     try:
         yield
     except rm.SolverError:
         raise
     except rm.PlateError as error:
-        if (where := _culprit(case, str(error)) or otherwise) is None:
+        if (where := key_of(case, error.item) or otherwise) is None:
             raise
-        raise CaseError(f"{where}: {error}") from error
+        given = error.item != error.argument and getattr(error.item, error.argument or "", None)
+        raise at_key(f"{where}.{error.argument}" if given else where, error) from error
 
 
-def _culprit(case: Case, message: str) -> str | None:
-    mesh, sections = case.plate.mesh, case.plate.sections
-
-    def fails(trial: Any, *arguments: Any) -> bool:
-        try:
-            trial(*arguments)
-        except rm.PlateError as error:
-            return str(error) == message
-        return False
-
-    def alone(part: Any) -> None:
-        if isinstance(part, Section):
-            rest = [rm.Isotropic(1, 0, 1)] * (part.on is not None)
-            Problem(rm.Plate(mesh, [part, *rest]))
-        elif isinstance(part, Support | Load):
-            kind = "supports" if isinstance(part, Support) else "loads"
-            Problem(rm.Plate(mesh, sections, **{kind: [part]}))  # type: ignore[arg-type]
-        else:
-            Masses(Problem(rm.Plate(mesh, sections)), [part])
-
-    def section_fault() -> None:
-        Problem(rm.Plate(mesh, sections)).sections.mass(message.partition(" needs the density")[0])
-
-    for place, part in case.parts.items():  # the sections come first
-        if not isinstance(part, Section) and fails(section_fault):
-            break
-        if fails(alone, part):
-            return place + _key_of(part, message)
-    if fails(section_fault):
-        return next(iter(case.parts)).partition("[")[0]
-    if fails(lambda: require_stable(Problem(case.plate, loaded=False))):
-        return "supports"
-    return None
-
-
-def _key_of(part: Any, message: str) -> str:
-    for key in ("value", "thickness"):
-        if message.startswith(f"The {key} "):
-            return f".{key}"
-    return ".at" if hasattr(part, "at") else ".on" if getattr(part, "on", None) is not None else ""
+def key_of(case: Case, item: Any) -> str | None:
+    """Where in the file an error's or a warning's item stands."""
+    if isinstance(item, str):  # the name of an argument of Plate
+        tables = (place.partition("[")[0] for place in case.parts)
+        return item if item == "supports" else next((t for t in tables if t.startswith(item)), None)
+    return next((place for place, part in case.parts.items() if part is item), None)

@@ -6,15 +6,15 @@ from functools import partial
 from typing import Any
 
 import rmplate as rm
+from rmplate.assembly.method import Method
 from rmplate.cli.case import keys
 from rmplate.cli.case.markers import Marker, marker
 from rmplate.cli.case.text import folded
 from rmplate.cli.case.varying import varying
-from rmplate.methods.base import Method
-from rmplate.model.loads import DEFAULT_CASE, Load
+from rmplate.model.loads.base import DEFAULT_CASE, Load
 from rmplate.model.masses import Mass
 from rmplate.model.sections import Section
-from rmplate.model.supports import Support
+from rmplate.model.supports.base import Support
 
 # A section without a type is of the first of these that has one of its keys.
 _SECTION_SIGNS = {"laminate": {"plies"}, "general": {"bending"}, "orthotropic": {"e1", "e2"}}
@@ -32,7 +32,7 @@ def kinds(base: type) -> dict[str, Any]:
     return {
         re.sub(r"(?<=[a-z\d])(?=[A-Z][a-z])", "-", name).lower(): kind
         for name, kind in exported.items()
-        if isinstance(kind, type) and issubclass(kind, base)
+        if isinstance(kind, type) and issubclass(kind, base) and kind is not base
     }
 
 

@@ -23,20 +23,19 @@ class CaseError(PlateError):
 
 @contextmanager
 def blame(where: str, entries: Mapping[str, Any] | None = None) -> Iterator[None]:
-    """Start errors with `where`, and with the one of its entries that they speak of."""
+    """Start errors with `where`, and with the one of its entries that they are about."""
     try:
         yield
     except CaseError:
         raise
     except PlateError as error:
-        text, entries = str(error), entries or {}
-        named = [key for key in entries if len(key) > 2 and re.search(rf"\b{key}\b", text)]
-        quoted = [key for key, value in entries.items() if f"not {value!r}." in text]
-        short = [key for key in quoted if re.search(rf"\b{key}\b", text)]
-        keys = next((keys for keys in (short, quoted, named) if len(keys) == 1), [])
-        if re.search(r"number.*, not '[-+]?\d[\d.eE+-]*'\.$", text):
-            text += " Remove the quotes."
-        raise CaseError(f"{'.'.join([where, *keys])}: {text}") from error
+        key = error.argument if error.argument in (entries or {}) else None
+        raise at_key(where if key is None else f"{where}.{key}", error) from error
+
+
+def at_key(where: str, error: PlateError) -> CaseError:
+    advice = " Remove the quotes." * (error.code == "number-as-text")
+    return CaseError(f"{where}: {error}{advice}", code=error.code, item=error.item)
 
 
 def table(
@@ -48,13 +47,21 @@ def table(
         place = f"{where}.{key}" if where else key
         if (known := _match(key, keys)) is None:
             if _match(key, TOP_VALUES):
-                raise CaseError(f"{place}: Move this key to the top, above the first [table].")
-            raise CaseError(f"{place}: Unknown key.{_advice(key, keys)}")
+                raise CaseError(
+                    f"{place}: Move this key to the top, above the first [table].",
+                    code="conflicting-arguments",
+                )
+            raise CaseError(f"{place}: Unknown key.{_advice(key, keys)}", code="unknown-key")
         if known in found:
-            raise CaseError(f"{place}: The key {known!r} is given twice. Remove one.")
+            raise CaseError(
+                f"{place}: The key {known!r} is given twice. Remove one.", code="duplicate-name"
+            )
         found[known] = value
     if missing := [key for key in required if key not in found]:
-        raise CaseError(f"{where}: Add the missing key {' and the key '.join(map(repr, missing))}.")
+        raise CaseError(
+            f"{where}: Add the missing key {' and the key '.join(map(repr, missing))}.",
+            code="missing-argument",
+        )
     return found
 
 
@@ -66,16 +73,23 @@ def check_numbers(where: str, given: Any) -> None:
     elif isinstance(given, list):
         for place, item in listed(where, given):
             if isinstance(item, bool):
-                raise CaseError(f"{place}: A list cannot hold true or false. Give a number.")
+                raise CaseError(
+                    f"{place}: A list cannot hold true or false. Give a number.", code="wrong-type"
+                )
             check_numbers(place, item)
     elif isinstance(given, int | float) and given and not 1e-60 <= abs(given) <= 1e60:
-        raise CaseError(f"{where}: Give a finite number: zero, or from 1e-60 to 1e60 in size.")
+        raise CaseError(
+            f"{where}: Give a finite number: zero, or from 1e-60 to 1e60 in size.",
+            code="out-of-range",
+        )
 
 
 def named(where: str, given: Any) -> dict[str, Any]:
     """A table whose keys the user chooses."""
     if not isinstance(given, dict):
-        raise CaseError(f"{where}: Expected a table of keys and values, not {given!r}.")
+        raise CaseError(
+            f"{where}: Expected a table of keys and values, not {given!r}.", code="wrong-type"
+        )
     return given
 
 
@@ -90,7 +104,9 @@ def choice(where: str, given: Any, choices: Collection[str]) -> str:
     """One of `choices`, whatever its letter case, and with or without -, _ or spaces."""
     if isinstance(given, str) and (known := _match(given, choices)):
         return known
-    raise CaseError(f"{where}: {given!r} is not known.{_advice(str(given), choices)}")
+    raise CaseError(
+        f"{where}: {given!r} is not known.{_advice(str(given), choices)}", code="unknown-name"
+    )
 
 
 def arguments(
@@ -117,7 +133,10 @@ def typed(
     rest = dict(named(where, given))
     key = next((key for key in rest if _match(key, ["type"])), None)
     if key is None and default is None:
-        raise CaseError(f"{where}: Add the missing key 'type'. Choose from: {', '.join(kinds)}.")
+        raise CaseError(
+            f"{where}: Add the missing key 'type'. Choose from: {', '.join(kinds)}.",
+            code="missing-argument",
+        )
     return kinds[choice(f"{where}.type", rest.pop(key) if key else default, kinds)], rest
 
 

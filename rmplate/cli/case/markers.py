@@ -35,10 +35,15 @@ def marker(where: str, given: Any, diameter: float) -> Marker:
     entries = table(where, given, (*_SHAPES, "centre", "tolerance"))
     shapes = [key for key in entries if key in _SHAPES]
     if len(shapes) != 1:
-        raise PlateError(f"Give exactly one of: {', '.join(_SHAPES)}. List several in [...].")
+        raise PlateError(
+            f"Give exactly one of: {', '.join(_SHAPES)}. List several in [...].",
+            code="missing-argument",
+        )
     shape, value = shapes[0], entries[shapes[0]]
     if "centre" in entries and shape not in ("circle", "disc"):
-        raise PlateError("Only a circle or a disc has a centre. Remove it.")
+        raise PlateError(
+            "Only a circle or a disc has a centre. Remove it.", code="conflicting-arguments"
+        )
     with blame(where, entries):
         tolerance = checks.positive("tolerance", entries.get("tolerance", _TOLERANCE * diameter))
         if shape in ("x", "y"):
@@ -65,12 +70,17 @@ def _with_corners(shape: str, corners: np.ndarray, tolerance: float) -> Marker:
     text = f"the {shape} " + " to ".join(map(checks.point_text, corners[[0, -1]]))
     if shape == "box":
         if len(corners) != 2:
-            raise PlateError("A box takes two opposite corners, like [[0, 0], [2, 1]].")
+            raise PlateError(
+                "A box takes two opposite corners, like [[0, 0], [2, 1]].", code="invalid-point"
+            )
         (left, bottom), (right, top) = np.sort(corners, axis=0)
         corners = np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
     geometry = shapely.LineString(corners) if shape == "line" else shapely.Polygon(corners)
     if shape == "polygon" and not geometry.is_valid:
-        raise PlateError("The polygon crosses itself or has no area. List its corners in order.")
+        raise PlateError(
+            "The polygon crosses itself or has no area. List its corners in order.",
+            code="invalid-geometry",
+        )
 
     def distance(points: np.ndarray) -> np.ndarray:
         return np.asarray(shapely.distance(geometry, shapely.points(points)))

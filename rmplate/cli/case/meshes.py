@@ -22,11 +22,16 @@ def build_mesh(case: Path, given: Any) -> tuple[rm.PlateMesh, Path | None]:
     entries = table("mesh", given, (*_SOURCES, "size", "refine", *_OF_POLYGONS))
     sources = [key for key in entries if key in _SOURCES]
     if len(sources) != 1:
-        raise CaseError(f"mesh: Give exactly one of the keys {', '.join(_SOURCES)}.")
+        raise CaseError(
+            f"mesh: Give exactly one of the keys {', '.join(_SOURCES)}.", code="missing-argument"
+        )
     source, value = sources[0], entries[sources[0]]
     details = {key: entries[key] for key in _OF_POLYGONS if key in entries}
     if details and source != "polygon":
-        raise CaseError(f"mesh.{next(iter(details))}: Only a polygon takes this key. Remove it.")
+        raise CaseError(
+            f"mesh.{next(iter(details))}: Only a polygon takes this key. Remove it.",
+            code="conflicting-arguments",
+        )
     with blame("mesh", entries):
         refine = checks.whole("refine", entries.get("refine", 0), least=0)
         size = checks.positive("size", entries["size"]) if "size" in entries else None
@@ -38,7 +43,9 @@ def build_mesh(case: Path, given: Any) -> tuple[rm.PlateMesh, Path | None]:
             mesh = rm.read_mesh(path, size=size)
         elif source == "rectangle":
             if not isinstance(value, list) or len(value) != 2:
-                raise CaseError(f"mesh.rectangle: Expected [width, height], not {value!r}.")
+                raise CaseError(
+                    f"mesh.rectangle: Expected [width, height], not {value!r}.", code="wrong-type"
+                )
             mesh = rm.rectangle(value[0], value[1], size)
         elif source == "disc":
             mesh = rm.disc(value, size)

@@ -7,9 +7,9 @@ from typing import Any
 from rmplate.cli.case import keys
 from rmplate.cli.case.text import beside
 from rmplate.model._fields import flag
-from rmplate.results.field_files import FIELD_SUFFIXES
+from rmplate.output.field_files import FIELD_SUFFIXES
+from rmplate.output.saving import PICTURE_SUFFIXES
 from rmplate.results.quantities import QUANTITIES
-from rmplate.results.saving import PICTURE_SUFFIXES
 
 _PLOTS = ("model", "deformed", "deflection", *QUANTITIES)
 

@@ -24,24 +24,30 @@ def petsc_options(where: str, given: Any) -> dict[str, Any]:
         key = name.lower().lstrip("-")
         try:
             if key in options:
-                raise PlateError("The option is given twice. Remove one.")
+                raise PlateError("The option is given twice. Remove one.", code="duplicate-name")
             options[key] = _checked(key, value)
         except PlateError as error:
-            raise CaseError(f"{where}.{name}: {error}") from None
+            raise CaseError(f"{where}.{name}: {error}", code="refused-option") from None
     return options
 
 
 def _checked(key: str, value: Any) -> str | None:
     """The value as PETSc wants it; None switches an option on."""
     if not _SOLVERS.fullmatch(key) or _OUTWARD.search(key):
-        raise PlateError(_ADVICE)
+        raise PlateError(_ADVICE, code="refused-option")
     text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
     text = text.strip().lower()
     if text in ("true", ""):
         return None
     if _PRINTS.search(key):
-        raise PlateError("Set it to true, or remove it. Only the command line can name a viewer.")
+        raise PlateError(
+            "Set it to true, or remove it. Only the command line can name a viewer.",
+            code="refused-option",
+        )
     word = _TAKES_A_WORD.fullmatch(key) and re.fullmatch(r"\w+", text) and not _OUTWARD.search(text)
     if not (word or text == "false" or _NUMBERS.fullmatch(text)):
-        raise PlateError(f"{value!r} is not a number, true, false or a built-in type. {_ADVICE}")
+        raise PlateError(
+            f"{value!r} is not a number, true, false or a built-in type. {_ADVICE}",
+            code="refused-option",
+        )
     return text

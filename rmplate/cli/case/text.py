@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from rmplate.errors import PlateError
-from rmplate.meshing.readers.text import as_bytes, decoded
+from rmplate.readers.text import as_bytes, decoded
 
 _STRING = r'"""[\s\S]*?"""|' + r"'''[\s\S]*?'''|" + r'"(?:\\.|[^"\\\n])*"|' + r"'[^'\n]*'"
 # What TOML refuses, though it has one meaning only: True, FALSE, and the spaces of web pages.
@@ -32,21 +32,25 @@ def read_toml(path: Path) -> dict[str, Any]:
         # Line by line, so that one stray byte does not garble the accents of the others.
         text = "\n".join(map(decoded, as_bytes(path.read_bytes()).splitlines()))
     except FileNotFoundError:
-        raise PlateError("There is no such file. `rmplate init` writes one.") from None
+        raise PlateError(
+            "There is no such file. `rmplate init` writes one.", code="file-not-found"
+        ) from None
     except (OSError, UnicodeError) as error:
         cause = getattr(error, "strerror", "its encoding is damaged; save it as UTF-8")
-        raise PlateError(f"It cannot be read: {cause}.") from None
+        raise PlateError(f"It cannot be read: {cause}.", code="file-unreadable") from None
     text = _TOKEN.sub(_plain, text.rstrip("\x1a"))
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise PlateError(_explained(path, text, str(error))) from None
+        raise PlateError(_explained(path, text, str(error)), code="invalid-toml") from None
 
 
 def beside(case: Path, name: Any) -> Path:
     """What a case file means by a name, also if it was written where letter case is ignored."""
     if not isinstance(name, str) or not name.strip() or re.search(r"[\x00-\x1f]", name):
-        raise PlateError(f"Expected a path in quotes, with / between folders, not {name!r}.")
+        raise PlateError(
+            f"Expected a path in quotes, with / between folders, not {name!r}.", code="wrong-type"
+        )
     path = case.parent
     for part in Path(name.replace("\\", "/")).parts:
         try:

@@ -32,7 +32,8 @@ def varying(where: str, given: Any) -> Any:
     if isinstance(given, str):
         raise PlateError(
             f"{given!r} is text, and a case file holds no formulas. Give a number without quotes, "
-            "or a table like { constant = 1.0, x = 0.5 }."
+            "or a table like { constant = 1.0, x = 0.5 }.",
+            code="wrong-type",
         )
     if not isinstance(given, dict):
         return given
@@ -54,7 +55,10 @@ def _polynomial(entries: dict[str, Any]) -> Varying:
     centre = checks.point("centre", entries.get("centre", (0, 0)))
     terms = {key: checks.finite(key, value) for key, value in entries.items() if key != "centre"}
     if not terms:
-        raise PlateError("The table has no term. Give some, like { constant = 1.0, x = 0.5 }.")
+        raise PlateError(
+            "The table has no term. Give some, like { constant = 1.0, x = 0.5 }.",
+            code="missing-argument",
+        )
 
     def function(points: np.ndarray) -> np.ndarray:
         x, y = (points - centre).T
@@ -68,7 +72,7 @@ def _polynomial(entries: dict[str, Any]) -> Varying:
 def _profile(along: str, entries: dict[str, Any]) -> Function:
     places, values = _rows("values", entries["values"], f"[{along}, value]", least=2).T
     if (np.diff(places) < 0).any():
-        raise PlateError(f"List the values in the order of rising {along}.")
+        raise PlateError(f"List the values in the order of rising {along}.", code="invalid-point")
     centre = checks.point("centre", entries.get("centre", (0, 0)))
 
     def function(points: np.ndarray) -> np.ndarray:
@@ -85,11 +89,15 @@ def _scattered(given: Any) -> Function:
     rows = _rows("points", given, "[x, y, value]", least=3)
     origin = rows[:, :2].mean(axis=0)
     if len(np.unique(rows[:, :2], axis=0)) < len(rows):
-        raise PlateError("Two of the points have the same position. Remove one.")
+        raise PlateError(
+            "Two of the points have the same position. Remove one.", code="invalid-point"
+        )
     try:
         net = Delaunay(rows[:, :2] - origin)
     except QhullError:
-        raise PlateError("The points lie in one line. Add one, or use along and values.") from None
+        raise PlateError(
+            "The points lie in one line. Add one, or use along and values.", code="invalid-point"
+        ) from None
 
     def function(points: np.ndarray) -> np.ndarray:
         found = net.find_simplex(points - origin, tol=1e-5)
@@ -105,5 +113,7 @@ def _rows(name: str, given: Any, pattern: str, least: int) -> np.ndarray:
     width = pattern.count(",") + 1
     rows = given if isinstance(given, list) else []
     if len(rows) < least or any(not isinstance(row, list) or len(row) != width for row in rows):
-        raise PlateError(f"{name} must list {least} or more of {pattern}, not {given!r}.")
+        raise PlateError(
+            f"{name} must list {least} or more of {pattern}, not {given!r}.", code="wrong-type"
+        )
     return np.array([[checks.finite(f"Each of the {name}", x) for x in row] for row in rows])

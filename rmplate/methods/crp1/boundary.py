@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from rmplate._parallel import joined
+from rmplate.assembly.basis import Basis, basis_from, number_free, unknown_map
+from rmplate.assembly.frames import Frames
 from rmplate.meshing.mesh import PlateMesh
-from rmplate.methods.basis import Basis, basis_from, number_free, unknown_map
-from rmplate.methods.frames import Frames
 
 
 def rotation_and_multiplier_bases(

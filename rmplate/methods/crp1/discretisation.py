@@ -8,22 +8,23 @@ import numpy as np
 from scipy import sparse
 
 from rmplate._parallel import anywhere
+from rmplate.assembly.action import Action
+from rmplate.assembly.crouzeix_raviart import CrouzeixRaviart
+from rmplate.assembly.discretisation import Discretisation, Fields
+from rmplate.assembly.frames import vertex_frames
+from rmplate.assembly.recovery import Recovery
+from rmplate.assembly.rows import Rows, Slopes, sample_rows
+from rmplate.assembly.spaces import cell_coefficient, entity_space, function
+from rmplate.errors import Notice
 from rmplate.meshing.piecewise import Piecewise
 from rmplate.meshing.samples import Samples, barycentric_gradients
-from rmplate.methods.action import Action
-from rmplate.methods.base import Discretisation, Fields
-from rmplate.methods.crouzeix_raviart import CrouzeixRaviart
 from rmplate.methods.crp1.boundary import rotation_and_multiplier_bases
 from rmplate.methods.crp1.dual import dual_element
 from rmplate.methods.crp1.forms import mixed_forms
-from rmplate.methods.crp1.preconditioner import preconditioner_pieces
+from rmplate.methods.crp1.preconditioner import preconditioner_matrices
 from rmplate.methods.crp1.split import smoothing_scale
-from rmplate.methods.frames import vertex_frames
-from rmplate.methods.recovery import Recovery
-from rmplate.methods.rows import Rows, Slopes, sample_rows
-from rmplate.methods.spaces import cell_coefficient, entity_space, function
 from rmplate.problem.problem import Problem
-from rmplate.problem.supports import HeldEdges, Post
+from rmplate.problem.supports import HeldEdges, PlacedColumn
 from rmplate.solvers.structure import Structure
 from rmplate.solvers.system import Blocks, BlockSystem, Vectors
 
@@ -32,7 +33,14 @@ _ZETA = 100  # in D / L^2 it is about as large as phi in radians, so one toleran
 
 class CRP1Discretisation(Discretisation):
     def __init__(
-        self, problem: Problem, *, dual: bool, alpha: np.ndarray, smoothing: float, published: bool
+        self,
+        problem: Problem,
+        *,
+        dual: bool,
+        alpha: np.ndarray,
+        smoothing: float,
+        published: bool,
+        warnings: tuple[Notice, ...],
     ) -> None:
         self.problem, self.dual, self.alpha = problem, dual, alpha
         mesh, sections = problem.mesh, problem.sections
@@ -45,15 +53,15 @@ class CRP1Discretisation(Discretisation):
             "zeta": entity_space(mesh, basix.ufl.blocked_element(multiplier, shape=(2,))),
         }
 
+        self.warnings = warnings
         self.frames = vertex_frames(problem)
         if not anywhere(mesh.comm, self.frames.free.all(axis=1)):
-            problem.warnings.append(
-                "Every vertex lies on a support, so the results mean little. Refine the mesh."
-            )
+            message = "Every vertex lies on a support, so the results mean little. Refine the mesh."
+            self.warnings += (Notice(message, code="coarse-mesh"),)
         # The shear force along a hard support and across a line of symmetry is zero; sharing the
         # multiplier there spoils the twisting moment. On a wall it would tie the two sides.
         clamped = (
-            mesh.degree(problem.held("across") & problem.held("deflection") & mesh.boundary) > 0
+            mesh.valence(problem.held("across") & problem.held("deflection") & mesh.boundary) > 0
         )
         phi, zeta = rotation_and_multiplier_bases(mesh, self.frames, None if published else clamped)
         self.bases = {"phi": phi, **self.deflection.bases, "zeta": zeta}
@@ -88,7 +96,7 @@ class CRP1Discretisation(Discretisation):
         return self._action(solution)
 
     def held(self, support: HeldEdges) -> Vectors:
-        turned = self.problem.mesh.degree(support.edges & (support.along or support.across)) > 0
+        turned = self.problem.mesh.valence(support.edges & (support.along or support.across)) > 0
         return {"phi": np.repeat(turned, 2), **self.deflection.held(support)}
 
     def rigid_motions(self) -> Vectors:
@@ -144,15 +152,15 @@ class CRP1Discretisation(Discretisation):
         return Structure(
             multiplier="zeta",
             partner="phi",
-            pieces=partial(preconditioner_pieces, self, system),
+            preconditioner=partial(preconditioner_matrices, self, system),
             scalable=anywhere(system.comm, self.smoothing > 0),
-            layered=self.layered,
+            boundary_layers=self.boundary_layers,
         )
 
     @cached_property
-    def layered(self) -> bool:
+    def boundary_layers(self) -> bool:
         problem = self.problem
-        return anywhere(problem.mesh.comm, problem.twisting) or bool(problem.placed(Post))
+        return anywhere(problem.mesh.comm, problem.twisting) or bool(problem.placed(PlacedColumn))
 
     @cached_property
     def _action(self) -> Action:

@@ -13,7 +13,7 @@ from typing import Any
 import ufl
 from ufl import dot, dx, grad, inner
 
-from rmplate.methods.bending import bending_form
+from rmplate.assembly.bending import bending_form
 
 
 def mixed_forms(

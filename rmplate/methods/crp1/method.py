@@ -7,12 +7,13 @@ import numpy as np
 
 from rmplate import _checks as checks
 from rmplate._parallel import anywhere
-from rmplate.errors import PlateError
-from rmplate.methods.base import Discretisation, Method
+from rmplate.assembly.discretisation import Discretisation
+from rmplate.assembly.method import Method
+from rmplate.errors import Notice, PlateError
 from rmplate.methods.crp1.discretisation import CRP1Discretisation
 from rmplate.methods.crp1.split import graded_split
 from rmplate.problem.problem import Problem
-from rmplate.problem.supports import Post
+from rmplate.problem.supports import PlacedColumn
 
 _SMOOTHING = 0.03
 
@@ -37,7 +38,7 @@ class CRP1(Method):
         if isinstance(self.split, bool):
             object.__setattr__(self, "split", "graded" if self.split else "paper")
         if isinstance(self.split, str):
-            checks.one_of("split, unless a number,", self.split, ("graded", "paper"))
+            checks.one_of("split, unless a number,", self.split, ("graded", "paper"), "split")
         else:
             checks.positive("split", self.split)
         if not isinstance(self.smoothing, bool):
@@ -57,29 +58,38 @@ class CRP1(Method):
         return None
 
     def _discretise(self, problem: Problem) -> Discretisation:
-        concentrated = problem.placed(Post) or any(a.kind == "point" for a in problem.loads)
-        if self.split != "graded" and concentrated:
-            problem.warnings.append(
-                "Without the graded split, deflections at point loads and columns are far too "
-                "large on any mesh. Use CRP1() for this plate."
-            )
+        return self._discretise_for_waves(problem, 0.0)
+
+    def _discretise_for_waves(self, problem: Problem, wavenumber: float) -> Discretisation:
         return CRP1Discretisation(
             problem,
             dual=self.multiplier == "dual",
-            alpha=self._alpha(problem),
+            alpha=self._alpha(problem, wavenumber),
             smoothing=_SMOOTHING if self.smoothing is True else float(self.smoothing),
             published=self.split == "paper",
+            warnings=self._warnings(problem),
         )
 
-    def _alpha(self, problem: Problem) -> np.ndarray:
+    def _warnings(self, problem: Problem) -> tuple[Notice, ...]:
+        at_points = any(applied.kind == "point" for applied in problem.applied)
+        if self.split == "graded" or not (at_points or problem.placed(PlacedColumn)):
+            return ()
+        message = (
+            "Without the graded split, deflections at point loads and columns are far too "
+            "large on any mesh. Use CRP1() for this plate."
+        )
+        return (Notice(message, code="unsuitable-method", item=self),)
+
+    def _alpha(self, problem: Problem, wavenumber: float = 0.0) -> np.ndarray:
         sections, area = problem.sections, problem.mesh.area
         if self.split == "paper":
             if anywhere(problem.mesh.comm, sections.thickness**2 >= area):
                 raise PlateError(
                     "The paper's split needs a plate that is thinner than it is wide. "
-                    "Check the units of the thickness, or use CRP1()."
+                    "Check the units of the thickness, or use CRP1().",
+                    code="not-supported",
                 )
             return sections.weakest_shear * sections.thickness**2 / area
         if self.split == "graded":
-            return np.minimum(graded_split(problem), sections.weakest_shear / 2)
+            return np.minimum(graded_split(problem, wavenumber), sections.weakest_shear / 2)
         return np.minimum(float(self.split) * sections.rigidity / area, sections.weakest_shear / 2)

@@ -6,7 +6,6 @@ alpha is large, any simpler interpolation would lock.
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from dolfinx.common import IndexMap
@@ -14,16 +13,14 @@ from petsc4py import PETSc
 from scipy import sparse
 
 from rmplate._parallel import Comm, index_map, total, unblocked_map
+from rmplate.assembly.rows import sample_rows
 from rmplate.meshing.coarsening import interpolation, nearest_links, spread_out
-from rmplate.methods.rows import sample_rows
+from rmplate.methods.crp1.operators import CRP1Operators
 from rmplate.solvers.scope import Scope
 from rmplate.solvers.system import BlockSystem, stack, to_petsc
 
-if TYPE_CHECKING:
-    from rmplate.methods.crp1.discretisation import CRP1Discretisation
-
-# The most nodes of the level that is factored. A layered plate loses more with each level.
-_MOST_NODES, _MOST_LAYERED_NODES = 1000, 100_000
+# The most nodes of the level that is factored. Boundary layers lose more with each level.
+_MOST_NODES, _MOST_NODES_WITH_LAYERS = 1000, 100_000
 
 
 @dataclass(frozen=True)
@@ -48,7 +45,7 @@ class _Nodes:
 
 
 def prolongations(
-    method: "CRP1Discretisation", system: BlockSystem, lever: float, scope: Scope
+    method: CRP1Operators, system: BlockSystem, lever: float, scope: Scope
 ) -> list[PETSc.Mat]:
     """From the finest level down. `lever` is the unit of phi over the unit of w."""
     mesh = method.problem.mesh
@@ -61,7 +58,7 @@ def prolongations(
         to_elements = temporary.own(_to_elements(method, system, vertices))
         matrices = [scope.own(to_elements @ temporary.own(_local_matrix(comm, first)))]
     # Each rank keeps a node on every level, so the loop would never get below their number.
-    most = max(_MOST_LAYERED_NODES if method.layered else _MOST_NODES, 20 * comm.size)
+    most = max(_MOST_NODES_WITH_LAYERS if method.boundary_layers else _MOST_NODES, 20 * comm.size)
     while len(matrices) < 2 or total(comm, len(nodes.points)) > most:
         finer = nodes
         nodes, values = _coarsened(finer, nearest_links(finer.points))
@@ -69,12 +66,12 @@ def prolongations(
     return [matrix for matrix in matrices if matrix.getSize()[1]]
 
 
-def _vertices(method: "CRP1Discretisation", lever: float) -> _Nodes:
+def _vertices(method: CRP1Operators, lever: float) -> _Nodes:
     problem, mesh = method.problem, method.problem.mesh
-    free = np.column_stack([method.frames.free, mesh.degree(problem.held("deflection")) == 0])
+    free = np.column_stack([method.frames.free, mesh.valence(problem.held("deflection")) == 0])
     axes = np.zeros((len(free), 3, 3))
     axes[:, :2, :2], axes[:, 2, 2] = method.frames.axes, 1
-    rank = 3 - free.sum(axis=1) + (mesh.degree(mesh.boundary) > 0)
+    rank = 3 - free.sum(axis=1) + (mesh.valence(mesh.boundary) > 0)
     rank[mesh.edges[np.maximum(*mesh.edges.T) >= mesh.vertex_map.size_local]] += 1
     return _Nodes((mesh.points - mesh.centre) * lever, axes, free, rank)
 
@@ -95,7 +92,7 @@ def _coarsened(nodes: _Nodes, links: np.ndarray) -> tuple[_Nodes, sparse.csr_arr
     return coarse, values @ coarse.unknowns().T.tocsr()
 
 
-def _to_elements(method: "CRP1Discretisation", system: BlockSystem, vertices: _Nodes) -> PETSc.Mat:
+def _to_elements(method: CRP1Operators, system: BlockSystem, vertices: _Nodes) -> PETSc.Mat:
     """From the values at the vertices to the unknowns of phi and w.
 
     An edge takes its mean of the cubic that has those values and slopes at its ends.

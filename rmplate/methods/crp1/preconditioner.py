@@ -1,33 +1,29 @@
-"""The pieces of the fieldsplit preconditioner; docs/solvers.md explains them. Collective."""
-
-from typing import TYPE_CHECKING
+"""The matrices of the fieldsplit preconditioner; docs/solvers.md explains them. Collective."""
 
 import numpy as np
 from petsc4py import PETSc
 from scipy import sparse
 
-from rmplate.methods.basis import free_basis
+from rmplate.assembly.basis import free_basis
 from rmplate.methods.crp1.multigrid import prolongations
+from rmplate.methods.crp1.operators import CRP1Operators
 from rmplate.solvers.scope import Scope
-from rmplate.solvers.structure import Pieces
+from rmplate.solvers.structure import PreconditionerMatrices
 from rmplate.solvers.system import BlockSystem, to_petsc
-
-if TYPE_CHECKING:
-    from rmplate.methods.crp1.discretisation import CRP1Discretisation
 
 _TWIST = 0.35  # the stiffness against a rotation without divergence, (1 - nu) / 2, in units of D
 
 
-def preconditioner_pieces(
-    method: "CRP1Discretisation", system: BlockSystem, scope: Scope
-) -> Pieces:
+def preconditioner_matrices(
+    method: CRP1Operators, system: BlockSystem, scope: Scope
+) -> PreconditionerMatrices:
     levels = prolongations(method, system, method.unit("phi") / method.unit("w"), scope)
     mass = scope.own(_multiplier_mass(method, system, method.unit("zeta")))
     curl, helmholtz, weights = _curl_term(method, system, method.unit("zeta"))
-    return Pieces(levels, mass, scope.own(curl), scope.own(helmholtz), weights)
+    return PreconditionerMatrices(levels, mass, scope.own(curl), scope.own(helmholtz), weights)
 
 
-def _multiplier_mass(method: "CRP1Discretisation", system: BlockSystem, unit: float) -> PETSc.Mat:
+def _multiplier_mass(method: CRP1Operators, system: BlockSystem, unit: float) -> PETSc.Mat:
     """C plus the lumped (zeta, eta) / alpha: the Schur complement on gradients."""
     mesh, basis = method.problem.mesh, method.bases["zeta"].matrix
     lumped = np.bincount(
@@ -39,13 +35,13 @@ def _multiplier_mass(method: "CRP1Discretisation", system: BlockSystem, unit: fl
 
 
 def _curl_term(
-    method: "CRP1Discretisation", system: BlockSystem, unit: float
+    method: CRP1Operators, system: BlockSystem, unit: float
 ) -> tuple[PETSc.Mat, PETSc.Mat, np.ndarray]:
     """R, H and m, for the multipliers that are the curl of a linear field and so miss w."""
     problem, mesh = method.problem, method.problem.mesh
     (by_x, by_y), means = method.cell_operators
     stream = free_basis(
-        mesh.vertex_map, mesh.degree(mesh.boundary & ~problem.held("deflection")) == 0
+        mesh.vertex_map, mesh.valence(mesh.boundary & ~problem.held("deflection")) == 0
     )
     by_x, by_y = by_x @ stream.matrix, by_y @ stream.matrix
     lumped = mesh.sum_at_vertices(mesh.areas) / 3

@@ -13,15 +13,15 @@ from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.outline import trace
 from rmplate.problem.loads import Applied
 from rmplate.problem.problem import Problem
-from rmplate.problem.supports import Bed, Post
+from rmplate.problem.supports import PlacedColumn, PlacedFoundation
 
 # The weight of each term of alpha / D; docs/method.md has the formula.
 _SPAN, _WAVE, _POINT, _LINE, _SOFT, _FREE = 12.0, 1.5, 16.0, 12.0, 16.0, 12.0
 _RELIEF = 200.0  # the growth of the smoothing with alpha h^2 / D
-_BED_REACH = 0.6  # in units of (D / modulus)^(1/4)
+_SOIL_REACH = 0.6  # in units of (D / modulus)^(1/4)
 
 
-def graded_split(problem: Problem) -> np.ndarray:
+def graded_split(problem: Problem, wavenumber: float) -> np.ndarray:
     """alpha in each cell. Collective."""
     mesh = problem.mesh
     h_squared = 2 * mesh.areas
@@ -30,9 +30,9 @@ def graded_split(problem: Problem) -> np.ndarray:
     def near(points: np.ndarray) -> np.ndarray:
         return _cell_means(mesh, _distances(mesh.points, points))
 
-    ratio = _SPAN / span**2 + _WAVE * problem.wavenumber**2
+    ratio = _SPAN / span**2 + _WAVE * wavenumber**2
     spots = [_POINT / (near(at) ** 2 + h_squared + width**2) for width, at in _spots(problem)]
-    spots += [_patch_term(mesh, a, span) for a in problem.loads if a.kind == "area"]
+    spots += [_patch_term(mesh, a, span) for a in problem.applied if a.kind == "area"]
     ratio += np.max([np.zeros_like(ratio), *spots], axis=0)
     ratio += _LINE / (span * (near(_lines(problem)) + np.sqrt(h_squared)))
     soft = problem.twisting & problem.carried
@@ -55,12 +55,14 @@ def smoothing_scale(problem: Problem, alpha: np.ndarray) -> np.ndarray:
 def _span(problem: Problem) -> np.ndarray:
     """The greatest distance from the plate to a support; less in cells on a stiff foundation."""
     mesh = problem.mesh
-    posts = [post.at for post in problem.placed(Post)]
-    supports = np.vstack([_vertices(mesh, problem.carried), *posts])
+    columns = [column.at for column in problem.placed(PlacedColumn)]
+    supports = np.vstack([_vertices(mesh, problem.carried), *columns])
     span = np.full(len(mesh.cells), min(_farthest(mesh, supports), mesh.diameter))
-    for bed in problem.placed(Bed):
-        reach = _BED_REACH * (problem.sections.rigidity[bed.cells] / bed.modulus) ** 0.25
-        span[bed.cells] = np.minimum(span[bed.cells], reach)
+    for foundation in problem.placed(PlacedFoundation):
+        reach = (
+            _SOIL_REACH * (problem.sections.rigidity[foundation.cells] / foundation.modulus) ** 0.25
+        )
+        span[foundation.cells] = np.minimum(span[foundation.cells], reach)
     # Without this floor a plate with every vertex on a support would have no span at all.
     return np.maximum(span, np.sqrt(2 * mesh.areas))
 
@@ -69,11 +71,11 @@ def _spots(problem: Problem) -> list[tuple[float, np.ndarray]]:
     """The columns, point loads and ends of walls, grouped by their width."""
     mesh = problem.mesh
     walls = trace(mesh, problem.carried & ~mesh.boundary)
-    tips = (walls.degree == 1) & (mesh.degree(mesh.boundary) == 0)
+    tips = (walls.valence == 1) & (mesh.valence(mesh.boundary) == 0)
     tips = np.flatnonzero(tips[: mesh.vertex_map.size_local])
     spots = [(0.0, joined(mesh.comm, mesh.points[tips]))]
-    spots += [(post.width, post.at[None]) for post in problem.placed(Post)]
-    spots += [(applied.width, applied.points) for applied in problem.loads]
+    spots += [(column.width, column.at[None]) for column in problem.placed(PlacedColumn)]
+    spots += [(applied.width, applied.points) for applied in problem.applied]
     return [
         (width / 2, np.vstack([points for other, points in spots if other == width]))
         for width in sorted({width for width, _ in spots})
@@ -84,7 +86,7 @@ def _lines(problem: Problem) -> np.ndarray:
     """Points along the interior walls and the line loads."""
     mesh = problem.mesh
     lines = [_vertices(mesh, problem.carried & ~mesh.boundary)]
-    for applied in problem.loads:
+    for applied in problem.applied:
         if applied.kind == "line" and applied.edges is not None:
             lines.append(_vertices(mesh, applied.edges))
         elif applied.kind == "line":
@@ -109,7 +111,7 @@ def _patch_term(mesh: PlateMesh, applied: Applied, span: np.ndarray) -> np.ndarr
 
 def _vertices(mesh: PlateMesh, edges: np.ndarray) -> np.ndarray:
     """The positions of the vertices of the masked edges, on every rank."""
-    touched = np.flatnonzero(mesh.degree(edges)[: mesh.vertex_map.size_local])
+    touched = np.flatnonzero(mesh.valence(edges)[: mesh.vertex_map.size_local])
     return joined(mesh.comm, mesh.points[touched])
 
 

@@ -9,16 +9,16 @@ import numpy as np
 import ufl
 
 from rmplate._parallel import local_size, with_ghosts
+from rmplate.assembly.basis import Basis, basis_from, free_basis, number_free, unknown_map
+from rmplate.assembly.crouzeix_raviart import CrouzeixRaviart
+from rmplate.assembly.discretisation import Discretisation, Fields
+from rmplate.assembly.frames import Frames, vertex_frames
+from rmplate.assembly.recovery import Recovery
+from rmplate.assembly.rows import Rows, sample_rows
+from rmplate.assembly.spaces import entity_space, function
 from rmplate.meshing.piecewise import Piecewise, lattice
 from rmplate.meshing.samples import Samples, barycentric_gradients, triangle_rule
-from rmplate.methods.base import Discretisation, Fields
-from rmplate.methods.basis import Basis, basis_from, free_basis, number_free, unknown_map
-from rmplate.methods.crouzeix_raviart import CrouzeixRaviart
-from rmplate.methods.frames import Frames, vertex_frames
 from rmplate.methods.mixed.parts import Part, Unknowns
-from rmplate.methods.recovery import Recovery
-from rmplate.methods.rows import Rows, sample_rows
-from rmplate.methods.spaces import entity_space, function
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges
 from rmplate.solvers.structure import Structure
@@ -134,7 +134,7 @@ class MixedDiscretisation(Discretisation):
         dim = self._parts[name].dim
         if dim == 2:
             return np.zeros(self._node_count(name), dtype=bool)
-        return edges if dim == 1 else self.problem.mesh.degree(edges) > 0
+        return edges if dim == 1 else self.problem.mesh.valence(edges) > 0
 
     def _basis(self, name: str, part: Part) -> Basis:
         nodes = self.spaces[name].dofmap.index_map

@@ -6,11 +6,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from rmplate.assembly.discretisation import Discretisation
+from rmplate.assembly.method import Method
 from rmplate.errors import PlateError
-from rmplate.methods.base import Discretisation, Method
 from rmplate.methods.mixed.discretisation import MixedDiscretisation
 from rmplate.methods.mixed.parts import Part, Unknowns
-from rmplate.model.loads import Pressure
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges
 
@@ -33,12 +33,14 @@ class MixedMethod(Method):
         return np.zeros(len(problem.mesh.cells))
 
     def _discretise(self, problem: Problem) -> Discretisation:
-        refused = [s.support for s in problem.supports if not isinstance(s, HeldEdges)]
-        for item in (*refused, *(a.load for a in problem.loads)):
-            if not isinstance(item, Pressure):
-                raise PlateError(
-                    f"{type(self).__name__} takes only Clamped, SimplySupported, Symmetry and "
-                    f"Pressure, not {type(item).__name__}. Use CRP1() or TDNNS() for this plate."
-                )
+        refused: list[Any] = [s.support for s in problem.supports if not isinstance(s, HeldEdges)]
+        refused += [a.item for a in problem.loads if a.kind != "area" or a.item._term().per_mass]
+        if refused:
+            raise PlateError(
+                f"{type(self).__name__} takes only Clamped, SimplySupported, Symmetry and "
+                f"Pressure, not {type(refused[0]).__name__}. Use CRP1() or TDNNS() for this plate.",
+                code="not-supported",
+                item=refused[0],
+            )
         form = partial(self._form, problem)
         return MixedDiscretisation(problem, self._parts(problem), form, self._alpha(problem))

@@ -7,8 +7,8 @@ import basix.ufl
 import numpy as np
 from ufl import dot, dx, grad, inner
 
-from rmplate.methods.basis import Basis
-from rmplate.methods.spaces import cell_coefficient
+from rmplate.assembly.basis import Basis
+from rmplate.assembly.spaces import cell_coefficient
 from rmplate.problem.problem import Problem
 
 # Scalar elements with one node on each vertex, on each edge, or in each cell.

@@ -63,7 +63,7 @@ def _end_slopes(
     ends = ends[chosen]
     positions = problem.mesh.points[ends] @ np.array([1, 1j])
     turned = (chains.tangent[ends] @ np.array([1, 1j])) / np.diff(positions, axis=1)
-    smooth = ((chains.degree == 2) & ~chains.corner)[ends]
+    smooth = ((chains.valence == 2) & ~chains.corner)[ends]
     slopes = np.divide(-turned.imag, turned.real, out=np.zeros(ends.shape), where=smooth)
     # Towards a corner, or the end of the line, the curve goes on as an arc of a circle.
     slopes = np.where(smooth, slopes, -slopes[:, ::-1])

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from rmplate.assembly.basis import free_basis
+from rmplate.assembly.discretisation import Discretisation, Fields
+from rmplate.assembly.rows import Rows, Slopes
 from rmplate.meshing.piecewise import Piecewise, lattice
 from rmplate.meshing.samples import EdgeSamples, Samples
-from rmplate.methods.base import Discretisation, Fields
-from rmplate.methods.basis import free_basis
-from rmplate.methods.rows import Rows, Slopes
 from rmplate.methods.tdnns.cells import Cells
 from rmplate.methods.tdnns.curves import chord_correction
 from rmplate.methods.tdnns.forms import function_spaces, interpolated, plate_forms
@@ -52,7 +52,7 @@ class TDNNSDiscretisation(Discretisation):
         for name in filter(held.get, held):
             mask[space.on_edges(name)[support.edges]] = True
         if support.deflection:
-            mask[space.on_entities[0][space.mesh.degree(support.edges) > 0]] = True
+            mask[space.on_entities[0][space.mesh.valence(support.edges) > 0]] = True
         return {U: mask}
 
     def rigid_motions(self) -> Vectors:

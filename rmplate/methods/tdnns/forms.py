@@ -19,11 +19,11 @@ import ufl
 from dolfinx import fem
 from ufl import dot, dS, ds, dx, grad, inner
 
+from rmplate.assembly.bending import curvature
+from rmplate.assembly.spaces import cell_coefficient
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.piecewise import Piecewise
 from rmplate.meshing.samples import triangle_rule
-from rmplate.methods.bending import curvature
-from rmplate.methods.spaces import cell_coefficient
 from rmplate.methods.tdnns.cells import tapers
 from rmplate.methods.tdnns.element import TRIANGLE, Element
 from rmplate.problem.problem import Problem

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import ClassVar
 
+from rmplate.assembly.discretisation import Discretisation
+from rmplate.assembly.method import Method
 from rmplate.errors import PlateError
-from rmplate.methods.base import Discretisation, Method
 from rmplate.methods.tdnns.discretisation import TDNNSDiscretisation
 from rmplate.problem.problem import Problem
 
@@ -26,7 +27,9 @@ class TDNNS(Method):
         if not isinstance(self.order, Integral) or not 2 <= self.order <= 4:
             raise PlateError(
                 f"The order of TDNNS must be 2, 3 or 4, not {self.order!r}. "
-                "For a lowest-order method use CRP1()."
+                "For a lowest-order method use CRP1().",
+                code="out-of-range",
+                argument="order",
             )
         object.__setattr__(self, "order", int(self.order))
 

@@ -4,10 +4,10 @@ import numpy as np
 from scipy import sparse
 
 from rmplate._parallel import ghost_sum, index_map, local_size, with_ghosts
+from rmplate.assembly.rows import sample_rows
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.piecewise import Piecewise, lattice
 from rmplate.meshing.samples import Samples
-from rmplate.methods.rows import sample_rows
 from rmplate.methods.tdnns.element import element
 
 
@@ -101,7 +101,7 @@ class Space:
         """
         mesh, inner = self.mesh, self.element.order - 2
         means = values.copy()
-        shared = [(mesh.vertex_map, self.vertices, mesh.degree(barriers) > 0, np.arange(3))]
+        shared = [(mesh.vertex_map, self.vertices, mesh.valence(barriers) > 0, np.arange(3))]
         shared += [
             (mesh.edge_map, self.edges, barriers, 3 + node + inner * np.arange(3))
             for node in range(inner)

@@ -1,0 +1,53 @@
+"""Every named result at some points, or along a line."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rmplate._parallel import Comm
+from rmplate.output.csv_files import write_csv
+from rmplate.output.saving import FilePath
+from rmplate.results.quantities import quantity_named
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Probes:
+    """Results at points (n, 2), as probes["Mx"]."""
+
+    points: np.ndarray
+    values: dict[str, np.ndarray]
+    _comm: Comm = field(repr=False)
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.values[quantity_named(name).name]
+
+    def write(self, path: FilePath) -> None:
+        """Write a .csv file with a row for each point. Collective."""
+        write_csv(self._comm, path, self._columns())
+
+    def _columns(self) -> dict[str, Any]:
+        return {"x": self.points[:, 0], "y": self.points[:, 1], **self.values}
+
+
+@dataclass(frozen=True)
+class SectionLine(Probes):
+    """Results along a straight line, as line["Mx"]; they are NaN where it is off the plate."""
+
+    @property
+    def distance(self) -> np.ndarray:
+        return np.hypot(*(self.points - self.points[0]).T)
+
+    def plot(self, *names: str, ax: Any = None, path: FilePath | None = None) -> "Figure":
+        """Named results against the distance; those of one kind share their axes. Collective."""
+        from rmplate.output.plots.graphs import plot_line
+
+        return plot_line(
+            self._comm, self.distance, self.points, self.values, names or ("w",), ax, path
+        )
+
+    def _columns(self) -> dict[str, Any]:
+        return {"distance": self.distance, **super()._columns()}

@@ -1,0 +1,90 @@
+"""The result of a static solve."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from rmplate import _checks as checks
+from rmplate.analysis.envelope import Envelope
+from rmplate.analysis.operators import Operators
+from rmplate.analysis.reactions import Reactions
+from rmplate.analysis.solution import Solution
+from rmplate.errors import PlateError, warn_all
+from rmplate.output.report import result_tables
+from rmplate.output.tables import as_html, as_text
+from rmplate.results.reactions import reactions_of
+from rmplate.results.response import Response
+
+
+class Result(Response, Solution):
+    """The response to all loads together, to one load case, or to a combination of them.
+
+    The attributes `factors`, `reactions`, `balance`, `error_estimate`, `warnings` and `info`
+    and printing need no communication, so one rank may use them alone.
+
+    Example:
+        >>> result = rm.solve(plate)
+        >>> round(result.balance.load[0])
+        120000
+    """
+
+    @cached_property
+    def reactions(self) -> Reactions:
+        """One for each support or column."""
+        return Reactions(self._mesh.comm, reactions_of(self._problem, self._resultants))
+
+    @cached_property
+    def cases(self) -> dict[str, "Result"]:
+        """The result of each load case alone. Collective on first use."""
+        return {name: Result(self._solved, {name: 1.0}) for name in self._solved.cases}
+
+    def combine(self, factors: Mapping[str, float]) -> "Result":
+        """The sum of load cases times factors, like {"dead": 1.35, "live": 1.5}."""
+        if not isinstance(factors, Mapping) or not factors:
+            raise PlateError(
+                f"A combination maps load cases to factors, not {factors!r}.",
+                code="wrong-type",
+                argument="factors",
+            )
+        for name in factors:
+            checks.one_of("A load case", name, tuple(self._solved.cases))
+        checked = {n: checks.finite(f"The factor of {n!r}", f) for n, f in factors.items()}
+        result = Result(self._solved, checked)
+        warn_all(n for n in result._beyond_the_theory if n not in self._beyond_the_theory)
+        return result
+
+    def envelope(self, combinations: Any) -> Envelope:
+        """The bounds over combinations: a list of factors as for `combine`, or a dict of them."""
+        if isinstance(combinations, list | tuple):
+            combinations = {str(i): factors for i, factors in enumerate(combinations, start=1)}
+        if not isinstance(combinations, Mapping) or not combinations:
+            raise PlateError(
+                "An envelope needs combinations, like {'ULS': {'dead': 1.35, 'live': 1.5}}, "
+                f"not {combinations!r}.",
+                code="wrong-type",
+                argument="combinations",
+            )
+        return Envelope({name: self.combine(factors) for name, factors in combinations.items()})
+
+    @property
+    def forms(self) -> dict[tuple[str, str], Any]:
+        """The UFL of the method's bilinear forms, by (test, trial) field."""
+        return dict(self._discretisation.forms)
+
+    def operators(self) -> Operators:
+        """The PETSc matrix and vectors of the solved formulation, assembled anew."""
+        return Operators(self._discretisation, self.info.formulation, self.factors)
+
+    def report(self) -> None:
+        """Print the report once, from rank 0."""
+        if self._mesh.comm.rank == 0:
+            print(self, flush=True)
+
+    def __str__(self) -> str:
+        return as_text(result_tables(self))
+
+    def _repr_html_(self) -> str:
+        return as_html(result_tables(self))
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.info.method} on {self._mesh.cell_count} cells>"

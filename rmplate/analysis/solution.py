@@ -1,0 +1,83 @@
+"""What static results and mode shapes offer beyond single values: tables, pictures and files."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rmplate import _checks as checks
+from rmplate.analysis.probes import Probes, SectionLine
+from rmplate.errors import PlateError
+from rmplate.meshing.locate import search
+from rmplate.output.field_files import write_solutions
+from rmplate.output.saving import FilePath
+from rmplate.results.deformation import Deformation
+from rmplate.results.quantities import QUANTITIES, quantity_named
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Solution(Deformation):
+    """What a `Result` and a `Mode` share.
+
+    Methods are collective, and give the same answer on every rank. A point is (x, y); for an
+    (n, 2) array of points the answer has n rows.
+
+    Example:
+        >>> isinstance(result, rm.Solution)
+        True
+    """
+
+    def probes(self, points: Any) -> Probes:
+        """Every named result at the points."""
+        array = checks.points("A point", points)
+        values = self._at_points(array, self._sample_table)
+        return Probes(array, dict(zip(QUANTITIES, values.T)), self._mesh.comm)
+
+    def along(self, start: Any, end: Any, count: int = 101) -> SectionLine:
+        """Every named result at `count` points from `start` to `end`."""
+        ends = checks.point("The start of the line", start), checks.point("Its end", end)
+        points = np.linspace(*ends, checks.whole("count", count, least=2))
+        which, samples, found = search(self._mesh, points)
+        if not found.any():
+            raise PlateError(
+                f"The line from {checks.point_text(ends[0])} to {checks.point_text(ends[1])} "
+                "lies outside the plate. Check the coordinates and their units.",
+                code="outside-plate",
+            )
+        sampled = self._collect(len(points), which, samples, self._sample_table(samples))
+        values = np.where(found, sampled.T, np.nan)
+        return SectionLine(points, dict(zip(QUANTITIES, values)), self._mesh.comm)
+
+    def plot(
+        self,
+        name: str = "w",
+        *,
+        ax: Any = None,
+        path: FilePath | None = None,
+        title: str | None = None,
+        limits: tuple[float, float] | None = None,
+        cmap: Any = None,
+    ) -> "Figure":
+        """Filled contours of a named result, in a new figure or in `ax`, saved to `path` if given.
+
+        `limits` are the ends of the colour bar. Ranks other than 0 get a stand-in for the figure,
+        on which `savefig` and all else does nothing.
+        """
+        from rmplate.output.plots import canvas, contours
+
+        panel = contours.solution_panel(self, quantity_named(name), title, limits=limits, cmap=cmap)
+        return canvas.render(self._mesh.comm, [panel], ax, path)
+
+    def plot_deformed(
+        self, name: str = "w", *, ax: Any = None, path: FilePath | None = None
+    ) -> "Figure":
+        """The deformed shape in space, exaggerated, and coloured by a named result."""
+        from rmplate.output.plots import canvas, deformed
+
+        panel = deformed.deformed_panel(self, quantity_named(name))
+        return canvas.render(self._mesh.comm, [panel], ax, path)
+
+    def write(self, path: FilePath) -> None:
+        """Write every named result for ParaView, to a .vtu file, or to a .xdmf with its .h5."""
+        write_solutions(path, {"": self})

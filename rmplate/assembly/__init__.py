@@ -1,0 +1,1 @@
+"""What all elements share: rows, springs, constraints, and the equations."""

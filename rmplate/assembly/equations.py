@@ -1,0 +1,224 @@
+"""The equations of a plate on its supports, for any method. All of it is collective."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from rmplate._parallel import total
+from rmplate.assembly.columns import COLUMNS, column_constraints, column_springs
+from rmplate.assembly.discretisation import Discretisation
+from rmplate.assembly.rows import Rows
+from rmplate.assembly.springs import spring_blocks
+from rmplate.meshing.patches import patch_keys
+from rmplate.meshing.samples import EdgeSamples
+from rmplate.problem.loads import Applied
+from rmplate.problem.supports import EdgeSprings, HeldEdges, Placed, PlacedColumn, PlacedFoundation
+from rmplate.solvers.structure import Border, Structure
+from rmplate.solvers.system import Blocks, BlockSystem, Vectors, add_blocks
+
+
+class Equations:
+    """A dimensionless `system` in the free unknowns, and the ways to it and back.
+
+    A reaction is the residual of the unconstrained equations, tested with the three rigid motions
+    on the degrees of freedom that the support holds. Forces and moments then balance exactly.
+    """
+
+    def __init__(self, discretisation: Discretisation) -> None:
+        self.discretisation = discretisation
+        self.problem = problem = discretisation.problem
+        self._comm = problem.mesh.comm
+        self.warnings = problem.warnings + discretisation.warnings  # all, up to here
+        bases = dict(discretisation.bases)
+        blocks = discretisation.stiffness()
+        self._motions = discretisation.rigid_motions()
+        self._columns = problem.placed(PlacedColumn)
+        self._springs = {
+            support: spring_blocks(discretisation, support)
+            for support in problem.supports
+            if isinstance(support, PlacedFoundation | EdgeSprings)
+        }
+        supports: Blocks = {}
+        for springs in self._springs.values():
+            add_blocks(supports, springs)
+        if self._columns:
+            self._column_rows, bases[COLUMNS], idle = column_constraints(discretisation)
+            self.warnings += tuple(idle)
+            supports |= {(COLUMNS, name): rows for name, rows in self._column_rows.items()}
+            flexibility = [column.flexibility * (self._comm.rank == 0) for column in self._columns]
+            supports[COLUMNS, COLUMNS] = -sparse.diags_array(flexibility, format="csr", dtype=float)
+        add_blocks(blocks, supports)
+
+        self._tests = self._held_motions()
+        self._tested = _left_product(self._tests, blocks)
+        self.transforms = {name: basis.matrix * self._unit(name) for name, basis in bases.items()}
+        maps = {name: b.index_map for name, b in bases.items() if b.index_map.size_global}
+        self.system = BlockSystem(self._comm, maps, {})
+        self.system.blocks.update(self.reduce(blocks))
+        if type(discretisation).internal_forces is not Discretisation.internal_forces:
+            rest = BlockSystem(self._comm, maps, self.reduce(supports))
+            precise = partial(_precise_product, discretisation, self.transforms, rest)
+            self.system = replace(self.system, precise=precise)
+
+    def reduce(self, blocks: Blocks) -> Blocks:
+        """Blocks over degrees of freedom, in the system's unknowns. It empties `blocks`."""
+        reduced = {}
+        for row, column in list(blocks):
+            block = blocks.pop((row, column))
+            if row in self.system.maps and column in self.system.maps:
+                product = self.transforms[row].T.tocsr() @ (block @ self.transforms[column])
+                reduced[row, column] = product
+        return reduced
+
+    def structure(self) -> Structure:
+        border = self._column_border if COLUMNS in self.system.maps else None
+        return replace(
+            self.discretisation.structure(self.system), border=border, groups=self._groups
+        )
+
+    def load(self, case: str) -> Vectors:
+        """This rank's share of the forces of a load case, on every degree of freedom."""
+        forces = {name: np.zeros(matrix.shape[0]) for name, matrix in self.transforms.items()}
+        for applied in self.problem.loads:
+            if applied.case == case:
+                for name, part in self._forces(applied).items():
+                    forces[name] += part
+        if case == self.problem.settlement_case:
+            for support, springs in self._springs.items():
+                for name, rows in self._spring_rows(springs).items():
+                    forces[name] += support.settlement * rows[[0]].toarray()[0]
+            if self._columns and self._comm.rank == 0:
+                forces[COLUMNS] += [column.settlement for column in self._columns]
+        return forces
+
+    def right_side(self, case: str, forces: Vectors) -> np.ndarray:
+        settled = self._settlements(case)
+        shares = {}
+        for name in self.system.maps:
+            lifted = settled @ self._tested[name] if name in self._tested else 0
+            shares[name] = (forces[name] - lifted) @ self.transforms[name]
+        return self.system.flatten(shares)
+
+    def solution(self, unknowns: np.ndarray, case: str | None = None) -> Vectors:
+        """Every degree of freedom, from a flat vector of the system."""
+        free, settled = self.system.expand(unknowns), self._settlements(case)
+        values = {
+            name: matrix @ free[name] if name in free else np.zeros(matrix.shape[0])
+            for name, matrix in self.transforms.items()
+        }
+        for name, tests in self._tests.items():
+            values[name] += settled @ tests
+        return values
+
+    def reactions(self, case: str, forces: Vectors, solution: Vectors) -> np.ndarray:
+        """For each support, its force against the load and the first moments about the centre."""
+        supports = self.problem.supports
+        held = _apply(self._tests, forces) - _apply(self._tested, solution)
+        found: dict[Placed, np.ndarray] = {}
+        found.update(zip(self.problem.placed(HeldEdges), np.reshape(held, (-1, 3))))
+        for support, springs in self._springs.items():
+            rows = self._spring_rows(springs)
+            settlement = support.settlement * (case == self.problem.settlement_case)
+            sunk = {name: solution[name] - settlement * self._motions[name][:, 0] for name in rows}
+            found[support] = _apply(rows, sunk)
+        if self._columns:
+            arms = _apply(self._column_rows, self._motions)
+            found.update(zip(self._columns, solution[COLUMNS][:, None] * arms))
+        return total(self._comm, np.reshape([found[support] for support in supports], (-1, 3)))
+
+    def _forces(self, applied: Applied) -> Vectors:
+        discretisation, samples = self.discretisation, applied.samples
+        if applied.kind == "area":
+            rows = discretisation.deflection_rows(samples)
+        elif applied.kind == "moment":
+            assert isinstance(samples, EdgeSamples)
+            rows = discretisation.rotation_rows(samples, -samples.normals)
+        else:
+            sums = discretisation.reported_rows(samples, sparse.csr_array(samples.weights[None]))
+            return {name: row.toarray()[0] for name, row in sums.items()}
+        return {name: samples.weights @ block for name, block in rows.items()}
+
+    def _groups(self) -> Vectors:
+        entities = self.discretisation.entities()
+        keys, groups = patch_keys(self.problem.mesh), {}
+        for name in filter(entities.__contains__, self.system.maps):
+            basis = self.discretisation.bases[name].matrix.tocoo()
+            own = np.abs(basis.data) > 0.7  # an unknown's weight at its own place, on some axis
+            found = np.zeros(basis.shape[1])
+            found[basis.col[own]] = keys[entities[name][basis.row[own]]]
+            groups[name] = found
+        return groups
+
+    def _column_border(self) -> Border:
+        stiffness, springs = column_springs(self.discretisation, self._column_rows)
+        owned = self.system.maps[COLUMNS].size_local
+        scaled = (stiffness @ self.transforms[COLUMNS])[:owned] / self._unit(COLUMNS) ** 3
+        return Border(COLUMNS, scaled, self.reduce(springs))
+
+    def _unit(self, name: str) -> float:
+        if name != COLUMNS:
+            return self.discretisation.unit(name)
+        return float(np.sqrt(self.problem.sections.typical_rigidity / self.problem.mesh.area))
+
+    def _held_motions(self) -> Rows:
+        """Three rows a held line: the rigid motions on its share of the degrees of freedom."""
+        masks = [self.discretisation.held(support) for support in self.problem.placed(HeldEdges)]
+        tests = {}
+        for name, motions in self._motions.items():
+            held = [np.flatnonzero(mask.get(name, ())) for mask in masks]
+            dofs = np.concatenate([np.empty(0, dtype=int), *held])
+            lines = np.repeat(np.arange(len(held)), [len(found) for found in held])
+            shares = motions[dofs] / np.bincount(dofs)[dofs, None]
+            indices = (3 * lines[:, None] + np.arange(3)).ravel(), np.repeat(dofs, 3)
+            shape = 3 * len(masks), len(motions)
+            tests[name] = sparse.csr_array((shares.ravel(), _narrow(indices)), shape=shape)
+        return tests
+
+    def _settlements(self, case: str | None) -> np.ndarray:
+        """The multiples of the rows of `_held_motions` that make up the prescribed deflection."""
+        lines = self.problem.placed(HeldEdges)
+        amounts = np.ravel([(line.settlement, 0, 0) for line in lines])
+        return amounts * (case == self.problem.settlement_case)
+
+    def _spring_rows(self, springs: Blocks) -> Rows:
+        names = {name for pair in springs for name in pair}
+        return _left_product({n: sparse.csr_array(self._motions[n].T) for n in names}, springs)
+
+
+def _precise_product(
+    discretisation: Discretisation, transforms: Rows, supports: BlockSystem, flat: np.ndarray
+) -> np.ndarray:
+    """The system times a flat vector, with the plate's own part from the method."""
+    free = supports.expand(flat)
+    shares = {name: np.zeros_like(part) for name, part in free.items()}
+    names = [name for name in discretisation.bases if name in free]
+    if names:
+        forces = discretisation.internal_forces(
+            {name: transforms[name] @ free[name] for name in names}
+        )
+        shares |= {name: forces[name] @ transforms[name] for name in names}
+    return supports.flatten(shares) + supports.apply(flat)
+
+
+def _left_product(rows: Rows, blocks: Blocks) -> Rows:
+    """Rows times a symmetric matrix."""
+    product: Rows = {}
+    for (row, column), block in blocks.items():
+        parts = [(column, rows[row] @ block)] if row in rows else []
+        if row != column and column in rows:
+            parts.append((row, (block @ rows[column].T.tocsr()).T.tocsr()))
+        for name, part in parts:
+            product[name] = product[name] + part if name in product else part
+    return product
+
+
+def _apply(rows: Rows, vectors: Vectors) -> np.ndarray:
+    return np.sum([block @ vectors[name] for name, block in rows.items()], axis=0)
+
+
+def _narrow(indices: Iterable[np.ndarray]) -> tuple[np.ndarray, ...]:
+    """With 64-bit indices, SciPy would copy those of every matrix that these multiply."""
+    return tuple(index.astype(np.int32) for index in indices)

@@ -1,0 +1,85 @@
+"""Continuous linear fields from values that are constant in each cell."""
+
+import numpy as np
+from scipy import sparse
+
+from rmplate._parallel import ghost_sum, joined, total
+from rmplate.meshing.mesh import PlateMesh
+from rmplate.meshing.piecewise import Piecewise
+from rmplate.problem.problem import Problem
+
+
+class Recovery:
+    """Means at vertices inside the plate, and linear fits on its edges. Collective.
+
+    Nothing is smoothed across a wall, a line load or a change of section: a vertex on such a
+    barrier has a node for each sector between its barriers.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._mesh = mesh = problem.mesh
+        self.nodes, sector_points = _sectors(mesh, problem.barriers)
+        points = np.vstack([mesh.points, sector_points])
+        starts = np.arange(0, self.nodes.size + 1, 3, dtype=np.int32)
+        entries = np.repeat(mesh.areas, 3), self.nodes.ravel(), starts
+        self._patches = sparse.csc_array(entries, shape=(len(points), len(mesh.cells)))
+        self._areas = np.maximum(self._sum(self._patches.sum(axis=1)[:, None]), 1e-300)
+
+        # A mean belongs to the centre of its patch, which on an edge is not the vertex.
+        rim = np.append(mesh.valence(mesh.boundary) > 0, np.ones(len(sector_points), dtype=bool))
+        self._rim = np.flatnonzero(rim)
+        cells, corners = np.nonzero(rim[self.nodes])
+        here, there = np.repeat(self.nodes[cells, corners], 3), self.nodes[cells].ravel()
+        centres = self._means(mesh.centroids - mesh.centre)
+        arms = (centres[there] - (points[here] - mesh.centre)) / np.sqrt(self._areas[here])
+        terms = np.column_stack([np.ones(len(arms)), arms])
+        weights = self._areas[there, 0] / self._areas[here, 0]
+        pairs = sparse.csr_array((weights, (here, np.arange(len(here)))), (len(rim), len(here)))
+        products = (terms[:, :, None] * terms[:, None, :]).reshape(-1, 9)
+        normal = self._sum(pairs @ products)[self._rim].reshape(-1, 3, 3)
+        # Where the centres lie in one line, a little damping leaves the slope across it at zero.
+        normal += np.diag([1e-300, 1e-6, 1e-6])
+        intercept = np.linalg.inv(normal)[np.searchsorted(self._rim, here), 0]
+        shares = weights * np.einsum("ni,ni->n", intercept, terms)
+        self._fit = sparse.csr_array((shares, (here, there)), shape=(len(rim), len(rim)))
+
+    def __call__(self, values: np.ndarray) -> Piecewise:
+        """The field that follows values (cells, components)."""
+        means = self._means(values)
+        means[self._rim] = self._sum(self._fit @ means)[self._rim]
+        return Piecewise(1, self.nodes, means)
+
+    def _means(self, values: np.ndarray) -> np.ndarray:
+        return self._sum(self._patches @ values) / self._areas
+
+    def _sum(self, shares: np.ndarray) -> np.ndarray:
+        mesh, count = self._mesh, len(self._mesh.points)
+        if mesh.comm.size == 1:
+            return shares
+        return np.vstack(
+            [ghost_sum(mesh.vertex_map, shares[:count]), total(mesh.comm, shares[count:])]
+        )
+
+
+def _sectors(mesh: PlateMesh, barriers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The node of each corner of each cell, and the positions of the nodes after the vertices."""
+    on_barrier = mesh.valence(barriers) > 0
+    ends = mesh.owned_edges(barriers | mesh.boundary)
+    here, there = np.vstack([ends, ends[:, ::-1]])[on_barrier[ends.T.ravel()]].T
+
+    def keys(vertices: np.ndarray, towards: np.ndarray) -> np.ndarray:
+        """Complex numbers sort by vertex, then by the direction from it."""
+        return mesh.vertex_ids[vertices] + 1j * np.angle(
+            (towards - mesh.points[vertices]) @ [1, 1j]
+        )
+
+    cuts = joined(mesh.comm, keys(here, mesh.points[there]))
+    order = np.argsort(cuts)
+    cuts, positions = cuts[order], joined(mesh.comm, mesh.points[here])[order]
+    cells, corners = np.nonzero(on_barrier[mesh.cells])
+    asked = keys(mesh.cells[cells, corners], mesh.centroids[cells])
+    first, last = (np.searchsorted(cuts.real, asked.real, side) for side in ("left", "right"))
+    nodes = mesh.cells.copy()
+    sector = first + (np.searchsorted(cuts, asked) - first) % (last - first)
+    nodes[cells, corners] = len(mesh.points) + sector
+    return nodes, positions

@@ -1,0 +1,23 @@
+"""The matrices of foundations and elastic edges, from a method's rows."""
+
+from rmplate.assembly.discretisation import Discretisation
+from rmplate.assembly.rows import weighted_square
+from rmplate.meshing.samples import in_cells, on_edges
+from rmplate.problem.supports import EdgeSprings, PlacedFoundation
+from rmplate.solvers.system import Blocks, add_blocks
+
+
+def spring_blocks(
+    discretisation: Discretisation, support: PlacedFoundation | EdgeSprings
+) -> Blocks:
+    mesh, degree = discretisation.problem.mesh, discretisation.problem.degree
+    if isinstance(support, PlacedFoundation):
+        rule = in_cells(mesh, support.cells, 2 * degree)
+        return weighted_square(discretisation.deflection_rows(rule), support.modulus * rule.weights)
+    # A linear deflection may be continuous only at midpoints; springs elsewhere would lock it.
+    rule = on_edges(mesh, support.edges, 1 if degree == 1 else 2 * degree)
+    blocks = weighted_square(discretisation.deflection_rows(rule), support.stiffness * rule.weights)
+    rule = on_edges(mesh, support.edges, 2 * degree)
+    turning = discretisation.rotation_rows(rule, rule.normals)
+    add_blocks(blocks, weighted_square(turning, support.rotational_stiffness * rule.weights))
+    return blocks

@@ -1,0 +1,31 @@
+"""The connected pieces of a mesh."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from rmplate._parallel import global_indices, joined
+from rmplate.meshing.mesh import PlateMesh
+
+
+def label_components(mesh: PlateMesh) -> tuple[int, np.ndarray]:
+    """The number of pieces, and the piece of each cell. Cells join across edges. Collective."""
+    edges = mesh.cell_edges
+    count, labels = _components(len(mesh.edges), np.repeat(edges[:, 0], 2), edges[:, 1:].ravel())
+    # Edges of ghost cells alone come out as pieces of their own; drop them.
+    used = np.bincount(labels[edges[:, 0]], minlength=count) > 0
+    counts = mesh.comm.allgather(int(used.sum()))
+    labels = (np.cumsum(used) - 1 + sum(counts[: mesh.comm.rank]))[labels]
+
+    own_cells = np.bincount(edges.ravel(), minlength=len(mesh.edges))
+    between_ranks = np.flatnonzero((own_cells == 1) & ~mesh.boundary)
+    pairs = np.column_stack([global_indices(mesh.edge_map)[between_ranks], labels[between_ranks]])
+    pairs = joined(mesh.comm, pairs)
+    sides = pairs[np.argsort(pairs[:, 0]), 1]
+    count, merged = _components(sum(counts), sides[::2], sides[1::2])
+    return count, merged[labels[edges[:, 0]]]
+
+
+def _components(size: int, first: np.ndarray, second: np.ndarray) -> tuple[int, np.ndarray]:
+    links = sparse.csr_array((np.ones(len(first)), (first, second)), shape=(size, size))
+    return connected_components(links, directed=False)

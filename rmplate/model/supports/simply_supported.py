@@ -1,0 +1,38 @@
+"""A simply supported edge or wall."""
+
+from dataclasses import KW_ONLY, dataclass
+
+from rmplate.meshing.select import Selector
+from rmplate.model import _fields as fields
+from rmplate.model.supports.base import Support
+from rmplate.model.terms import HeldLines
+
+
+@dataclass(frozen=True)
+class SimplySupported(Support):
+    """No deflection along an edge or a wall.
+
+    Args:
+        on: A line group's name or number, a marker function of x, or a list of those. Left
+            out, the whole boundary.
+        hard: Whether it also stops the rotation along the line, like the support of handbooks.
+        settlement: A prescribed deflection of the support, a length.
+        name: Labels the reaction.
+
+    Example:
+        >>> support = rm.SimplySupported("wall", hard=False)
+    """
+
+    on: Selector = None
+    hard: bool = True
+    _: KW_ONLY
+    settlement: float = 0.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        fields.flag("hard", self.hard)
+
+    def _term(self) -> HeldLines:
+        return HeldLines(
+            self.on, deflection=True, along=bool(self.hard), settlement=self.settlement
+        )

@@ -1,0 +1,88 @@
+"""The few plain terms in which every support, load and mass says what it is on a mesh.
+
+`problem/` lays these on the mesh, and nothing there or above asks which kind an item is.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from rmplate.meshing.select import Selector
+from rmplate.model._fields import Point, Value
+
+
+@dataclass(frozen=True)
+class HeldLines:
+    """Lines on which the deflection, or the rotation along or across them, is prescribed."""
+
+    on: Selector
+    deflection: bool = False
+    along: bool = False
+    across: bool = False
+    settlement: float = 0.0
+
+
+@dataclass(frozen=True)
+class LineSprings:
+    """Springs per length, on the deflection and on the rotation across the lines."""
+
+    on: Selector
+    stiffness: float = 0.0
+    rotational_stiffness: float = 0.0
+    settlement: float = 0.0
+
+
+@dataclass(frozen=True)
+class AreaSprings:
+    """Springs per area, on the deflection."""
+
+    on: Selector
+    modulus: float
+    settlement: float = 0.0
+
+
+@dataclass(frozen=True)
+class PointConstraints:
+    """At each point, a constraint on the mean deflection of a footprint, with its own reaction."""
+
+    at: Any
+    size: Point | None
+    flexibility: float = 0.0
+    settlement: float = 0.0
+
+
+@dataclass(frozen=True)
+class OverArea:
+    """A value per area, or with `per_mass` one per mass of the plate."""
+
+    value: Value
+    on: Any = None  # a selector, or the corners of a patch
+    per_mass: bool = False
+
+
+@dataclass(frozen=True)
+class AlongLines:
+    """A value per length."""
+
+    value: Value
+    on: Any  # a selector, or the corners of a polyline
+
+
+@dataclass(frozen=True)
+class AtPoints:
+    """A value at each point, spread evenly over a footprint if there is one."""
+
+    value: Value
+    at: Any
+    size: Point | None
+
+
+@dataclass(frozen=True)
+class MomentAlongEdges:
+    """A sagging moment per length of the boundary."""
+
+    value: Value
+    on: Selector
+
+
+SupportTerm = HeldLines | LineSprings | AreaSprings | PointConstraints
+LoadTerm = OverArea | AlongLines | AtPoints | MomentAlongEdges

@@ -1,0 +1,63 @@
+"""Results along a section line."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from rmplate import _checks as checks
+from rmplate.errors import PlateError
+from rmplate.output.plots.canvas import Panel, render
+from rmplate._parallel import Comm
+from rmplate.results.quantities import Quantity, quantity_named
+from rmplate.output.saving import FilePath
+
+
+@dataclass(frozen=True)
+class Graph(Panel):
+    distance: np.ndarray
+    curves: dict[str, np.ndarray]
+    along: str
+    label: str
+
+    stacked = True
+
+    @property
+    def size(self) -> tuple[float, float]:
+        return 6.0, 2.8
+
+    def draw(self, ax: Any) -> None:
+        ax.axhline(0, color="black", linewidth=0.6)
+        for (name, values), style in zip(self.curves.items(), ["-", "--", "-.", ":"] * 2):
+            (line,) = ax.plot(self.distance, values, style, label=name)
+            if len(self.curves) == 1:
+                ax.fill_between(self.distance, values, color=line.get_color(), alpha=0.15, lw=0)
+        ax.set(xlabel=self.along, ylabel=self.label)
+        ax.margins(x=0)
+        ax.ticklabel_format(axis="y", scilimits=(-4, 5), useMathText=True)
+        ax.grid(color="0.9")
+        ax.set_axisbelow(True)
+        if len(self.curves) > 1:
+            ax.legend(frameon=False)
+
+
+def plot_line(comm: Comm, distance: np.ndarray, points: np.ndarray, values: Mapping[str, np.ndarray], names: Sequence[str], ax: Any, path: FilePath | None) -> Figure:
+    kinds: dict[str, list[Quantity]] = defaultdict(list)
+    for quantity in dict.fromkeys(map(quantity_named, names)):
+        kinds["face stresses" if quantity.stress else quantity.field].append(quantity)
+    if len(kinds) > 1 and comm.bcast(ax is not None):
+        raise PlateError(f"{', '.join(names)} have different units. Plot them without ax.", code="conflicting-arguments", argument="ax")
+    along = "distance from {} to {}".format(*map(checks.point_text, points[[0, -1]]))
+    graphs = [
+        Graph(
+            distance,
+            {quantity.name: values[quantity.name] for quantity in alike},
+            along,
+            alike[0].label if len(alike) == 1 else kind.replace("_", " "),
+        )
+        for kind, alike in kinds.items()
+    ]
+    return render(comm, graphs, ax, path)

@@ -1,0 +1,99 @@
+"""The model: its sections, supports and loads."""
+
+from collections.abc import Iterator
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from rmplate.meshing.data import LINES, POINTS, REGIONS
+from rmplate.meshing.mesh import PlateMesh
+from rmplate.model._fields import is_path, words
+from rmplate.model.loads.base import DEFAULT_CASE
+from rmplate.model.plate import Plate
+from rmplate.problem.loads import Applied
+from rmplate.problem.problem import Problem
+from rmplate.problem.supports import PlacedFoundation, PlacedColumn
+from rmplate.output.model_report import value_text
+from rmplate.output.plots.sketch import TINTS, Mark, around, sketch
+from rmplate.output.saving import FilePath
+from rmplate.output.surface import segments
+
+# By what a line holds: the deflection, the rotation along it, and that across it.
+_HELD_STYLES = {
+    (True, True, True): {"color": "black", "linewidth": 4.0},
+    (True, True, False): {"color": "#0072b2", "linewidth": 2.8},
+    (True, False, False): {"color": "#56b4e9", "linewidth": 2.8},
+    (False, False, True): {"color": "#009e73", "linewidth": 2.0},
+}
+_OTHER_LINE = {"color": "#8e6bbf", "linewidth": 1.6, "zorder": 4.5}
+_LOAD_COLOURS = ("#d55e00", "#b2182b", "#cc79a7", "#e69f00", "#8c510a")
+_HATCHES = ("////", "\\\\\\\\", "||||", "----")
+_BOX = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5], [-0.5, -0.5]])
+
+
+def plot_model(plate: Plate, ax: Any, path: FilePath | None) -> Figure:
+    problem = Problem(plate)
+    marks = [*_sections(problem), *_supports(problem)]
+    for applied, colour, hatch in zip(problem.loads, cycle(_LOAD_COLOURS), cycle(_HATCHES)):
+        marks += _load(plate.mesh, applied, colour, hatch)
+    return sketch(plate.mesh, marks, ax, path)
+
+
+def _sections(problem: Problem) -> Iterator[Mark]:
+    section: Any
+    for index, (section, tint) in enumerate(zip(problem.plate.sections, cycle(TINTS))):
+        label = f"{words(section)}, thickness {value_text(section.thickness)}"
+        outline = around(problem.mesh, problem.sections.zone == index)
+        yield Mark(label, REGIONS, outline, {"fc": tint, "ec": "0.5", "lw": 0.5})
+
+
+def _supports(problem: Problem) -> Iterator[Mark]:
+    placed: Any
+    for placed in problem.supports:
+        support = placed.support
+        kind = words(support) + ", soft" * (not getattr(support, "hard", True))
+        label = f"{support.name}: {kind}" if support.name else kind
+        if isinstance(placed, PlacedColumn):
+            style = {"color": "black", "marker": "s", "markersize": 4}
+            yield from _spots(label, placed.at[None], placed.size, style)
+        elif isinstance(placed, PlacedFoundation):
+            style = {"fc": "none", "ec": "#7a6a53", "lw": 0.6, "hatch": ".."}
+            yield Mark(label, REGIONS, around(problem.mesh, placed.cells), style)
+        else:
+            holds = tuple(getattr(placed, what, False) for what in ("deflection", "along", "across"))
+            look = _HELD_STYLES.get(holds, _OTHER_LINE)  # type: ignore[arg-type]
+            yield Mark(label, LINES, segments(problem.mesh, placed.edges), look)
+
+
+def _load(mesh: PlateMesh, applied: Applied, colour: str, hatch: str) -> list[Mark]:
+    load = applied.item
+    on = getattr(load._term(), "on", None)
+    label = words(load) + (f" {value_text(load.value)}" if hasattr(load, "value") else "")
+    label += f" ({load.case})" * (load.case != DEFAULT_CASE)
+    if applied.kind == "point":
+        return _spots(label, applied.points, applied.size, {"color": colour, "marker": "X", "ms": 7})
+    if applied.kind != "area":
+        ends = _chain(np.array(on)) if applied.edges is None else segments(mesh, applied.edges)
+        return [Mark(label, LINES, ends, {"color": colour, "linewidth": 1.5, "zorder": 5})]
+    if on is None:  # hatching the whole plate would hide the rest
+        return [Mark(f"{label}, all over", POINTS, np.empty((0, 2)), {})]
+    if is_path(on):
+        outline = _chain(np.array([*on, on[0]]))
+    else:
+        covered = np.bincount(applied.samples.cells, applied.extent, len(mesh.cells))
+        outline = around(mesh, covered > 1e-3 * mesh.areas)
+    return [Mark(label, REGIONS, outline, {"fc": "none", "ec": colour, "lw": 0.8, "hatch": hatch})]
+
+
+def _spots(label: str, points: np.ndarray, size: Any, style: dict[str, Any]) -> list[Mark]:
+    marks = [Mark(label, POINTS, points, style)]
+    if size is not None:
+        boxes = np.concatenate([_chain(point + _BOX * size) for point in points])
+        marks.append(Mark("", LINES, boxes, {"color": style["color"], "linewidth": 0.8}))
+    return marks
+
+
+def _chain(corners: np.ndarray) -> np.ndarray:
+    return np.stack([corners[:-1], corners[1:]], axis=1)

@@ -1,0 +1,81 @@
+"""What the report of a result says. Nothing here communicates."""
+
+from typing import TYPE_CHECKING, Any
+
+from rmplate.model.loads.base import DEFAULT_CASE
+from rmplate.results.extremes import Extreme
+from rmplate.output.tables import Table
+
+from rmplate.results.bounds import Bounds
+from rmplate.results.quantities import REPORTED
+from rmplate.results.response import Response
+
+
+def result_tables(result: Response) -> list[Table]:
+    info, mesh, balance = result.info, result.plate.mesh, result.balance
+    work = f"{info.iterations} iterations, " if info.solver != "direct" else ""
+    summary = [
+        f"{mesh.cell_count} cells, area {mesh.area:.6g}; {info.method}",
+        f"{info.unknowns} unknowns, {info.formulation} formulation, {info.solver} solver, {work}"
+        f"{info.seconds:.2f} s on {info.ranks} rank{'s' * (info.ranks > 1)}",
+        f"Error estimate {100 * result.error_estimate:.2g} % (cell moments, in the energy norm)",
+    ]
+    if result.factors != {DEFAULT_CASE: 1}:
+        summary.append(
+            "Loads: " + " + ".join(f"{f:g} {name}" for name, f in result.factors.items())
+        )
+    # Rounding error is shown as zero, so that it is not read as a force.
+    force = max(abs(reaction.force) for reaction in result.reactions)
+    moment = max(force * mesh.diameter, *(abs(m) for r in result.reactions for m in r.moment))
+
+    def resultant(values: Any) -> tuple[str, ...]:
+        scales = moment / mesh.diameter, moment, moment
+        return tuple(number(value, scale) for value, scale in zip(values, scales))
+
+    reactions = [
+        (r.name, place(r.at, mesh.diameter), *resultant((r.force, *r.moment)))
+        for r in result.reactions
+    ]
+    totals = [("loads", *resultant(balance.load)), ("reactions", *resultant(balance.reaction))]
+    columns = "force", "moment in x", "moment in y"
+    return [
+        Table("Plate", rows=[(line,) for line in summary]),
+        _extremes_table(result, mesh.diameter),
+        Table("Reactions", ("support", "centre", *columns), reactions),
+        Table(f"Balance about the centre: error {balance.error:.1e}", ("", *columns), totals),
+        Table("Warnings", rows=[(message,) for message in result.warnings]),
+    ]
+
+
+def envelope_tables(envelope: Bounds) -> list[Table]:
+    results = list(envelope.combinations.values())
+    forces = [(name, *map(number, bounds)) for name, bounds in envelope.reactions.items()]
+    warnings = dict.fromkeys(message for result in results for message in result.warnings)
+    return [
+        _extremes_table(envelope, results[0].plate.mesh.diameter),
+        Table("Reactions", ("support", "least force", "greatest force"), forces),
+        Table("Warnings", rows=[(message,) for message in warnings]),
+    ]
+
+
+def _extremes_table(source: Response | Bounds, diameter: float) -> Table:
+    def cells(extreme: Extreme) -> tuple[str, str]:
+        governs = f" in {extreme.combination}" if extreme.combination else ""
+        mark = "*" if extreme.singularity else " "
+        return number(extreme.value) + mark, place(extreme.at, diameter) + governs
+
+    found = {name: source.extremes(name) for name in REPORTED}
+    rows = [(name, *cells(low), *cells(high)) for name, (low, high) in found.items()]
+    marked = any(extreme.singularity for pair in found.values() for extreme in pair)
+    title = "Extremes" + " (* on a singularity)" * marked
+    return Table(title, ("result", "least ", "at", "greatest ", "at"), rows)
+
+
+def number(value: float, scale: float = 0.0) -> str:
+    return f"{value:.5g}" if abs(value) > 1e-7 * scale else "0"
+
+
+def place(at: tuple[float, float], diameter: float) -> str:
+    """A position, to about five digits of the plate's size."""
+    digits = 4 - int(f"{diameter:e}".split("e")[1])
+    return "({:.12g}, {:.12g})".format(*(round(x, digits) + 0.0 for x in at))

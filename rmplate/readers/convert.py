@@ -1,0 +1,149 @@
+"""Make a flat mesh of triangles from the contents of a file."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from rmplate import _checks as checks
+from rmplate.errors import Notice, PlateError
+from rmplate.meshing.data import LINES, POINTS, REGIONS, Group, MeshData, edge_keys
+from rmplate.meshing.limits import check_cell_count
+from rmplate.readers.contents import LINE, QUAD, TRIANGLE, Block, Contents, Label, damaged
+from rmplate.readers.faults import check_conformity
+from rmplate.readers.groups import node_set_groups, on_mesh, sides_of
+from rmplate.readers.plane import plane_axes
+
+
+def to_mesh_data(contents: Contents, notes: list[Notice]) -> MeshData:
+    blocks = [block for block in contents.blocks if len(block.nodes)]
+    faces = [block for block in blocks if block.shape >= TRIANGLE]
+    if not faces:
+        raise PlateError(
+            "The file has no triangles or quads. Mesh the surface; in Gmsh, also put it in a "
+            "physical group, since only those are saved once there are any.",
+            code="no-plate-in-file",
+        )
+    curved = any(block.order > 1 for block in faces)
+    count = sum(len(block.nodes) * (block.shape - 2) for block in faces)
+    check_cell_count(count * (4 if curved else 1), "The mesh")
+    if any(block.nodes.min() < 0 or block.nodes.max() >= len(contents.points) for block in blocks):
+        raise damaged("a cell uses a node that is not defined")
+
+    if contents.open_ended:
+        _note_loose_nodes(len(contents.points), blocks, notes)
+
+    points = _flat_points(contents.points, faces, notes)
+    data = _straight_mesh(points, blocks)
+    data.groups.extend(node_set_groups(contents.node_sets, points, faces))
+    data = _following_sides(data, faces, notes) if curved else on_mesh(data, notes)
+    data = _without_unused_points(data)
+    check_conformity(data, notes)
+    return data
+
+
+def _note_loose_nodes(count: int, blocks: list[Block], notes: list[Notice]) -> None:
+    used = np.bincount(np.concatenate([block.nodes.ravel() for block in blocks]))
+    if loose := count - np.count_nonzero(used):
+        notes.append(
+            Notice(
+                f"The file stops within its list of cells, and {loose} of its nodes are in none. "
+                "It may be truncated; check the plate's shape and area.",
+                code="possibly-truncated",
+            )
+        )
+
+
+def _flat_points(points: np.ndarray, faces: list[Block], notes: list[Notice]) -> np.ndarray:
+    points = np.pad(np.asarray(points, dtype=np.float64), ((0, 0), (0, 3 - points.shape[1])))
+    used = np.zeros(len(points), dtype=bool)
+    for block in faces:
+        used[block.nodes] = True
+    if not np.isfinite(points[used]).all():
+        raise damaged("a node's coordinates are not finite")
+    return np.where(used[:, None], points, 0) @ plane_axes(points[used], notes)
+
+
+def _straight_mesh(points: np.ndarray, blocks: list[Block]) -> MeshData:
+    """The triangles between the cells' corners."""
+    triangles, count = [], 0
+    members: dict[tuple[int, Label], list[np.ndarray]] = defaultdict(list)
+    for block in blocks:
+        corners = block.nodes[:, : block.shape].astype(np.int64)
+        if block.shape < TRIANGLE:
+            dim, items = (LINES, corners) if block.shape == LINE else (POINTS, corners[:, 0])
+            for label, rows in block.groups.items():
+                members[dim, label].append(items[rows])
+            continue
+        halves = _halves(points, corners) if block.shape == QUAD else corners[:, None]
+        # A quad with one node twice is a triangle.
+        real = (halves != np.roll(halves, 1, axis=2)).all(axis=2)
+        real[~real.any(axis=1)] = True
+        index = count + np.cumsum(real).reshape(real.shape) - 1
+        for label, rows in block.groups.items():
+            members[REGIONS, label].append(index[rows][real[rows]])
+        triangles.append(halves[real])
+        count += int(real.sum())
+    groups = [Group(dim, np.concatenate(parts), *label) for (dim, label), parts in members.items()]
+    return MeshData(points, np.vstack(triangles), [group for group in groups if len(group.members)])
+
+
+def _halves(points: np.ndarray, quads: np.ndarray) -> np.ndarray:
+    """Two triangles (n, 2, 3) for each quad, cut from its widest corner so that none folds."""
+    at = points[quads] @ np.array([1, 1j])
+    turns = (np.roll(at, -1, axis=1) - at) * (at - np.roll(at, 1, axis=1)).conj()
+    left = (turns.imag > 1e-9 * np.abs(turns)).sum(axis=1)
+    right = (turns.imag < -1e-9 * np.abs(turns)).sum(axis=1)
+    if (twisted := (left == 2) & (right == 2)).any():
+        where = checks.point_text(points[quads[np.argmax(twisted)]].mean(axis=0))
+        raise PlateError(
+            f"The quad near {where} is folded: its sides cross. Mend its node order.",
+            code="invalid-mesh",
+        )
+    turns = np.angle(turns) * np.where(left > right, 1, -1)[:, None]
+    # The margin makes rectangles all split the same way, whatever the rounding.
+    from_second = turns[:, 1::2].min(axis=1) < turns[:, ::2].min(axis=1) - 1e-6
+    quads = np.where(from_second[:, None], np.roll(quads, -1, axis=1), quads)
+    return quads[:, [[0, 1, 2], [0, 2, 3]]]
+
+
+def _following_sides(data: MeshData, faces: list[Block], notes: list[Notice]) -> MeshData:
+    """Split each triangle in four, through the middles of the higher-order cells' sides."""
+    count = len(data.points)
+    used = np.concatenate([block.nodes.ravel() for block in faces])
+    fine = on_mesh(data, notes, used).refined()
+    keys = np.unique(edge_keys(sides_of(data.triangles), count))  # the order of the new points
+    index = np.arange(len(fine.points))
+    for block in faces:
+        if block.order == 1:
+            continue
+        sides = sides_of(block.nodes[:, : block.shape])
+        inner = block.nodes[:, block.shape : block.shape * block.order].reshape(len(sides), -1)
+        real = sides[:, 0] != sides[:, 1]
+        sides, inner = sides[real], inner[real]
+        middles = count + np.searchsorted(keys, edge_keys(sides, count))
+        if block.order % 2 == 0:
+            index[middles] = inner[:, block.order // 2 - 1]
+        else:
+            along = data.points[np.column_stack([sides[:, 0], inner, sides[:, 1]])]
+            fine.points[middles] = _middle_weights(block.order) @ along
+    groups = [
+        group if group.dim == REGIONS else replace(group, members=index[group.members])
+        for group in fine.groups
+    ]
+    return on_mesh(MeshData(fine.points, index[fine.triangles], groups), notes)
+
+
+def _middle_weights(order: int) -> np.ndarray:
+    """The Lagrange polynomials of evenly spaced nodes, at the middle of the side."""
+    return np.linalg.inv(np.vander(np.linspace(-1, 1, order + 1)))[-1]
+
+
+def _without_unused_points(data: MeshData) -> MeshData:
+    used = np.bincount(data.triangles.ravel(), minlength=len(data.points)) > 0
+    index = np.cumsum(used) - 1
+    groups = [
+        group if group.dim == REGIONS else replace(group, members=index[group.members])
+        for group in data.groups
+    ]
+    return MeshData(data.points[used], index[data.triangles], groups)

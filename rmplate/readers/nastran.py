@@ -1,0 +1,161 @@
+"""Nastran bulk data, in small, large or free fields.
+
+meshio takes every GRID as Cartesian, whatever its system, so the cards are read here.
+"""
+
+import re
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+
+from rmplate.errors import PlateError
+from rmplate.readers.contents import (
+    LINE,
+    QUAD,
+    TRIANGLE,
+    Block,
+    Contents,
+    Label,
+    Numbering,
+    damaged,
+    rows_by_value,
+    solid,
+)
+from rmplate.readers.text import with_includes
+
+_INCLUDE = re.compile(r"^[ \t]*INCLUDE[ \t]*('[^']*'|\"[^\"]*\"|[ \t]\S+).*", re.I | re.M)
+_SHAPES = {  # with the highest order that the card allows
+    **dict.fromkeys(["CBAR", "CBEAM", "CROD", "CTUBE"], (LINE, 1)),
+    **dict.fromkeys(["CTRIA3", "CTRIAR", "CPLSTN3", "CPLSTS3", "CTRMEM"], (TRIANGLE, 1)),
+    **dict.fromkeys(["CTRIA6", "CPLSTN6", "CPLSTS6"], (TRIANGLE, 2)),
+    **dict.fromkeys(["CQUAD4", "CQUADR", "CSHEAR", "CPLSTN4", "CPLSTS4"], (QUAD, 1)),
+    **dict.fromkeys(["CQUAD8", "CQUAD9", "CQUAD", "CPLSTN8", "CPLSTS8"], (QUAD, 2)),
+}
+
+Cards = dict[str, list[list[str]]]  # the fields of the cards of each name
+
+
+def read_nastran(path: Path) -> Contents:
+    text = re.sub(r"\$.*", "", with_includes(path, _INCLUDE)).upper()
+    bulk, *ended = re.split(r"^[ \t]*ENDDATA", text, flags=re.M)
+    sections = re.split(r"^[ \t]*BEGIN\b.*", bulk, flags=re.M)
+    if len(sections) > 2:
+        raise PlateError(
+            "Superelements and modules are not read. Export the plate on its own.",
+            code="unread-feature",
+        )
+    if len(sections) == 2 and not ended:
+        raise damaged("BEGIN BULK has no ENDDATA")
+    cards = _cards(sections[-1])
+    for name in cards:
+        if re.match("CHEX|CTETRA|CPENTA|CPYRA", name):
+            raise solid(f"{name} elements")
+        if name not in _SHAPES and re.match("CTRI|CTRA|CQUAD|CQD|=", name):
+            raise PlateError(
+                f"{name} cards are not read. Export plain CTRIA3 or CQUAD4 cards.",
+                code="unread-feature",
+            )
+    if "GRID" not in cards:
+        raise PlateError(
+            "This is not Nastran bulk data: it has no GRID cards. Export it again.",
+            code="unknown-format",
+        )
+
+    grids = _table(cards["GRID"], 5)
+    numbering = Numbering(_whole(grids[:, 0]))
+    default_system = _table(cards.get("GRDSET", [[]]), 2)[0, 1]
+    systems = _whole(np.where(grids[:, 1] == "", default_system, grids[:, 1]))
+    points = _real(grids[:, 2:])
+    for system, rows in rows_by_value(systems).items():
+        points[rows] = _in_basic_system(points[rows], system, cards)
+    blocks = [
+        block for name in cards if name in _SHAPES for block in _blocks(name, cards, numbering)
+    ]
+    return Contents(points, blocks, open_ended=not ended)
+
+
+def _cards(bulk: str) -> Cards:
+    cards: Cards = defaultdict(list)
+    fields: list[str] = []
+    for line in filter(str.strip, bulk.expandtabs(8).split("\n")):
+        free = "," in line[:80]
+        head, *rest = line.split(",") if free else [line[:8]]
+        count, width = (4, 16) if "*" in head else (8, 8)
+        if not free:
+            rest = [line[start : start + width] for start in range(8, 72, width)]
+        elif len(rest) > count + 1:  # a long free line holds its continuations too
+            count = len(rest)
+        name = head.strip()
+        if name and name[0] not in "+*":
+            if re.match(r"(GRID|C[TQ]\w+)\*?\s+\S", name):
+                raise damaged(f"the fields of {line.strip()!r} are not 8 columns wide")
+            fields = []
+            cards[name.rstrip("* ")].append(fields)
+        fields += [word.strip() for word in [*rest, *[""] * count][:count]]
+    return dict(cards)
+
+
+def _table(cards: list[list[str]], width: int) -> np.ndarray:
+    return np.array([[*fields, *[""] * width][:width] for fields in cards])
+
+
+def _whole(fields: np.ndarray) -> np.ndarray:
+    return np.where(fields == "", "0", fields).astype(np.int64)
+
+
+def _real(fields: np.ndarray) -> np.ndarray:
+    """Nastran may write 1.5E-3 as 1.5-3 or 1.5D-3, and zero as a blank."""
+    text = ",".join(np.where(fields == "", "0", fields).ravel().tolist()).replace("D", "E")
+    words = re.sub(r"(?<=[\d.])(?=[+-])", "E", text).split(",")
+    return np.array(words, dtype=np.float64).reshape(fields.shape)
+
+
+def _blocks(name: str, cards: Cards, numbering: Numbering) -> list[Block]:
+    shape, highest = _SHAPES[name]
+    table = _table(cards[name], 2 + shape * highest)
+    properties, nodes = _whole(table[:, 1]), _whole(table[:, 2:])
+    blocks = []
+    # The nodes on the sides are optional.
+    for order, rows in rows_by_value(np.where(nodes.all(axis=1), highest, 1)).items():
+        found = rows_by_value(properties[rows])
+        groups: dict[Label, np.ndarray] = {(None, key): found[key] for key in found if key}
+        blocks.append(Block(shape, numbering.indices(nodes[rows, : shape * order]), order, groups))
+    return blocks
+
+
+def _in_basic_system(
+    points: np.ndarray, system: int, cards: Cards, within: tuple[int, ...] = ()
+) -> np.ndarray:
+    if system == 0:
+        return points
+    defined = {
+        int(fields[0]): (kind, _table([fields], 11)[0])
+        for kind in "RCS"
+        for fields in cards.get(f"CORD2{kind}", [])
+    }
+    if system not in defined or system in within:
+        raise PlateError(
+            f"GRID cards use the coordinate system {system}, which no CORD2R, CORD2C or CORD2S "
+            "card defines. Export the nodes in the basic system.",
+            code="unread-feature",
+        )
+    kind, fields = defined[system]
+    origin, on_z, in_xz = _in_basic_system(
+        _real(fields[2:]).reshape(3, 3), int(fields[1] or 0), cards, (*within, system)
+    )
+    y = np.cross(on_z - origin, in_xz - origin)
+    if not y.any():
+        raise damaged(f"the three points of coordinate system {system} lie in one line")
+    axes = np.array([np.cross(y, on_z - origin), y, on_z - origin])
+    return origin + _cartesian(points, kind) @ (axes / np.linalg.norm(axes, axis=1, keepdims=True))
+
+
+def _cartesian(points: np.ndarray, kind: str) -> np.ndarray:
+    if kind == "R":
+        return points
+    radius, theta, phi = points[:, 0], np.radians(points[:, 1]), np.radians(points[:, 2])
+    if kind == "C":
+        return np.column_stack([radius * np.cos(theta), radius * np.sin(theta), points[:, 2]])
+    across = radius * np.sin(theta)
+    return np.column_stack([across * np.cos(phi), across * np.sin(phi), radius * np.cos(theta)])

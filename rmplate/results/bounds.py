@@ -1,0 +1,51 @@
+"""The least and greatest values over several load combinations."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rmplate.meshing.samples import Samples
+from rmplate.results.extremes import Extremes
+from rmplate.results.quantities import Quantity
+from rmplate.results.response import Response
+
+_PICKS = {"min": np.minimum, "max": np.maximum}
+
+
+class Bounds:
+    def __init__(self, combinations: Mapping[str, Response]) -> None:
+        self.combinations: Mapping[str, Any] = combinations
+        self._first = next(iter(combinations.values()))
+
+    def bounds(self, name: str, points: Any) -> tuple[Any, Any]:
+        """The least and the greatest value of a named result at points. Collective."""
+        values = [result.value(name, points) for result in self.combinations.values()]
+        return np.min(values, axis=0), np.max(values, axis=0)
+
+    def extremes(self, name: str) -> Extremes:
+        """The extremes over the plate, each with the combination that governs. Collective."""
+        found = [
+            replace(extreme, combination=label)
+            for label, result in self.combinations.items()
+            for extreme in result.extremes(name)
+        ]
+        return Extremes(*(pick(found, key=lambda extreme: extreme.value) for pick in (min, max)))
+
+    @property
+    def reactions(self) -> dict[str, tuple[float, float]]:
+        """The least and the greatest force of each support, by name."""
+        return {
+            same[0].name: (min(r.force for r in same), max(r.force for r in same))
+            for same in zip(*(result.reactions for result in self.combinations.values()))
+        }
+
+    def _sample(self, quantities: Collection[Quantity], at: Samples) -> dict[str, np.ndarray]:
+        bounds: dict[str, np.ndarray] = {}
+        for result in self.combinations.values():
+            for name, values in result._sample_all(quantities, at).items():
+                for bound, pick in _PICKS.items():
+                    key = f"{name}_{bound}"
+                    bounds[key] = pick(bounds.get(key, values), values)
+        return bounds

@@ -1,0 +1,127 @@
+"""A deformed plate: its values at points, and their extremes."""
+
+from collections.abc import Collection, Iterable
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+from dolfinx import fem
+
+from rmplate import _checks as checks
+from rmplate._parallel import total
+from rmplate.assembly.discretisation import Fields
+from rmplate.meshing.locate import locate
+from rmplate.meshing.samples import Samples
+from rmplate.results.extremes import Extreme, Extremes, peak
+from rmplate.results.functions import as_function
+from rmplate.results.quantities import QUANTITIES, Quantity, quantity_named
+from rmplate.results.solved import Setting
+from rmplate.solvers.system import Vectors
+
+FIELDS = ("deflection", "rotation", "moments", "shear_forces")
+
+
+class Deformation:
+    """The values of a deformed plate, each worked out when it is first asked for.
+
+    Methods are collective, and give the same answer on every rank. A point is (x, y); for an
+    (n, 2) array of points the answer has n rows.
+    """
+
+    _vectors: Vectors  # every degree of freedom
+
+    def __init__(self, setting: Setting, cases: Collection[str] = ()) -> None:
+        self._setting, self._cases = setting, cases
+        self._discretisation = setting.discretisation
+        self._problem = problem = setting.discretisation.problem
+        self._mesh, self.plate = problem.mesh, problem.plate
+        self._extremes: dict[str, Extremes] = {}
+        self._sampled: dict[str, tuple[Samples, np.ndarray]] = {}
+
+    def deflection(self, points: Any) -> Any:
+        return self.value("w", points)
+
+    def rotation(self, points: Any) -> np.ndarray:
+        """(phi_x, phi_y), which in a thin plate is the slope of the deflection."""
+        return self._at_points(points, self._fields.rotation.at)
+
+    def moments(self, points: Any) -> np.ndarray:
+        """(Mx, My, Mxy) per length, sagging positive."""
+        return self._at_points(points, self._fields.moments.at)
+
+    def shear_forces(self, points: Any) -> np.ndarray:
+        """(Qx, Qy) per length."""
+        return self._at_points(points, self._fields.shear_forces.at)
+
+    def value(self, name: str, points: Any) -> Any:
+        """A result by name, such as "Mx", "M1", "Qx", "sigma_x" or "von_mises"."""
+        quantity = quantity_named(name)
+        found = self._at_points(points, lambda at: self._sample(quantity, at)[:, None])[..., 0]
+        return float(found) if found.ndim == 0 else found
+
+    def extremes(self, name: str) -> Extremes:
+        """The least and the greatest value of a named result, each with its position."""
+        quantity = quantity_named(name)
+        if quantity.name not in self._extremes:
+            samples, components = self._everywhere(quantity.field)
+            values = self._sample(quantity, samples, components)
+            found = (self._extreme(quantity, samples, values, sign) for sign in (-1, 1))
+            self._extremes[quantity.name] = Extremes(*found)
+        return self._extremes[quantity.name]
+
+    @cached_property
+    def functions(self) -> dict[str, fem.Function]:
+        """DOLFINx functions: "deflection", "rotation", "moments" and "shear_forces" as reported,
+        and the method's own unknowns, for CRP1 "phi", "w" and "zeta"."""
+        reported = {n: as_function(self._mesh, getattr(self._fields, n), n) for n in FIELDS}
+        return reported | self._discretisation.functions(self._vectors)
+
+    @cached_property
+    def _fields(self) -> Fields:
+        return self._discretisation.fields(self._vectors)
+
+    def _everywhere(self, name: str) -> tuple[Samples, np.ndarray]:
+        """Points that between them show a field's extremes, and its components there."""
+        if name not in self._sampled:
+            field = getattr(self._fields, name)
+            samples = field.sampling_points()
+            self._sampled[name] = samples, field.at(samples)
+        return self._sampled[name]
+
+    def _degree(self, quantity: Quantity) -> int:
+        return int(max(getattr(self._fields, quantity.field).degree, 1))
+
+    def _sample_table(self, at: Samples) -> np.ndarray:
+        return np.column_stack(list(self._sample_all(QUANTITIES.values(), at).values()))
+
+    def _sample_all(self, quantities: Iterable[Quantity], at: Samples) -> dict[str, np.ndarray]:
+        components = cache(lambda field: getattr(self._fields, field).at(at))
+        return {q.name: self._sample(q, at, components(q.field)) for q in quantities}
+
+    def _sample(
+        self, quantity: Quantity, samples: Samples, components: np.ndarray | None = None
+    ) -> np.ndarray:
+        if components is None:
+            components = getattr(self._fields, quantity.field).at(samples)
+        if quantity.stress:
+            components = self._problem.sections.face_stresses(samples, components)
+        return quantity.formula(components)
+
+    def _extreme(
+        self, quantity: Quantity, samples: Samples, values: np.ndarray, sign: int
+    ) -> Extreme:
+        value, at, size = peak(self._mesh, samples, sign * values)
+        cause = self._setting.singularities.near(quantity.field, at, size, self._cases)
+        return Extreme(sign * value + 0.0, (float(at[0]), float(at[1])), cause)
+
+    def _at_points(self, points: Any, sample: Any) -> np.ndarray:
+        array = checks.points("A point", points)
+        which, samples = locate(self._mesh, array)
+        values = self._collect(len(array), which, samples, sample(samples))
+        return values[0] if np.ndim(points) == 1 else values
+
+    def _collect(
+        self, count: int, which: np.ndarray, samples: Samples, values: np.ndarray
+    ) -> np.ndarray:
+        sums = [np.bincount(which, samples.weights * column, count) for column in values.T]
+        return total(self._mesh.comm, np.column_stack(sums))
