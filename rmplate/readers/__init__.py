@@ -1,6 +1,7 @@
 """Read a plate from a mesh file, or from a drawing that is then meshed."""
 
 import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from rmplate import _checks as checks
@@ -10,13 +11,34 @@ from rmplate.meshing.mesh import PlateMesh, default_comm
 
 
 def read_mesh(
-    path: str | os.PathLike[str], *, size: float | None = None, comm: Comm | None = None
+    path: str | os.PathLike[str],
+    *,
+    size: float | None = None,
+    comm: Comm | None = None,
+    layers: Mapping[str, str | Sequence[str]] | None = None,
+    scale: float = 1.0,
+    window: Sequence[Sequence[float]] | None = None,
 ) -> PlateMesh:
-    """The plate in a file, in the file's own length unit and with its groups. Collective.
+    """The plate in a file, with its groups. Collective; only rank 0 opens the file.
 
-    The ending of the name tells the format: .msh, .xdmf, .inp, .bdf, .vtu and others for a mesh,
-    .dxf or .step for an outline. An outline is meshed with cells about `size` across: by default,
-    the root of its area over 32. Only rank 0 opens the file.
+    Args:
+        path: The ending of the name tells the format: .msh, .xdmf, .inp, .bdf, .vtu and others
+            for a mesh, .dxf or .step for an outline, which is then meshed.
+        size: For an outline, about how far cells are across, in the scaled unit. By default, the
+            root of its area over 32.
+        comm: The ranks that share the mesh. By default, all.
+        layers: For DXF, which layers mean what.
+        scale: Multiplies the file's coordinates: 0.001 makes metres of millimetres.
+        window: For DXF, two opposite corners of the part of the drawing to read.
+
+    Example:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "slab.obj")
+        ...     _ = path.write_text("v 0 0 0\\nv 3000 0 0\\nv 0 2000 0\\nf 1 2 3\\n")
+        ...     mesh = rm.read_mesh(path, scale=0.001)
+        >>> round(mesh.area, 6)
+        3.0
     """
     from rmplate.readers.formats import read_file
 
@@ -25,10 +47,14 @@ def read_mesh(
             f"read_mesh needs the path of a file, not {path!r}.", code="wrong-type", argument="path"
         )
     size = None if size is None else checks.positive("size", size)
+    scale = checks.positive("scale", scale)
+    given = {"layers": layers, "window": window}
+    selection = {name: value for name, value in given.items() if value is not None}
     comm = default_comm(comm)
     notes: list[Notice] = []
     try:
-        mesh = PlateMesh.distribute(on_root(comm, lambda: read_file(Path(path), size, notes)), comm)
+        data = on_root(comm, lambda: read_file(Path(path), size, scale, selection, notes))
+        mesh = PlateMesh.distribute(data, comm)
     except PlateError as error:
         raise error._prefixed(os.fspath(path)) from error.__cause__
     # Every rank warns, so that all stop together where warnings are errors.

@@ -1,10 +1,14 @@
 """Choose the reader for a file."""
 
 import re
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from rmplate.errors import Notice, PlateError
 from rmplate.meshing.data import MeshData
+from rmplate.meshing.drawing import Drawing
 from rmplate.meshing.triangulate import triangulate
 from rmplate.readers.abaqus import read_abaqus
 from rmplate.readers.contents import damaged
@@ -16,7 +20,11 @@ from rmplate.readers.step import read_step
 from rmplate.readers.through_meshio import MESHIO_FORMATS, read_through_meshio
 from rmplate.readers.xdmf import read_xdmf
 
-_OUTLINES = {".dxf": read_dxf, ".step": read_step, ".stp": read_step}
+_OUTLINES: dict[str, Callable[..., Drawing]] = {
+    ".dxf": read_dxf,
+    ".step": read_step,
+    ".stp": read_step,
+}
 _MESHES = {
     **dict.fromkeys(MESHIO_FORMATS, read_through_meshio),
     **dict.fromkeys([".msh", ".msh2", ".msh4"], read_msh),
@@ -31,10 +39,16 @@ _ADVICE = {
 }
 
 
-def read_file(path: Path, size: float | None, notes: list[Notice]) -> MeshData:
-    """The mesh in a file. What the user should be warned of is added to `notes`."""
+def read_file(
+    path: Path, size: float | None, scale: float, selection: dict[str, Any], notes: list[Notice]
+) -> MeshData:
+    """The mesh in a file. What the user should be warned of is added to `notes`.
+
+    `selection` holds the arguments that pick a part of a DXF drawing.
+    """
     try:
-        return _read(path.expanduser(), size, notes)
+        data = _read(path.expanduser(), None if size is None else size / scale, selection, notes)
+        return replace(data, points=scale * data.points)
     except (PlateError, MemoryError):
         raise
     except OSError as error:
@@ -46,7 +60,9 @@ def read_file(path: Path, size: float | None, notes: list[Notice]) -> MeshData:
         raise damaged(re.sub(r"[\s.:]+$", "", f"{type(error).__name__}: {error}"[:200])) from error
 
 
-def _read(path: Path, size: float | None, notes: list[Notice]) -> MeshData:
+def _read(
+    path: Path, size: float | None, selection: dict[str, Any], notes: list[Notice]
+) -> MeshData:
     ending = path.suffix.lower()
     if not path.is_file():
         raise PlateError(
@@ -58,10 +74,17 @@ def _read(path: Path, size: float | None, notes: list[Notice]) -> MeshData:
             _ADVICE.get(ending, f"The name does not end in a known format. Use one of {known}."),
             code="unknown-format",
         )
+    if selection and ending != ".dxf":
+        name = next(iter(selection))
+        raise PlateError(
+            f"Only a DXF drawing is read with {name}, and this is not one. Leave {name} out.",
+            code="conflicting-arguments",
+            argument=name,
+        )
     if path.stat().st_size == 0:
         raise damaged("it is empty")
     if ending in _OUTLINES:
-        return triangulate(_OUTLINES[ending](path, size, notes), size)
+        return triangulate(_OUTLINES[ending](path, size, notes, **selection), size)
     if size is not None:
         raise PlateError(
             "The file is a mesh already, and size is for outlines (DXF, STEP). Leave size out; "
