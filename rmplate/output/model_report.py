@@ -1,16 +1,14 @@
 """A plate in words. Nothing here communicates."""
 
-import re
 from dataclasses import MISSING, fields, is_dataclass
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import ufl
 
 from rmplate.model._fields import words
 from rmplate.model.plate import Plate
 from rmplate.output.tables import Table
-
 
 
 def plate_tables(plate: Plate) -> list[Table]:

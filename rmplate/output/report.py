@@ -1,12 +1,11 @@
 """What the report of a result says. Nothing here communicates."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from rmplate.model.loads.base import DEFAULT_CASE
-from rmplate.results.extremes import Extreme
 from rmplate.output.tables import Table
-
 from rmplate.results.bounds import Bounds
+from rmplate.results.extremes import Extreme
 from rmplate.results.quantities import REPORTED
 from rmplate.results.response import Response
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from rmplate._parallel import total
+from rmplate.analysis.solution import Solution
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.samples import Samples, barycentric_gradients, in_cells
-from rmplate.results.solution import Solution
 from rmplate.verification.closed_forms import Manufactured
 
 Exact = Callable[[np.ndarray], np.ndarray]

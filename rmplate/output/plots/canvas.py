@@ -127,7 +127,9 @@ def render(
 def _draw_in(ax: Any, panel: Panel) -> Figure:
     if not isinstance(ax, Axes) or ax.name != panel.projection:
         raise PlateError(
-            f"ax must be Matplotlib axes with projection={panel.projection!r}, not {ax!r}.", code="wrong-type", argument="ax"
+            f"ax must be Matplotlib axes with projection={panel.projection!r}, not {ax!r}.",
+            code="wrong-type",
+            argument="ax",
         )
     panel.draw(ax)
     return cast(Figure, ax.figure.figure)

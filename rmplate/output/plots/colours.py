@@ -43,7 +43,9 @@ def colour_scale(
         return Scale(levels, matplotlib.colormaps.get_cmap(cmap or default), norm, extend)
     except (TypeError, ValueError):
         raise PlateError(
-            f"cmap must be a Matplotlib colour map like 'magma', not {cmap!r}.", code="wrong-type", argument="cmap"
+            f"cmap must be a Matplotlib colour map like 'magma', not {cmap!r}.",
+            code="wrong-type",
+            argument="cmap",
         ) from None
 
 
@@ -62,4 +64,8 @@ def _checked(limits: Any) -> tuple[float, float]:
         low, high = (checks.finite("Each of the limits", limit) for limit in limits)
         if low < high:
             return low, high
-    raise PlateError(f"limits must be (least, greatest) in that order, not {limits!r}.", code="out-of-range", argument="limits")
+    raise PlateError(
+        f"limits must be (least, greatest) in that order, not {limits!r}.",
+        code="out-of-range",
+        argument="limits",
+    )

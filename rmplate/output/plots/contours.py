@@ -2,22 +2,22 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rmplate.meshing.samples import Samples
-from rmplate.problem.problem import Problem
-from rmplate.problem.supports import PlacedColumn
 from rmplate.output.plots.canvas import Plan, draw_lines, render, set_title
 from rmplate.output.plots.colours import colour_scale
-from rmplate.results.quantities import Quantity, quantity_named
 from rmplate.output.report import number
 from rmplate.output.saving import FilePath
 from rmplate.output.surface import Surface, segments, surface
+from rmplate.problem.problem import Problem
+from rmplate.problem.supports import PlacedColumn
 from rmplate.results.deformation import Deformation
+from rmplate.results.quantities import Quantity, quantity_named
 
 _ENOUGH_TRIANGLES = 100_000  # more than these cannot be seen
 

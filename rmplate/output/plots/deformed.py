@@ -1,7 +1,7 @@
 """The deformed shape, in space."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
@@ -12,9 +12,9 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from rmplate.output.plots.canvas import Panel, draw_lines
 from rmplate.output.plots.colours import colour_scale
 from rmplate.output.plots.contours import divisions
-from rmplate.results.quantities import QUANTITIES, Quantity
 from rmplate.output.surface import Surface, segments, surface
 from rmplate.results.deformation import Deformation
+from rmplate.results.quantities import QUANTITIES, Quantity
 
 _TRIANGLES = 20_000  # each has one colour, so a coarse mesh is cut up to about this many
 _HEIGHT = 0.25  # of the deformed shape, as a share of the plate's longer side

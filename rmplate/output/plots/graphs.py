@@ -9,11 +9,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from rmplate import _checks as checks
+from rmplate._parallel import Comm
 from rmplate.errors import PlateError
 from rmplate.output.plots.canvas import Panel, render
-from rmplate._parallel import Comm
-from rmplate.results.quantities import Quantity, quantity_named
 from rmplate.output.saving import FilePath
+from rmplate.results.quantities import Quantity, quantity_named
 
 
 @dataclass(frozen=True)
@@ -44,12 +44,24 @@ class Graph(Panel):
             ax.legend(frameon=False)
 
 
-def plot_line(comm: Comm, distance: np.ndarray, points: np.ndarray, values: Mapping[str, np.ndarray], names: Sequence[str], ax: Any, path: FilePath | None) -> Figure:
+def plot_line(
+    comm: Comm,
+    distance: np.ndarray,
+    points: np.ndarray,
+    values: Mapping[str, np.ndarray],
+    names: Sequence[str],
+    ax: Any,
+    path: FilePath | None,
+) -> Figure:
     kinds: dict[str, list[Quantity]] = defaultdict(list)
     for quantity in dict.fromkeys(map(quantity_named, names)):
         kinds["face stresses" if quantity.stress else quantity.field].append(quantity)
     if len(kinds) > 1 and comm.bcast(ax is not None):
-        raise PlateError(f"{', '.join(names)} have different units. Plot them without ax.", code="conflicting-arguments", argument="ax")
+        raise PlateError(
+            f"{', '.join(names)} have different units. Plot them without ax.",
+            code="conflicting-arguments",
+            argument="ax",
+        )
     along = "distance from {} to {}".format(*map(checks.point_text, points[[0, -1]]))
     graphs = [
         Graph(

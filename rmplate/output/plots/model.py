@@ -12,13 +12,13 @@ from rmplate.meshing.mesh import PlateMesh
 from rmplate.model._fields import is_path, words
 from rmplate.model.loads.base import DEFAULT_CASE
 from rmplate.model.plate import Plate
-from rmplate.problem.loads import Applied
-from rmplate.problem.problem import Problem
-from rmplate.problem.supports import PlacedFoundation, PlacedColumn
 from rmplate.output.model_report import value_text
 from rmplate.output.plots.sketch import TINTS, Mark, around, sketch
 from rmplate.output.saving import FilePath
 from rmplate.output.surface import segments
+from rmplate.problem.loads import Applied
+from rmplate.problem.problem import Problem
+from rmplate.problem.supports import PlacedColumn, PlacedFoundation
 
 # By what a line holds: the deflection, the rotation along it, and that across it.
 _HELD_STYLES = {
@@ -62,7 +62,9 @@ def _supports(problem: Problem) -> Iterator[Mark]:
             style = {"fc": "none", "ec": "#7a6a53", "lw": 0.6, "hatch": ".."}
             yield Mark(label, REGIONS, around(problem.mesh, placed.cells), style)
         else:
-            holds = tuple(getattr(placed, what, False) for what in ("deflection", "along", "across"))
+            holds = tuple(
+                getattr(placed, what, False) for what in ("deflection", "along", "across")
+            )
             look = _HELD_STYLES.get(holds, _OTHER_LINE)  # type: ignore[arg-type]
             yield Mark(label, LINES, segments(problem.mesh, placed.edges), look)
 
@@ -73,7 +75,9 @@ def _load(mesh: PlateMesh, applied: Applied, colour: str, hatch: str) -> list[Ma
     label = words(load) + (f" {value_text(load.value)}" if hasattr(load, "value") else "")
     label += f" ({load.case})" * (load.case != DEFAULT_CASE)
     if applied.kind == "point":
-        return _spots(label, applied.points, applied.size, {"color": colour, "marker": "X", "ms": 7})
+        return _spots(
+            label, applied.points, applied.size, {"color": colour, "marker": "X", "ms": 7}
+        )
     if applied.kind != "area":
         ends = _chain(np.array(on)) if applied.edges is None else segments(mesh, applied.edges)
         return [Mark(label, LINES, ends, {"color": colour, "linewidth": 1.5, "zorder": 5})]
