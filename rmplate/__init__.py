@@ -1,100 +1,67 @@
 """Reissner-Mindlin plates for FEniCSx."""
 
-from rmplate import _environment  # noqa: F401  (must come first: it starts MPI and PETSc)
-from rmplate.analysis.buckling import buckle
-from rmplate.analysis.envelope import Envelope
-from rmplate.analysis.modes import Buckling, Mode, Vibration
-from rmplate.analysis.operators import Operators
-from rmplate.analysis.probes import Probes, SectionLine
-from rmplate.analysis.reactions import Reactions
-from rmplate.analysis.result import Result
-from rmplate.analysis.solution import Solution
-from rmplate.analysis.statics import solve
-from rmplate.analysis.vibration import vibrate
-from rmplate.assembly.method import Method
-from rmplate.errors import PlateError, PlateWarning, SolverError
-from rmplate.meshing.mesh import PlateMesh
-from rmplate.meshing.polygon import polygon
-from rmplate.meshing.shapes import disc, rectangle
-from rmplate.methods.arnold_falk import ArnoldFalk
-from rmplate.methods.crp1.method import CRP1
-from rmplate.methods.lovadina import Lovadina
-from rmplate.methods.p1_bubble import P1Bubble
-from rmplate.methods.tdnns.method import TDNNS
-from rmplate.model.loads.base import Load
-from rmplate.model.loads.edge_moment import EdgeMoment
-from rmplate.model.loads.line_load import LineLoad
-from rmplate.model.loads.point_load import PointLoad
-from rmplate.model.loads.pressure import Pressure
-from rmplate.model.loads.self_weight import SelfWeight
-from rmplate.model.masses import AreaMass, Mass, PointMass
-from rmplate.model.plate import Plate
-from rmplate.model.sections import General, Isotropic, Laminate, Orthotropic, Section
-from rmplate.model.supports.base import Support
-from rmplate.model.supports.clamped import Clamped
-from rmplate.model.supports.column import Column
-from rmplate.model.supports.elastic_edge import ElasticEdge
-from rmplate.model.supports.foundation import Foundation
-from rmplate.model.supports.simply_supported import SimplySupported
-from rmplate.model.supports.symmetry import Symmetry
-from rmplate.readers import read_mesh
-from rmplate.results.extremes import Extreme, Extremes
-from rmplate.results.reactions import Balance, Reaction
-from rmplate.results.solved import Info
+import typing as _typing
 
-__all__ = [
-    "CRP1",
-    "TDNNS",
-    "AreaMass",
-    "ArnoldFalk",
-    "Balance",
-    "Buckling",
-    "Clamped",
-    "Column",
-    "EdgeMoment",
-    "ElasticEdge",
-    "Envelope",
-    "Extreme",
-    "Extremes",
-    "Foundation",
-    "General",
-    "Info",
-    "Isotropic",
-    "Laminate",
-    "LineLoad",
-    "Load",
-    "Lovadina",
-    "Mass",
-    "Method",
-    "Mode",
-    "Operators",
-    "Orthotropic",
-    "P1Bubble",
-    "Plate",
-    "PlateError",
-    "PlateMesh",
-    "PlateWarning",
-    "PointLoad",
-    "PointMass",
-    "Pressure",
-    "Probes",
-    "Reaction",
-    "Reactions",
-    "Result",
-    "Section",
-    "SectionLine",
-    "SelfWeight",
-    "SimplySupported",
-    "Solution",
-    "SolverError",
-    "Support",
-    "Symmetry",
-    "Vibration",
-    "buckle",
-    "disc",
-    "polygon",
-    "read_mesh",
-    "rectangle",
-    "solve",
-    "vibrate",
-]
+from rmplate import _environment, _exports
+
+if _typing.TYPE_CHECKING:
+    # The public names, one a line. `_exports` reads this list, and imports each on first use.
+    from rmplate.analysis.buckling import buckle as buckle
+    from rmplate.analysis.envelope import Envelope as Envelope
+    from rmplate.analysis.modes import Buckling as Buckling
+    from rmplate.analysis.modes import Mode as Mode
+    from rmplate.analysis.modes import Vibration as Vibration
+    from rmplate.analysis.operators import Operators as Operators
+    from rmplate.analysis.probes import Probes as Probes
+    from rmplate.analysis.probes import SectionLine as SectionLine
+    from rmplate.analysis.reactions import Reactions as Reactions
+    from rmplate.analysis.result import Result as Result
+    from rmplate.analysis.solution import Solution as Solution
+    from rmplate.analysis.statics import solve as solve
+    from rmplate.analysis.vibration import vibrate as vibrate
+    from rmplate.assembly.method import Method as Method
+    from rmplate.errors import PlateError as PlateError
+    from rmplate.errors import PlateWarning as PlateWarning
+    from rmplate.errors import SolverError as SolverError
+    from rmplate.meshing.mesh import PlateMesh as PlateMesh
+    from rmplate.meshing.polygon import polygon as polygon
+    from rmplate.meshing.shapes import disc as disc
+    from rmplate.meshing.shapes import rectangle as rectangle
+    from rmplate.methods.arnold_falk import ArnoldFalk as ArnoldFalk
+    from rmplate.methods.crp1.method import CRP1 as CRP1
+    from rmplate.methods.lovadina import Lovadina as Lovadina
+    from rmplate.methods.p1_bubble import P1Bubble as P1Bubble
+    from rmplate.methods.tdnns.method import TDNNS as TDNNS
+    from rmplate.model.loads.base import Load as Load
+    from rmplate.model.loads.edge_moment import EdgeMoment as EdgeMoment
+    from rmplate.model.loads.line_load import LineLoad as LineLoad
+    from rmplate.model.loads.point_load import PointLoad as PointLoad
+    from rmplate.model.loads.pressure import Pressure as Pressure
+    from rmplate.model.loads.self_weight import SelfWeight as SelfWeight
+    from rmplate.model.masses import AreaMass as AreaMass
+    from rmplate.model.masses import Mass as Mass
+    from rmplate.model.masses import PointMass as PointMass
+    from rmplate.model.plate import Plate as Plate
+    from rmplate.model.sections import General as General
+    from rmplate.model.sections import Isotropic as Isotropic
+    from rmplate.model.sections import Laminate as Laminate
+    from rmplate.model.sections import Orthotropic as Orthotropic
+    from rmplate.model.sections import Section as Section
+    from rmplate.model.supports.base import Support as Support
+    from rmplate.model.supports.clamped import Clamped as Clamped
+    from rmplate.model.supports.column import Column as Column
+    from rmplate.model.supports.elastic_edge import ElasticEdge as ElasticEdge
+    from rmplate.model.supports.foundation import Foundation as Foundation
+    from rmplate.model.supports.simply_supported import SimplySupported as SimplySupported
+    from rmplate.model.supports.symmetry import Symmetry as Symmetry
+    from rmplate.readers import read_mesh as read_mesh
+    from rmplate.results.extremes import Extreme as Extreme
+    from rmplate.results.extremes import Extremes as Extremes
+    from rmplate.results.reactions import Balance as Balance
+    from rmplate.results.reactions import Reaction as Reaction
+    from rmplate.results.solved import Info as Info
+else:
+    __all__, __getattr__, __dir__ = _exports.on_first_use(globals())
+
+if not _environment.is_command():  # which first looks for mistakes that need no DOLFINx
+    _environment.start()

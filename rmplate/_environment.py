@@ -1,9 +1,11 @@
 """Start MPI and PETSc in the order that they need, or say what is missing."""
 
 import os
+import re
 import sys
 import warnings
-from typing import Any
+from functools import cache
+from pathlib import Path
 
 from rmplate.errors import PlateWarning
 
@@ -14,8 +16,21 @@ _MISSING = """rmplate needs DOLFINx 0.11 with petsc4py, and could not import it 
 # PETSc would answer these itself, though they are meant for the user's script.
 _SCRIPT_FLAGS = {"-h", "-help", "-v", "-version"}
 
+# The PETSc options of the command line, which reach rmplate's solvers without their prefix.
+command_line: dict[str, str | None] = {}
 
-def _start() -> None:
+
+def is_command() -> bool:
+    """Whether this process is `rmplate` or `python -m rmplate`. Ask while the package loads."""
+    words = sys.argv or [""]
+    if words[0] == "-m":  # Python is still looking for the module
+        return sys.orig_argv[-len(words)] in ("rmplate", "-mrmplate")
+    return Path(words[0]).name == "rmplate"
+
+
+@cache
+def start() -> None:
+    """Collective, the first time."""
     try:
         from mpi4py import MPI  # the binary wheel needs MPI loaded before PETSc
 
@@ -44,22 +59,22 @@ def _start() -> None:
         warnings.filterwarnings("ignore", category=PlateWarning, append=True)
     if not PETSc.Options().hasName("options_left"):
         PETSc.Options().setValue("options_left", 0)  # or a script's own flags are listed at exit
-    if started_before:
-        _adopt_command_line(arguments[1:], PETSc.Options())
+    command_line.update(_options_in(arguments[1:]))
+    if started_before:  # PETSc missed them because DOLFINx was imported first
+        for key, value in command_line.items():
+            if not PETSc.Options().hasName(key):
+                PETSc.Options().setValue(key, value)
         if PETSc.Options().hasName("log_view"):
             PETSc.Log.begin()
 
 
-def _adopt_command_line(words: list[str], options: Any) -> None:
-    """Give PETSc the options that it missed because DOLFINx was imported first."""
-    for word, following in zip(words, [*words[1:], ""]):
-        if _is_option(word) and not options.hasName(word):
-            value = None if _is_option(following) or not following else following
-            options.setValue(word, value)
+def _options_in(words: list[str]) -> dict[str, str | None]:
+    return {
+        word[1:]: None if _is_option(following) or not following else following
+        for word, following in zip(words, [*words[1:], ""])
+        if _is_option(word)
+    }
 
 
 def _is_option(word: str) -> bool:
-    return word.startswith("-") and word[1:2].isalpha()
-
-
-_start()
+    return re.fullmatch(r"-[A-Za-z][\w-]*", word, re.ASCII) is not None

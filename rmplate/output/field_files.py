@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 from xml.etree import ElementTree
 
 import numpy as np
@@ -12,10 +11,10 @@ from rmplate._parallel import on_root
 from rmplate.errors import PlateError
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.samples import Samples
-from rmplate.results.quantities import QUANTITIES, quantity_named
 from rmplate.output.saving import FilePath, checked_path, replacing
 from rmplate.output.surface import Sampler, Surface, surface
 from rmplate.results.deformation import Deformation
+from rmplate.results.quantities import QUANTITIES, quantity_named
 
 FIELD_SUFFIXES = (".xdmf", ".vtu")
 
@@ -27,7 +26,10 @@ def write_solutions(
     quantities = [quantity_named(name) for name in names]
     prefixes = [re.sub(r"\W+", "_", label) + "_" * bool(label) for label in solutions]
     if not solutions or len(set(prefixes)) < len(prefixes):
-        raise PlateError(f"The labels {list(solutions)} must differ in their letters or digits.", code="duplicate-name")
+        raise PlateError(
+            f"The labels {list(solutions)} must differ in their letters or digits.",
+            code="duplicate-name",
+        )
 
     def sample(samples: Samples) -> dict[str, np.ndarray]:
         return {
@@ -72,7 +74,11 @@ def _write_xdmf(path: Path, found: Surface) -> None:
 
     companion = path.with_suffix(".h5")
     if ":" in path.name:
-        raise PlateError(f"XDMF cannot refer to a file with a colon in its name: {path}.", code="unknown-format", argument="path")
+        raise PlateError(
+            f"XDMF cannot refer to a file with a colon in its name: {path}.",
+            code="unknown-format",
+            argument="path",
+        )
     points, fields = _arrays(found)
     root = ElementTree.Element("Xdmf", Version="3.0")
     add = ElementTree.SubElement

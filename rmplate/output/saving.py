@@ -16,11 +16,15 @@ PICTURE_SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".t
 
 def checked_path(path: Any, suffixes: Collection[str]) -> Path:
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
-        raise PlateError(f"Expected the path of a file, not {path!r}.", code="wrong-type", argument="path")
+        raise PlateError(
+            f"Expected the path of a file, not {path!r}.", code="wrong-type", argument="path"
+        )
     if Path(path).suffix.lower() not in suffixes:
         raise PlateError(
             f"Cannot tell a format from the name {os.fspath(path)!r}. "
-            f"End it with one of: {', '.join(suffixes)}.", code="unknown-format", argument="path"
+            f"End it with one of: {', '.join(suffixes)}.",
+            code="unknown-format",
+            argument="path",
         )
     return Path(path).expanduser()
 
@@ -41,7 +45,8 @@ def replacing(*paths: Path) -> Iterator[list[Path]]:
     except OSError as error:
         raise PlateError(
             f"Cannot write {paths[-1]}: {error.strerror or error}. Choose another place, or check "
-            "the permissions and the free space.", code="write-failed"
+            "the permissions and the free space.",
+            code="write-failed",
         ) from error
 
 
