@@ -54,7 +54,7 @@ def buckle(
     play no part. Collective.
     """
     start = perf_counter()
-    method, _ = choose(method, None, "direct")
+    method = choose(method, None, "direct").method
     method._require("buckling")
     count, options = checks.whole("count", count, least=1), checked_options(petsc_options)
     problem = Problem(plate, method._degree, loaded=False)

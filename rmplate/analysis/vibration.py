@@ -45,7 +45,7 @@ def vibrate(
     loads play no part. Each rigid motion that the supports leave free is a mode of frequency 0.
     """
     start = perf_counter()
-    method, _ = choose(method, None, "direct")
+    method = choose(method, None, "direct").method
     method._require("vibration")
     count, options = checks.whole("count", count, least=1), checked_options(petsc_options)
     added = listed("masses", masses, Mass, "PointMass(80, at=(2, 1))")

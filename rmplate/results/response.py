@@ -1,33 +1,26 @@
-"""The values of a static result: a sum of solved load cases, times factors."""
+"""The values of a static result: its reactions, balance and warnings."""
 
 from collections.abc import Sequence
 from functools import cached_property
 
-import numpy as np
-
 from rmplate.errors import Notice
 from rmplate.results import cautions
-from rmplate.results.deformation import Deformation
+from rmplate.results.combination import Combination
 from rmplate.results.estimate import estimate_error
 from rmplate.results.quantities import REPORTED
 from rmplate.results.reactions import Balance, Reaction, balance, reactions_of
 from rmplate.results.solved import Solved
-from rmplate.solvers.system import Vectors
-
-_ROUNDING = 1e-5  # moments below this share of the loads' size are rounding error
 
 
-class Response(Deformation):
+class Response(Combination):
     """It works out nothing until it is asked.
 
     On several ranks one rank cannot do that alone, so there it prepares what its report needs.
     """
 
     def __init__(self, solved: Solved, factors: dict[str, float]) -> None:
-        super().__init__(solved, [name for name in factors if factors[name]])
-        self._solved, self.factors, self.info = solved, factors, solved.info
-        self._parts = [(factor, solved.cases[name]) for name, factor in factors.items()]
-        self._settled = factors.get(self._problem.settlement_case, 0.0)
+        super().__init__(solved, factors)
+        self.info = solved.info
         if self._mesh.comm.size > 1:
             self._prepare_report()
 
@@ -43,7 +36,7 @@ class Response(Deformation):
     @cached_property
     def error_estimate(self) -> float:
         """The relative error of the cells' moments, in the energy norm."""
-        return estimate_error(self._problem, self._fields, _ROUNDING * self._loads[3])
+        return estimate_error(self._problem, self._fields, self._negligible_moment)
 
     @cached_property
     def warnings(self) -> tuple[Notice, ...]:
@@ -52,35 +45,13 @@ class Response(Deformation):
             *self._solved.warnings,
             *cautions.coarse_mesh(self.error_estimate),
             *self._beyond_the_theory,
-            *cautions.singular_extremes(self, _ROUNDING * self._loads[3]),
+            *cautions.singular_extremes(self, self._negligible_moment),
         )
 
     @cached_property
     def _beyond_the_theory(self) -> tuple[Notice, ...]:
         """The warnings that these very factors may bring about."""
         return (*cautions.large_deflection(self), *cautions.lift_off(self, self._settled))
-
-    @cached_property
-    def _vectors(self) -> Vectors:  # type: ignore[override]
-        return {
-            name: np.sum([factor * case.vectors[name] for factor, case in self._parts], axis=0)
-            for name in self._parts[0][1].vectors
-        }
-
-    @cached_property
-    def _resultants(self) -> np.ndarray:
-        return np.sum([factor * case.reactions for factor, case in self._parts], axis=0)
-
-    @cached_property
-    def _loads(self) -> np.ndarray:
-        """Their force, first moments and size."""
-        loads = np.sum([case.loads * [f, f, f, abs(f)] for f, case in self._parts], axis=0)
-        # Supports that all settle alike cause no force but rounding error; measure that against
-        # a small part of what bending the plate so far would take.
-        problem = self._problem
-        sunk = abs(self._settled) * max(abs(support.settlement) for support in problem.supports)
-        loads[3] += 1e-2 * sunk * problem.sections.typical_rigidity / self._mesh.area
-        return loads
 
     def _prepare_report(self) -> None:
         for name in REPORTED:

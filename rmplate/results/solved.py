@@ -51,3 +51,9 @@ class Solved(Setting):
     """That of a static solve, with its load cases."""
 
     cases: dict[str, SolvedCase]
+
+    @property
+    def loadings(self) -> list[dict[str, float]]:
+        """The factors of each loading that a tolerance holds for: all cases, and each alone."""
+        alone = [{name: 1.0} for name in self.cases] if len(self.cases) > 1 else []
+        return [dict.fromkeys(self.cases, 1.0), *alone]

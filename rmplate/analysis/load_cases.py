@@ -1,0 +1,52 @@
+"""Every load case of a plate, on its own mesh."""
+
+from time import perf_counter
+
+import numpy as np
+
+from rmplate.analysis.choices import Choice
+from rmplate.assembly.equations import Equations
+from rmplate.errors import Notice
+from rmplate.model.plate import Plate
+from rmplate.problem.loads import resultant
+from rmplate.problem.problem import Problem
+from rmplate.problem.stability import require_stable
+from rmplate.results.solved import Info, Solved, SolvedCase
+from rmplate.solvers.linear import solve_linear
+
+
+def solve_cases(plate: Plate, choice: Choice) -> Solved:
+    """Collective."""
+    start = perf_counter()
+    method, formulation = choice.method, choice.formulation
+    problem = Problem(plate, method._degree)
+    require_stable(problem)
+
+    equations = Equations(method._discretise(problem))
+    forces = {case: equations.load(case) for case in problem.cases}
+    sides = [equations.right_side(case, forces[case]) for case in problem.cases]
+    assembled = perf_counter()
+    outcome = solve_linear(
+        equations.system, equations.structure(), sides, formulation, choice.solver, choice.options
+    )
+    end = perf_counter()
+
+    cases = {}
+    for case, unknowns in zip(problem.cases, outcome.solutions):
+        vectors = equations.solution(unknowns, case)
+        loads = [resultant(problem.mesh, a) for a in problem.loads if a.case == case]
+        reactions = equations.reactions(case, forces[case], vectors)
+        cases[case] = SolvedCase(vectors, np.sum([np.zeros(4), *loads], axis=0), reactions)
+
+    comm = problem.mesh.comm
+    seconds = comm.bcast((end - start, end - assembled))
+    work = outcome.solver, outcome.iterations, outcome.unknowns, comm.size
+    info = Info(method, formulation, *work, *seconds)
+    warnings = (*equations.warnings, *_unloaded(problem), *outcome.warnings)
+    return Solved(equations.discretisation, info, warnings, cases)
+
+
+def _unloaded(problem: Problem) -> list[Notice]:
+    if problem.loads or any(support.settlement for support in problem.supports):
+        return []
+    return [Notice("The plate has no load, so every result is zero.", code="no-load")]

@@ -1,0 +1,47 @@
+"""A sum of solved load cases, times factors."""
+
+from functools import cached_property
+
+import numpy as np
+
+from rmplate.results.deformation import Deformation
+from rmplate.results.solved import Solved
+from rmplate.solvers.system import Vectors
+
+_ROUNDING = 1e-5  # moments below this share of the loads' size are rounding error
+
+
+class Combination(Deformation):
+    """Its fields, and the resultants of its loads and reactions. Making one costs nothing."""
+
+    def __init__(self, solved: Solved, factors: dict[str, float]) -> None:
+        super().__init__(solved, [name for name in factors if factors[name]])
+        self._solved, self.factors = solved, factors
+        self._parts = [(factor, solved.cases[name]) for name, factor in factors.items()]
+        self._settled = factors.get(self._problem.settlement_case, 0.0)
+
+    @property
+    def _negligible_moment(self) -> float:
+        return float(_ROUNDING * self._loads[3])
+
+    @cached_property
+    def _vectors(self) -> Vectors:  # type: ignore[override]
+        return {
+            name: np.sum([factor * case.vectors[name] for factor, case in self._parts], axis=0)
+            for name in self._parts[0][1].vectors
+        }
+
+    @cached_property
+    def _resultants(self) -> np.ndarray:
+        return np.sum([factor * case.reactions for factor, case in self._parts], axis=0)
+
+    @cached_property
+    def _loads(self) -> np.ndarray:
+        """Their force, first moments and size."""
+        loads = np.sum([case.loads * [f, f, f, abs(f)] for f, case in self._parts], axis=0)
+        # Supports that all settle alike cause no force but rounding error; measure that against
+        # a small part of what bending the plate so far would take.
+        problem = self._problem
+        sunk = abs(self._settled) * max(abs(support.settlement) for support in problem.supports)
+        loads[3] += 1e-2 * sunk * problem.sections.typical_rigidity / self._mesh.area
+        return loads
