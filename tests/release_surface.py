@@ -1,0 +1,160 @@
+"""What programs can depend on: names, arguments, flags, JSON keys, files and their columns.
+
+To pin a release, run this in an empty folder with that release on the path:
+
+    python tests/release_surface.py tests/project/release/surface.json
+"""
+
+import inspect
+import io
+import json
+import sys
+from contextlib import redirect_stdout, suppress
+from pathlib import Path
+from unittest.mock import patch
+
+import meshio
+import typer
+
+import rmplate as rm
+from rmplate.cli.main import app, main
+from rmplate.verification.run import Check
+
+RELEASE = Path(__file__).resolve().parent / "project" / "release"
+NEVER_BUILT_BY_USERS = {"Result", "Mode", "Vibration", "Buckling"}
+# The default files, which the stored case does not ask for.
+PLAIN_CASE = """\
+probes = [[0.5, 0.5]]
+mesh = { rectangle = [1.0, 1.0], size = 0.125 }
+section = { E = 1e9, nu = 0.3, thickness = 0.01, density = 1000 }
+supports = [{ type = "clamped" }]
+loads = [{ type = "pressure", value = 1.0 }]
+vibration = { count = 1 }
+buckling = { Nx = -1.0 }
+"""
+COMMANDS = [
+    "solve stored.toml --output stored",
+    "inspect stored.toml",
+    "solve plain.toml",
+    "vibrate plain.toml",
+    "buckle plain.toml",
+    "verify",
+]
+
+
+def arguments(function):
+    """Like ["plate", "solver='auto'", "*", "path=None"]."""
+    found = []
+    for argument in inspect.signature(function).parameters.values():
+        if argument.kind is argument.KEYWORD_ONLY and "*" not in found:
+            found.append("*")
+        found.append(str(argument.replace(annotation=argument.empty)))
+    return found
+
+
+def functions_and_classes():
+    return {
+        name: arguments(item) if has_arguments(name, item) else None
+        for name in rm.__all__
+        for item in [getattr(rm, name)]
+    }
+
+
+def has_arguments(name, item):
+    is_exception = isinstance(item, type) and issubclass(item, Exception)
+    return callable(item) and not is_exception and name not in NEVER_BUILT_BY_USERS
+
+
+def objects():
+    """One of each thing that users make or are handed."""
+    section = rm.Isotropic(1e9, 0.3, 0.01, density=1000)
+    plate = rm.Plate(rm.rectangle(1, 1, 1 / 12), section, rm.Clamped(), rm.Pressure(1))
+    result, vibration = rm.solve(plate), rm.vibrate(plate, count=1)
+    with result.operators() as operators:
+        yield "operators", operators
+    yield from {
+        "mesh": plate.mesh,
+        "plate": plate,
+        "section": section,
+        "method": rm.CRP1(),
+        "result": result,
+        "info": result.info,
+        "balance": result.balance,
+        "reactions": result.reactions,
+        "reaction": result.reactions[0],
+        "extremes": result.extremes("w"),
+        "extreme": result.extremes("w").max,
+        "probes": result.probes([(0.5, 0.5)]),
+        "line": result.along((0, 0), (1, 1)),
+        "envelope": result.envelope([{"default": 1.0}]),
+        "vibration": vibration,
+        "mode": vibration.modes[0],
+        "buckling": rm.buckle(plate, Nx=-1),
+    }.items()
+
+
+def members():
+    """The attributes of those objects, with their arguments if they are methods."""
+    found = {}
+    for label, item in objects():
+        for name in dir(item):
+            if not name.startswith("_"):
+                stored = inspect.getattr_static(item, name, None)
+                is_method = inspect.isfunction(stored) or isinstance(stored, classmethod)
+                found[f"{label}.{name}"] = arguments(getattr(item, name)) if is_method else None
+    return found
+
+
+def flags():
+    top = typer.main.get_command(app)
+    return [
+        f"{name} {flag}"
+        for name, command in {"rmplate": top, **top.commands}.items()
+        for parameter in command.params
+        for flag in parameter.opts
+        if flag.startswith("-")
+    ]
+
+
+def json_keys(value, path=""):
+    """Like "reactions[].force: number"."""
+    if isinstance(value, dict):
+        by_user = path in (".cases", ".combinations")
+        parts = [(f"{path}.{'*' if by_user else name}", part) for name, part in value.items()]
+        return {path}.union(*(json_keys(part, place) for place, part in parts))
+    if isinstance(value, list):
+        return {path, f"{path}: list"}.union(*(json_keys(part, f"{path}[]") for part in value))
+    kind = {str: ": text", bool: ": flag", int: ": number", float: ": number"}.get(type(value))
+    may_be_null = kind is None or path.endswith("singularity")
+    return {path} if may_be_null else {path, path + kind}
+
+
+def file_contents(path):
+    """The name of a file, and the names of its columns or fields."""
+    if path.suffix == ".csv":
+        header = path.read_text(encoding="utf-8").splitlines()[0].split(",")
+        return [f"{path}: column {number} is {name}" for number, name in enumerate(header, 1)]
+    if path.suffix == ".vtu":
+        return [f"{path}: field {name}" for name in meshio.read(path).point_data]
+    return [str(path)]
+
+
+def outputs(command):
+    """The JSON keys and files of a command, which runs in the current folder."""
+    Path("plain.toml").write_text(PLAIN_CASE)
+    Path("stored.toml").write_bytes((RELEASE / "case.toml").read_bytes())
+    one_check = patch("rmplate.cli.verifying.verify", return_value=[Check("one", 1.0, 1.0, 0.1)])
+    with one_check, redirect_stdout(io.StringIO()) as printed, suppress(SystemExit):
+        main([*command.split(), "--json"])
+    answer = json.loads(printed.getvalue())
+    files = [line for path in answer.get("files", []) for line in file_contents(Path(path))]
+    return sorted(json_keys(answer)) + files
+
+
+if __name__ == "__main__":
+    surface = {
+        "signatures": functions_and_classes() | members(),
+        "flags": flags(),
+        "outputs": {command: outputs(command) for command in COMMANDS},
+    }
+    Path(sys.argv[1]).write_text(json.dumps(surface, indent=1, ensure_ascii=False) + "\n")
