@@ -29,7 +29,13 @@ def run_python(*arguments, ranks=1, cwd=ROOT, timeout=600, **variables):
     """Run Python on this checkout, under mpirun for several ranks, and return the ended process."""
     launcher = shutil.which("mpirun", path=Path(sys.executable).parent) or "mpirun"
     command = [launcher, "-n", str(ranks)] * (ranks > 1) + [sys.executable, *map(str, arguments)]
-    environment = {
+    options = {"capture_output": True, "text": True, "timeout": timeout}
+    return subprocess.run(command, cwd=cwd, env=environment(**variables), **options)
+
+
+def environment(**variables):
+    """The variables of a process that is to use this checkout."""
+    return {
         **os.environ,
         "PYTHONPATH": os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")])),
         # Open MPI otherwise refuses more ranks than cores.
@@ -37,9 +43,6 @@ def run_python(*arguments, ranks=1, cwd=ROOT, timeout=600, **variables):
         "OMPI_MCA_rmaps_base_oversubscribe": "1",
         **variables,
     }
-    return subprocess.run(
-        command, cwd=cwd, env=environment, capture_output=True, text=True, timeout=timeout
-    )
 
 
 def unit_section(thickness, nu=0.3, **more):
