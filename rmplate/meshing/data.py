@@ -27,11 +27,16 @@ class Group:
 
 @dataclass(frozen=True)
 class MeshData:
-    """Points (n, 2), triangles (m, 3) of either orientation, and groups."""
+    """Points (n, 2), triangles (m, 3) of either orientation, and groups.
+
+    Each of `curves` lists points (k, 2) along a smooth curve; three stand for an arc. An edge
+    between two vertices that follow each other on a curve stands for that piece of it.
+    """
 
     points: np.ndarray
     triangles: np.ndarray
     groups: list[Group] = field(default_factory=list)
+    curves: list[np.ndarray] = field(default_factory=list)
 
     def refined(self) -> "MeshData":
         """Each triangle split in four, with the same groups."""

@@ -10,12 +10,16 @@ TOLERANCE = 1e-6  # points closer than this share of the plate's extent are one 
 
 @dataclass(frozen=True)
 class Drawing:
-    """The plate as a Shapely area, and by name its polylines, Shapely areas and points (n, 2)."""
+    """The plate as a Shapely area, and by name its polylines, Shapely areas and points (n, 2).
+
+    `curves` are the finely sampled curves whose chords are among the segments, as in `MeshData`.
+    """
 
     plate: Any
     lines: dict[str, list[np.ndarray]] = field(default_factory=dict)
     regions: dict[str, list[Any]] = field(default_factory=dict)
     points: dict[str, np.ndarray] = field(default_factory=dict)
+    curves: list[np.ndarray] = field(default_factory=list)
 
 
 def default_size(area: float) -> float:

@@ -1,63 +1,50 @@
-"""A distributed triangle mesh with named groups, and its geometry as arrays."""
+"""A distributed triangle mesh with named groups."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import Any
 
-import basix.ufl
 import dolfinx
 import numpy as np
 from mpi4py import MPI
 
 from rmplate import _checks as checks
-from rmplate._parallel import Comm, ghost_sum, largest, local_size, on_root, together, total
+from rmplate._parallel import Comm, ghost_sum, local_size, on_root
 from rmplate.errors import PlateError
+from rmplate.meshing.curves import Curves
 from rmplate.meshing.data import LINES, POINTS, REGIONS, Group, MeshData, edge_keys
+from rmplate.meshing.division import divide
 from rmplate.meshing.limits import check_cell_count
+from rmplate.meshing.lineage import Lineage
+from rmplate.meshing.triangles import Triangles, create_mesh
 
 _KINDS = {POINTS: "points", LINES: "lines", REGIONS: "regions"}
 
 
-class PlateMesh:
+@dataclass(frozen=True)
+class Origin:
+    """The coarser mesh on which markers are read. Unless `exact`, they are also read anew."""
+
+    mesh: "PlateMesh"
+    lineage: Lineage
+    exact: bool
+
+
+class PlateMesh(Triangles):
     """A DOLFINx mesh of triangles, with named groups of points, lines and cells.
 
     Users get one from `rectangle`, `disc`, `polygon`, `read_mesh` or `from_dolfinx`. The public
-    part is `dolfinx`, `comm`, `area`, `cell_count`, `group_names` and `refined`. The arrays
-    cover this rank's own cells, and every vertex and edge that it knows.
+    part is `dolfinx`, `comm`, `area`, `cell_count`, `group_names` and `refined`.
     """
 
     def __init__(self, mesh: dolfinx.mesh.Mesh) -> None:
-        _check_kind(mesh)
-        self.dolfinx = mesh
-        self.comm: Comm = mesh.comm
+        super().__init__(mesh)
         self.groups: list[Group] = []
-
-        topology = mesh.topology
-        topology.create_entities(1)
-        self.vertex_map, self.edge_map, self.cell_map = (topology.index_map(d) for d in range(3))
-        owned = self.cell_map.size_local
-        cells = topology.connectivity(2, 0).array.reshape(-1, 3)
-        self.cells: np.ndarray = cells[:owned]
-        # Edge i of a cell lies opposite its vertex i.
-        self.cell_edges: np.ndarray = topology.connectivity(2, 1).array.reshape(-1, 3)[:owned]
-        self.edges: np.ndarray = topology.connectivity(1, 0).array.reshape(-1, 2)
-        nodes = np.zeros(local_size(self.vertex_map), dtype=np.int32)
-        nodes[cells] = mesh.geometry.dofmaps[0]
-        self.points: np.ndarray = mesh.geometry.x[nodes, :2]
-        self.input_indices: np.ndarray = np.asarray(mesh.geometry.input_global_indices)[nodes]
-
-        self.corners: np.ndarray = np.take(self.points, self.cells, axis=0)
-        first, second = (self.corners[:, i] - self.corners[:, 0] for i in (1, 2))
-        self.signed_areas: np.ndarray = (
-            first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]
-        ) / 2
-        self.areas: np.ndarray = np.abs(self.signed_areas)
-        self._check_cells(
-            np.einsum("ci,ci->c", first, first), np.einsum("ci,ci->c", second, second)
-        )
-        self.area = float(total(self.comm, self.areas.sum()))
-        self.cell_count = int(self.cell_map.size_global)
+        self.origin: Origin | None = None
+        # What markers picked before the plate was meshed again: the mask, by dimension and marker.
+        self.picks: list[tuple[int, Any, np.ndarray]] = []
+        # The UFL domains of the meshes that this one was made from, the first one first.
+        self.ancestors: tuple[Any, ...] = ()
 
     @classmethod
     def from_dolfinx(
@@ -88,12 +75,7 @@ class PlateMesh:
         on_root(comm, lambda: _check_data(data))
         if data is None or comm.rank != 0:
             data = MeshData(np.empty((0, 2)), np.empty((0, 3), dtype=np.int64))
-        element = basix.ufl.element("Lagrange", "triangle", 1, shape=(2,))
-        ghosts = dolfinx.mesh.GhostMode.shared_facet
-        partitioner = dolfinx.mesh.create_cell_partitioner(ghosts, 2) if comm.size > 1 else None
-        mesh = cls(
-            dolfinx.mesh.create_mesh(comm, data.triangles, element, data.points, partitioner)
-        )
+        mesh = cls(create_mesh(comm, data.triangles, data.points))
 
         count = comm.bcast(len(data.points))
         keys = {
@@ -104,6 +86,13 @@ class PlateMesh:
         for group in comm.bcast(data.groups):
             members = edge_keys(group.members, count) if group.dim == LINES else group.members
             mesh.groups.append(replace(group, members=np.isin(keys[group.dim], members)))
+        if comm.bcast(len(data.curves)):
+            mesh.curves, pairs, spans = comm.bcast(on_root(comm, lambda: _curved_edges(data)))
+            _, here, there = np.intersect1d(
+                keys[LINES], edge_keys(pairs, count), return_indices=True
+            )
+            forward = mesh.input_indices[mesh.edges[here, :1]] == pairs[there, :1]
+            mesh.spans[here] = np.where(forward, spans[there], spans[there, ::-1])
         return mesh
 
     def gather(self) -> MeshData | None:
@@ -129,15 +118,38 @@ class PlateMesh:
     def refined(self, times: int = 1) -> "PlateMesh":
         """A new mesh with each cell split in four, `times` over, and the same groups. Collective.
 
-        New vertices lie on the old edges, so the outline and the area do not change.
+        New vertices go onto the true curve where the mesh knows one, as that of a `disc` or of
+        a drawing. A marker keeps the edges that it picked on this mesh.
         """
         if checks.whole("refine", times, least=0) == 0:
             return self
         check_cell_count(self.cell_count * 4.0 ** min(times, 400), f"refine = {times}")
-        data = self.gather()
+        mesh = self
         for _ in range(times):
-            data = data and data.refined()
-        return PlateMesh.distribute(data, self.comm)
+            mesh, _ = mesh.divided(np.ones(len(mesh.edges), dtype=bool), exact=False)
+        return mesh
+
+    def divided(
+        self, edges: np.ndarray, *, balance: bool = True, exact: bool = True
+    ) -> tuple["PlateMesh", np.ndarray]:
+        """The mesh with the masked edges split, and the global index of each cell's parent."""
+        made, lineage, spans = divide(self, edges, balance)
+        fine = PlateMesh(made)
+        parents = lineage.indices[REGIONS]
+        lineage = replace(lineage, indices=(*lineage.indices[:2], parents[: len(fine.cells)]))
+        fine.curves, fine.spans = self.curves, spans
+        fine.ancestors = (*self.ancestors, self.dolfinx.ufl_domain())
+        masks = {
+            dim: iter(lineage.inherited(dim, np.column_stack(members)).T.copy())
+            for dim in _KINDS
+            if (members := [group.members for group in self.groups if group.dim == dim])
+        }
+        fine.groups = [replace(group, members=next(masks[group.dim])) for group in self.groups]
+        if self.origin is not None and self.origin.exact == exact:
+            fine.origin = replace(self.origin, lineage=lineage.after(self.origin.lineage))
+        else:
+            fine.origin = Origin(self, lineage, exact)
+        return fine, parents
 
     @property
     def group_names(self) -> dict[str, list[str]]:
@@ -146,65 +158,6 @@ class PlateMesh:
             kind: [group.label for group in self.groups if group.dim == dim]
             for dim, kind in _KINDS.items()
         }
-
-    @cached_property
-    def vertex_ids(self) -> np.ndarray:
-        return np.concatenate([np.arange(*self.vertex_map.local_range), self.vertex_map.ghosts])
-
-    @cached_property
-    def centroids(self) -> np.ndarray:
-        return (self.corners[:, 0] + self.corners[:, 1] + self.corners[:, 2]) / 3
-
-    @cached_property
-    def centre(self) -> np.ndarray:
-        """The centroid of the plate. Collective on first use, like the properties below."""
-        return total(self.comm, self.areas @ self.centroids) / self.area
-
-    @cached_property
-    def diameter(self) -> float:
-        """Twice the greatest distance from the centre."""
-        return 2 * largest(self.comm, np.hypot(*(self.points - self.centre).T))
-
-    @cached_property
-    def cells_at_edge(self) -> np.ndarray:
-        return self.sum_at_edges(np.ones(self.cell_edges.shape))
-
-    @cached_property
-    def boundary(self) -> np.ndarray:
-        """The mask of the edges on the boundary."""
-        return self.cells_at_edge == 1
-
-    def sum_at_edges(self, values: np.ndarray) -> np.ndarray:
-        """Add up values (cells, 3) at each edge, over all ranks."""
-        shares = np.bincount(self.cell_edges.ravel(), values.ravel(), len(self.edges))
-        return ghost_sum(self.edge_map, shares)
-
-    def sum_at_vertices(self, values: np.ndarray) -> np.ndarray:
-        """Add up values (cells,) or (cells, 3) at each vertex, over all ranks."""
-        weights = np.repeat(values, 3) if values.ndim == 1 else values.ravel()
-        return ghost_sum(
-            self.vertex_map, np.bincount(self.cells.ravel(), weights, len(self.points))
-        )
-
-    def owned_edges(self, mask: np.ndarray) -> np.ndarray:
-        """The vertices (k, 2) of those masked edges that this rank owns."""
-        return self.edges[np.flatnonzero(mask[: self.edge_map.size_local])]
-
-    def valence(self, mask: np.ndarray) -> np.ndarray:
-        """How many of the masked edges end at each vertex. Collective."""
-        ends = np.bincount(self.owned_edges(mask).ravel(), minlength=len(self.points))
-        return ghost_sum(self.vertex_map, ends)
-
-    def _check_cells(self, *squared_sides: np.ndarray) -> None:
-        flat = ~(self.areas > 1e-12 * np.maximum(*squared_sides))
-        with together(self.comm):
-            if flat.any():
-                where = checks.point_text(self.centroids[np.argmax(flat)])
-                raise PlateError(
-                    f"The mesh has a degenerate cell, with no area, near {where}. "
-                    "Mesh the plate again, or remove the cell.",
-                    code="invalid-mesh",
-                )
 
     def __repr__(self) -> str:
         groups = "".join(f", {kind} {names}" for kind, names in self.group_names.items() if names)
@@ -233,22 +186,13 @@ def default_comm(comm: Comm | None) -> Comm:
     return MPI.COMM_WORLD if comm is None else comm
 
 
-def _check_kind(mesh: dolfinx.mesh.Mesh) -> None:
-    geometry = mesh.geometry
-    if mesh.topology.cell_name() != "triangle" or geometry.cmaps[0].degree != 1:
-        raise PlateError(
-            "The DOLFINx mesh must be made of straight-sided triangles. Create it with "
-            "CellType.triangle, or use read_mesh, which converts other cells.",
-            code="wrong-type",
-            argument="mesh",
-        )
-    if geometry.dim != 2 or geometry.x.dtype != np.float64:
-        raise PlateError(
-            "The DOLFINx mesh must have two coordinates in double precision. Create it with "
-            "gdim=2 and dtype=float64, or use read_mesh.",
-            code="wrong-type",
-            argument="mesh",
-        )
+def _curved_edges(data: MeshData) -> tuple[Curves, np.ndarray, np.ndarray]:
+    """The curves, the edges (k, 2) that follow them, and their spans."""
+    curves = Curves(data.curves)
+    sides = data.triangles[:, [[1, 2], [0, 2], [0, 1]]].reshape(-1, 2)
+    spans = curves.spans(data.points, sides)
+    curved = ~np.isnan(spans[:, 0])
+    return curves, sides[curved], spans[curved]
 
 
 def _check_data(data: MeshData | None) -> None:

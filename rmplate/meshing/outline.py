@@ -35,13 +35,14 @@ def trace(mesh: PlateMesh, edges: np.ndarray) -> Chains:
     step = (mesh.points[there] - mesh.points[here]) @ np.array([1, 1j])
     outward = step / np.abs(step)
     # Doubling the angle removes the sign; weights of 1 / length give a circle's true tangent.
-    doubled = outward**2 / np.abs(step)
+    doubled = (mesh.departures(edges).reshape(-1, 2) @ np.array([1, 1j])) ** 2 / np.abs(step)
     valence, out_x, out_y, cos2, sin2 = summed(
         np.ones(len(here)), outward.real, outward.imag, doubled.real, doubled.imag
     )
     turn = np.where(valence == 2, 2 * np.arcsin(np.minimum(np.hypot(out_x, out_y) / 2, 1)), 0)
-    (turn_nearby,) = summed(turn[there])
-    corner = (valence > 2) | is_corner(turn, turn_nearby)
+    true_turn = mesh.true_turns(edges)  # a curve's own bend makes no corner, however coarse
+    (turn_nearby,) = summed(true_turn[there])
+    corner = (valence > 2) | is_corner(true_turn, turn_nearby)
     angle = np.arctan2(sin2, cos2) / 2
     return Chains(valence, turn, corner, np.column_stack([np.cos(angle), np.sin(angle)]))
 

@@ -21,19 +21,19 @@ _KIND = {POINTS: "point", LINES: "line", REGIONS: "region"}
 
 def select_edges(mesh: PlateMesh, on: Selector) -> np.ndarray:
     """The edges that `on` names; the whole boundary for None."""
-    return mesh.boundary if on is None else _select(mesh, on, LINES, _marked_edges)
+    return mesh.boundary if on is None else _select(mesh, on, LINES)
 
 
 def select_cells(mesh: PlateMesh, on: Selector) -> np.ndarray:
     """The cells that `on` names, a marker by their centroids; all of them for None."""
     if on is None:
         return np.ones(len(mesh.cells), dtype=bool)
-    return _select(mesh, on, REGIONS, lambda _, marker: marks(mesh, marker, mesh.centroids))
+    return _select(mesh, on, REGIONS)
 
 
 def named_points(mesh: PlateMesh, name: str | int) -> np.ndarray:
     """The coordinates (k, 2) of a group of points, sorted, on every rank."""
-    mask = _select(mesh, name, POINTS, lambda _, marker: marks(mesh, marker, mesh.points))
+    mask = _select(mesh, name, POINTS)
     owned = np.flatnonzero(mask[: mesh.vertex_map.size_local])
     return np.unique(joined(mesh.comm, mesh.points[owned]), axis=0)
 
@@ -72,13 +72,37 @@ def nothing_marked(kind: str) -> PlateError:
     )
 
 
-def _select(
-    mesh: PlateMesh, on: Any, dim: int, marked: Callable[[PlateMesh, Marker], np.ndarray]
-) -> np.ndarray:
+def picked(mesh: PlateMesh, marker: Marker, dim: int) -> np.ndarray:
+    """What a marker picks: on a mesh made from another, what has become of its picks there."""
+    for known_dim, known, mask in mesh.picks:
+        if known_dim == dim and known is marker:
+            return mask
+    origin = mesh.origin
+    if origin is not None and (origin.exact or dim == POINTS):
+        before = picked(origin.mesh, marker, dim)
+        if anywhere(mesh.comm, before):
+            return origin.lineage.inherited(dim, before)
+    if dim != LINES:
+        return marks(mesh, marker, mesh.points if dim == POINTS else mesh.centroids)
+    edges = _marked_edges(mesh, marker)
+    if origin is not None and not origin.exact:
+        # A user may refine a mesh just so that it has the line or the end that a marker describes.
+        edges |= origin.lineage.inherited(LINES, _without_bridges(origin.mesh, marker))
+    return edges
+
+
+def _without_bridges(mesh: PlateMesh, marker: Marker) -> np.ndarray:
+    """The picked edges, less those that only reach from one marked line to another."""
+    edges = picked(mesh, marker, LINES)
+    on_line = edges & marks(mesh, marker, mesh.midpoints + mesh.bulges)
+    return on_line | (edges & ~(mesh.valence(on_line) > 0)[mesh.edges].all(axis=1))
+
+
+def _select(mesh: PlateMesh, on: Any, dim: int) -> np.ndarray:
     masks = []
     for item in on if isinstance(on, list | tuple) else [on]:
         if callable(item):
-            masks.append(marked(mesh, item))
+            masks.append(picked(mesh, item, dim))
             if not anywhere(mesh.comm, masks[-1]):
                 raise nothing_marked("edge" if dim == LINES else "cell")
         else:

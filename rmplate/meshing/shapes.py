@@ -62,4 +62,6 @@ def _rings(radius: float, count: int) -> MeshData:
     points = np.vstack([[0, 0], (ring / count * np.array([np.cos(angle), np.sin(angle)])).T])
     rim = 1 + np.flatnonzero(ring == count)
     edge = Group(LINES, np.column_stack([rim, np.roll(rim, 1)]), "edge", 1)
-    return MeshData(radius * points, Delaunay(points).simplices.astype(np.int64), [edge])
+    around = np.linspace(0, 2 * np.pi, 1537)
+    circle = radius * np.column_stack([np.cos(around), np.sin(around)])
+    return MeshData(radius * points, Delaunay(points).simplices.astype(np.int64), [edge], [circle])

@@ -7,8 +7,9 @@ import shapely
 
 from rmplate import _checks as checks
 from rmplate.errors import PlateError
+from rmplate.meshing.curves import Curves, crushed
 from rmplate.meshing.data import LINES, POINTS, REGIONS, Group, MeshData, edge_keys
-from rmplate.meshing.drawing import TOLERANCE, Drawing, default_size
+from rmplate.meshing.drawing import TOLERANCE, Drawing, default_size, rings_of, segments_of
 from rmplate.meshing.gmsh_session import gmsh_model
 from rmplate.meshing.grading import GROWTH, expected_cells, vertex_sizes
 from rmplate.meshing.limits import check_cell_count
@@ -68,7 +69,32 @@ def triangulate(drawing: Drawing, size: float | None, fine_size: float | None = 
     for name, areas in drawing.regions.items():
         inside = shapely.contains_xy(shapely.union_all(areas), centroids)
         groups.append(Group(REGIONS, np.flatnonzero(inside), name))
-    return MeshData(points, triangles, groups)
+    if drawing.curves:
+        points = _onto_curves(drawing, points, triangles, np.unique(np.vstack(chains)))
+    return MeshData(points, triangles, groups, drawing.curves)
+
+
+def _onto_curves(
+    drawing: Drawing, points: np.ndarray, triangles: np.ndarray, on_lines: np.ndarray
+) -> np.ndarray:
+    """Move the vertices that divide a chord onto its curve, unless that would crush a cell."""
+    areas = [drawing.plate, *(area for areas in drawing.regions.values() for area in areas)]
+    polylines = rings_of(areas) + [line for lines in drawing.lines.values() for line in lines]
+    ends, chords = np.unique(segments_of(polylines).reshape(-1, 2), axis=0, return_inverse=True)
+    curves, chords = Curves(drawing.curves), chords.reshape(-1, 2)
+    spans = curves.spans(ends, chords)
+    curved = ~np.isnan(spans[:, 0])
+    lines, spans = shapely.linestrings(ends[chords[curved]]), spans[curved]
+    spots, tolerance = shapely.points(points[on_lines]), TOLERANCE * np.ptp(ends, axis=0).max()
+    spot, line = shapely.STRtree(lines).query(spots, "dwithin", distance=tolerance)
+    share = shapely.line_locate_point(lines[line], spots[spot], normalized=True)
+    within = np.minimum(share, 1 - share) * shapely.length(lines[line]) > tolerance
+    along = (1 - share) * spans[line, 0] + share * spans[line, 1]
+    moved, shifts = on_lines[spot[within]], np.zeros_like(points)
+    shifts[moved] = curves.at(along[within]) - points[moved]
+    while (bad := crushed(points[triangles], shifts[triangles])).any():
+        shifts[triangles[bad]] = 0
+    return points + shifts
 
 
 def _checked_fine_size(fine_size: float, size: float, extent: float) -> float:

@@ -1,0 +1,121 @@
+"""Divide the cells of a distributed mesh at marked edges. Each rank divides its own.
+
+DOLFINx's own refinement chooses between sides of one length by rounding and by their numbers, so
+its mesh depends on the units and the ranks, and it cannot move a vertex before the mesh is made.
+"""
+
+import dolfinx
+import numpy as np
+
+from rmplate._parallel import anywhere, ghost_sum, global_indices
+from rmplate.meshing.curves import crushed
+from rmplate.meshing.lineage import Lineage, fetch
+from rmplate.meshing.splitting import (
+    PLACE_ALONG,
+    SIDE_ENDS,
+    SIDE_THROUGH,
+    children_of,
+    longest_sides,
+)
+from rmplate.meshing.triangles import Triangles, create_mesh
+
+
+def divide(
+    mesh: Triangles, marked: np.ndarray, balance: bool
+) -> tuple[dolfinx.mesh.Mesh, Lineage, np.ndarray]:
+    """The finer mesh, where its entities came from, and the spans of its edges. Collective."""
+    longest = longest_sides(mesh.corners)
+    split = _closure(mesh, marked, longest)
+    parents, nodes = children_of(split[mesh.cell_edges], longest)
+    # A child's corner is a vertex of the mesh, or the middle of an edge: those are numbered next.
+    children = np.hstack([mesh.cells, len(mesh.points) + mesh.cell_edges])[parents[:, None], nodes]
+    points = _points(mesh, split, children)
+
+    owned_vertices = np.arange(mesh.vertex_map.size_local)
+    owned_middles = len(mesh.points) + np.flatnonzero(split[: mesh.edge_map.size_local])
+    owned = np.concatenate([owned_vertices, owned_middles])
+    numbers = np.zeros(len(points))
+    numbers[owned] = mesh.comm.scan(len(owned)) - len(owned) + np.arange(len(owned))
+    at_vertices, at_edges = np.split(numbers, [len(mesh.points)])
+    numbers = np.append(ghost_sum(mesh.vertex_map, at_vertices), ghost_sum(mesh.edge_map, at_edges))
+
+    sides = SIDE_THROUGH[nodes[:, SIDE_ENDS[:, 0]], nodes[:, SIDE_ENDS[:, 1]]]
+    edges = np.where(sides < 0, -1, mesh.cell_edges[parents[:, None], sides])
+    ranks = None if balance or mesh.comm.size == 1 else _staying(mesh, edges)
+    fine = create_mesh(mesh.comm, numbers[children].astype(np.int64), points[owned], ranks)
+
+    topology = fine.topology
+    topology.create_entities(1)
+    cells, cell_edges = (topology.connectivity(2, dim).array.reshape(-1, 3) for dim in (0, 1))
+    columns = [
+        np.append(mesh.vertex_ids, np.full(len(mesh.edges), -1))[children],
+        np.append(global_indices(mesh.edge_map), -1)[edges],
+        mesh.cell_map.local_range[0] + parents,
+    ]
+    made_as = np.asarray(topology.original_cell_index)
+    origins = fetch(mesh.comm, np.column_stack(columns), made_as)
+    indices = (
+        _by_entity(cells, origins[:, :3]),
+        _by_entity(cell_edges, origins[:, 3:6]),
+        origins[:, 6],
+    )
+    spans = np.full((len(indices[1]), 2), np.nan)
+    if anywhere(mesh.comm, mesh.curved):
+        found = fetch(mesh.comm, _spans(mesh, parents, nodes, sides, edges), made_as)
+        starts = topology.connectivity(1, 0).array[::2][cell_edges]
+        forward = starts == cells[:, SIDE_ENDS[:, 0]]
+        spans[cell_edges] = np.where(forward[..., None], found, found[..., ::-1])
+    return fine, Lineage((mesh.vertex_map, mesh.edge_map, mesh.cell_map), indices), spans
+
+
+def _closure(mesh: Triangles, marked: np.ndarray, longest: np.ndarray) -> np.ndarray:
+    """Also split the longest side of each cell that is split at all, which keeps angles wide."""
+    longest_edges = mesh.cell_edges[np.arange(len(longest)), longest]
+    first, second, third = mesh.cell_edges.T.copy()
+    while True:
+        marked = ghost_sum(mesh.edge_map, marked) > 0
+        missing = (marked[first] | marked[second] | marked[third]) & ~marked[longest_edges]
+        if not anywhere(mesh.comm, missing):
+            return marked
+        marked[longest_edges[missing]] = True
+
+
+def _points(mesh: Triangles, split: np.ndarray, children: np.ndarray) -> np.ndarray:
+    """The vertices, then the middle of each edge: on its curve, or as near as its cells allow."""
+    count = len(mesh.points)
+    points = np.vstack([mesh.points, mesh.midpoints])
+    shifts = np.vstack([np.zeros((count, 2)), mesh.bulges * split[:, None]])
+    moving = children[shifts.any(axis=1)[children].any(axis=1)]
+    while anywhere(mesh.comm, bad := crushed(points[moving], shifts[moving])):
+        blamed = np.bincount(moving[bad].ravel(), minlength=len(points))[count:]
+        shifts[count:][ghost_sum(mesh.edge_map, blamed) > 0] /= 2
+    return points + shifts
+
+
+def _spans(
+    mesh: Triangles, parents: np.ndarray, nodes: np.ndarray, sides: np.ndarray, edges: np.ndarray
+) -> np.ndarray:
+    """The curve's parameters (children, 3, 2) at the ends of each side of each child."""
+    spans = np.full((*edges.shape, 2), np.nan)
+    child, own_side = np.nonzero((edges >= 0) & mesh.curved[edges])
+    edge, side = edges[child, own_side], sides[child, own_side, None]
+    places = PLACE_ALONG[side, nodes[child[:, None], SIDE_ENDS[own_side]]]
+    forward = mesh.edges[edge, :1] == mesh.cells[parents[child, None], SIDE_ENDS[side, 0]]
+    places = np.where(forward, places, 1 - places)
+    spans[child, own_side] = (1 - places) * mesh.spans[edge, :1] + places * mesh.spans[edge, 1:]
+    return spans
+
+
+def _staying(mesh: Triangles, edges: np.ndarray) -> np.ndarray:
+    """For each child (k, 4): this rank, then the ranks across its sides, or -1."""
+    rank = mesh.comm.rank
+    across = mesh.sum_at_edges(np.full(mesh.cell_edges.shape, rank + 1.0)) - rank - 2
+    others = np.sort(np.append(np.where(across == rank, -1, across), -1)[edges], axis=1)
+    others[:, 1:][others[:, 1:] == others[:, :-1]] = -1
+    return np.column_stack([np.full(len(edges), rank), others]).astype(np.int32)
+
+
+def _by_entity(entities: np.ndarray, values: np.ndarray) -> np.ndarray:
+    found = np.empty(entities.max(initial=-1) + 1, dtype=values.dtype)
+    found[entities] = values
+    return found

@@ -1,0 +1,194 @@
+"""The geometry of a distributed triangle mesh, as arrays."""
+
+from functools import cached_property
+
+import basix.ufl
+import dolfinx
+import numpy as np
+
+from rmplate import _checks as checks
+from rmplate._parallel import Comm, ghost_sum, largest, local_size, together, total
+from rmplate.errors import PlateError
+from rmplate.meshing.curves import Curves, signed_areas
+
+SMOOTH = np.radians(3)  # curves that meet at less than this angle were meant to be tangent
+
+
+class Triangles:
+    """The arrays cover this rank's own cells, and every vertex and edge that it knows."""
+
+    def __init__(self, mesh: dolfinx.mesh.Mesh) -> None:
+        _check_kind(mesh)
+        self.dolfinx = mesh
+        self.comm: Comm = mesh.comm
+
+        topology = mesh.topology
+        topology.create_entities(1)
+        self.vertex_map, self.edge_map, self.cell_map = (topology.index_map(d) for d in range(3))
+        owned = self.cell_map.size_local
+        cells = topology.connectivity(2, 0).array.reshape(-1, 3)
+        self.cells: np.ndarray = cells[:owned]
+        # Edge i of a cell lies opposite its vertex i.
+        self.cell_edges: np.ndarray = topology.connectivity(2, 1).array.reshape(-1, 3)[:owned]
+        self.edges: np.ndarray = topology.connectivity(1, 0).array.reshape(-1, 2)
+        nodes = np.zeros(local_size(self.vertex_map), dtype=np.int32)
+        nodes[cells] = mesh.geometry.dofmaps[0]
+        self.points: np.ndarray = mesh.geometry.x[nodes, :2]
+        self.input_indices: np.ndarray = np.asarray(mesh.geometry.input_global_indices)[nodes]
+
+        self.corners: np.ndarray = np.take(self.points, self.cells, axis=0)
+        first, second = (self.corners[:, i] - self.corners[:, 0] for i in (1, 2))
+        self.signed_areas: np.ndarray = signed_areas(self.corners)
+        self.areas: np.ndarray = np.abs(self.signed_areas)
+        self._check_cells(
+            np.einsum("ci,ci->c", first, first), np.einsum("ci,ci->c", second, second)
+        )
+        self.curves = Curves()
+        # The curve's parameter at each end of an edge; NaN where the edge is straight.
+        self.spans: np.ndarray = np.full(self.edges.shape, np.nan)
+        self.area = float(total(self.comm, self.areas.sum()))
+        self.cell_count = int(self.cell_map.size_global)
+
+    @cached_property
+    def vertex_ids(self) -> np.ndarray:
+        return np.concatenate([np.arange(*self.vertex_map.local_range), self.vertex_map.ghosts])
+
+    @cached_property
+    def centroids(self) -> np.ndarray:
+        return (self.corners[:, 0] + self.corners[:, 1] + self.corners[:, 2]) / 3
+
+    @cached_property
+    def centre(self) -> np.ndarray:
+        """The centroid of the plate. Collective on first use, like the properties below."""
+        return total(self.comm, self.areas @ self.centroids) / self.area
+
+    @cached_property
+    def diameter(self) -> float:
+        """Twice the greatest distance from the centre."""
+        return 2 * largest(self.comm, np.hypot(*(self.points - self.centre).T))
+
+    @cached_property
+    def cells_at_edge(self) -> np.ndarray:
+        return self.sum_at_edges(np.ones(self.cell_edges.shape))
+
+    @cached_property
+    def boundary(self) -> np.ndarray:
+        """The mask of the edges on the boundary."""
+        return self.cells_at_edge == 1
+
+    @cached_property
+    def midpoints(self) -> np.ndarray:
+        return (self.points[self.edges[:, 0]] + self.points[self.edges[:, 1]]) / 2
+
+    @cached_property
+    def curved(self) -> np.ndarray:
+        """The mask of the edges that stand for a piece of a true curve."""
+        return ~np.isnan(self.spans[:, 0])
+
+    @cached_property
+    def bulges(self) -> np.ndarray:
+        """The step (edges, 2) from the middle of each edge to the middle of its curve."""
+        bulges, curved = np.zeros(self.edges.shape), self.curved
+        bulges[curved] = self.curves.at(self.spans[curved].mean(axis=1)) - self.midpoints[curved]
+        return bulges
+
+    @cached_property
+    def sagittas(self) -> np.ndarray:
+        """The distance from the middle of each edge to its curve; 0 where it is straight."""
+        return np.hypot(*self.bulges.T)
+
+    def departures(self, mask: np.ndarray) -> np.ndarray:
+        """The unit vectors (k, 2, 2) in which `owned_edges` truly leave each of their ends."""
+        edges = np.flatnonzero(mask[: self.edge_map.size_local])
+        ends, curved = self.points[self.edges[edges]], self.curved[edges]
+        steps, spans = ends[:, ::-1] - ends, self.spans[edges[curved]]
+        steps[curved] = self.curves.tangents(spans) * (spans[:, ::-1] - spans)[..., None]
+        return steps / np.linalg.norm(steps, axis=2, keepdims=True)
+
+    def true_turns(self, mask: np.ndarray) -> np.ndarray:
+        """The angle by which the masked edges' curves turn at each vertex where two end."""
+        ends, steps = self.owned_edges(mask).ravel(), self.departures(mask).reshape(-1, 2)
+        shares = [
+            np.bincount(ends, row, len(self.points)) for row in (np.ones(len(ends)), *steps.T)
+        ]
+        valence, x, y = ghost_sum(self.vertex_map, np.column_stack(shares)).T
+        return np.where(valence == 2, 2 * np.arcsin(np.minimum(np.hypot(x, y) / 2, 1)), 0)
+
+    @cached_property
+    def on_smooth_curve(self) -> np.ndarray:
+        """The vertices within a curve, or where the boundary passes smoothly from one to a line."""
+        smooth = np.zeros(len(self.points), dtype=bool)
+        for chain in (self.curved & ~self.boundary, self.boundary):
+            on_chain = self.valence(chain)
+            passing = (on_chain == 2) & (self.valence(chain & self.curved) > 0)
+            smooth = np.where(on_chain > 0, passing & (self.true_turns(chain) < SMOOTH), smooth)
+        return smooth
+
+    def sum_at_edges(self, values: np.ndarray) -> np.ndarray:
+        """Add up values (cells, 3) at each edge, over all ranks."""
+        shares = np.bincount(self.cell_edges.ravel(), values.ravel(), len(self.edges))
+        return ghost_sum(self.edge_map, shares)
+
+    def sum_at_vertices(self, values: np.ndarray) -> np.ndarray:
+        """Add up values (cells,) or (cells, 3) at each vertex, over all ranks."""
+        weights = np.repeat(values, 3) if values.ndim == 1 else values.ravel()
+        return ghost_sum(
+            self.vertex_map, np.bincount(self.cells.ravel(), weights, len(self.points))
+        )
+
+    def owned_edges(self, mask: np.ndarray) -> np.ndarray:
+        """The vertices (k, 2) of those masked edges that this rank owns."""
+        return self.edges[np.flatnonzero(mask[: self.edge_map.size_local])]
+
+    def valence(self, mask: np.ndarray) -> np.ndarray:
+        """How many of the masked edges end at each vertex. Collective."""
+        ends = np.bincount(self.owned_edges(mask).ravel(), minlength=len(self.points))
+        return ghost_sum(self.vertex_map, ends)
+
+    def _check_cells(self, *squared_sides: np.ndarray) -> None:
+        flat = ~(self.areas > 1e-12 * np.maximum(*squared_sides))
+        with together(self.comm):
+            if flat.any():
+                where = checks.point_text(self.centroids[np.argmax(flat)])
+                raise PlateError(
+                    f"The mesh has a degenerate cell, with no area, near {where}. "
+                    "Mesh the plate again, or remove the cell.",
+                    code="invalid-mesh",
+                )
+
+
+def create_mesh(
+    comm: Comm, triangles: np.ndarray, points: np.ndarray, ranks: np.ndarray | None = None
+) -> dolfinx.mesh.Mesh:
+    """A mesh with a layer of ghosts, from each rank's share of the cells and the points.
+
+    `ranks` has a row for each cell: its owner, then the ranks where it is a ghost, or -1.
+    Without it, the cells are spread evenly.
+    """
+    element = basix.ufl.element("Lagrange", "triangle", 1, shape=(2,))
+    partitioner = None
+    if ranks is not None:
+        offsets = np.append(0, np.cumsum((ranks >= 0).sum(axis=1))).astype(np.int32)
+        destinations = dolfinx.cpp.graph.AdjacencyList_int32(ranks[ranks >= 0], offsets)
+        partitioner = lambda *_: destinations  # noqa: E731
+    elif comm.size > 1:
+        partitioner = dolfinx.mesh.create_cell_partitioner(dolfinx.mesh.GhostMode.shared_facet, 2)
+    return dolfinx.mesh.create_mesh(comm, triangles, element, points, partitioner)
+
+
+def _check_kind(mesh: dolfinx.mesh.Mesh) -> None:
+    geometry = mesh.geometry
+    if mesh.topology.cell_name() != "triangle" or geometry.cmaps[0].degree != 1:
+        raise PlateError(
+            "The DOLFINx mesh must be made of straight-sided triangles. Create it with "
+            "CellType.triangle, or use read_mesh, which converts other cells.",
+            code="wrong-type",
+            argument="mesh",
+        )
+    if geometry.dim != 2 or geometry.x.dtype != np.float64:
+        raise PlateError(
+            "The DOLFINx mesh must have two coordinates in double precision. Create it with "
+            "gdim=2 and dtype=float64, or use read_mesh.",
+            code="wrong-type",
+            argument="mesh",
+        )
