@@ -6,12 +6,12 @@ from rmplate.meshing.select import select_cells, select_edges
 
 
 def length(mesh, on):
-    ends = mesh.points[mesh.edges[select_edges(mesh, on)]]
-    return np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1).sum()
+    ends = mesh.points[mesh.owned_edges(select_edges(mesh, on))]
+    return mesh.comm.allreduce(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1).sum())
 
 
 def area(mesh, on):
-    return mesh.areas[select_cells(mesh, on)].sum()
+    return mesh.comm.allreduce(mesh.areas[select_cells(mesh, on)].sum())
 
 
 def size_at(mesh, point):

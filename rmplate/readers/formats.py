@@ -48,7 +48,8 @@ def read_file(
     """
     try:
         data = _read(path.expanduser(), None if size is None else size / scale, selection, notes)
-        return replace(data, points=scale * data.points)
+        curves = [scale * curve for curve in data.curves]
+        return replace(data, points=scale * data.points, curves=curves)
     except (PlateError, MemoryError):
         raise
     except OSError as error:

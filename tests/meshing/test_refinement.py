@@ -7,6 +7,7 @@ from mpi4py import MPI
 from pytest import approx
 
 import rmplate as rm
+from helpers import unit_section
 from mesh_measures import area, length
 from rmplate._parallel import joined, largest, total
 from rmplate.meshing.data import MeshData
@@ -133,3 +134,11 @@ def test_a_curve_never_turns_a_cell_over():
     fine = mesh.refined(3)
     assert total(WORLD, (fine.signed_areas > 0).sum()) == 64
     assert fine.area < mesh.area
+
+
+def test_a_refined_disc_deflects_as_the_disc():
+    section = unit_section(0.1)
+    plate = rm.Plate(rm.disc(1, 0.5).refined(2), section, rm.SimplySupported(), rm.Pressure(1))
+    direct = rm.Plate(rm.disc(1, 1 / 8), section, rm.SimplySupported(), rm.Pressure(1))
+    found, expected = (rm.solve(p, method=rm.TDNNS(2)).deflection((0, 0)) for p in (plate, direct))
+    assert found == approx(expected, rel=1e-3)

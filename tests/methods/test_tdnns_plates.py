@@ -123,8 +123,10 @@ def test_chords_cut_into_several_edges_get_a_warning():
         return any("paradox" in text for text in solve(mesh, BEAM, support, p=2).warnings)
 
     coarse = rm.disc(1, 0.25)
-    assert warned(coarse.refined(), rm.SimplySupported())
-    assert not warned(coarse.refined(), rm.Clamped())
+    chords = rm.PlateMesh(coarse.dolfinx).refined()  # this one does not know the circle
+    assert warned(chords, rm.SimplySupported())
+    assert not warned(chords, rm.Clamped())
+    assert not warned(coarse.refined(), rm.SimplySupported())
     assert not warned(coarse, rm.SimplySupported())
     assert not warned(square(4), rm.SimplySupported())
 

@@ -164,6 +164,7 @@ def test_a_load_with_a_size_is_no_singularity():
 
 
 def test_a_curve_with_split_chords_is_warned_of():
-    plate = rm.Plate(rm.disc(1, 0.25).refined(), unit_section(0.2), rm.SimplySupported())
+    chords = rm.PlateMesh(rm.disc(1, 0.25).dolfinx).refined()  # it does not know the circle
+    plate = rm.Plate(chords, unit_section(0.2), rm.SimplySupported())
     with pytest.warns(rm.PlateWarning, match="Babuska"):
         rm.solve(plate)
