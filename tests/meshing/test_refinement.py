@@ -138,7 +138,7 @@ def test_a_curve_never_turns_a_cell_over():
 
 def test_a_refined_disc_deflects_as_the_disc():
     section = unit_section(0.1)
-    plate = rm.Plate(rm.disc(1, 0.5).refined(2), section, rm.SimplySupported(), rm.Pressure(1))
-    direct = rm.Plate(rm.disc(1, 1 / 8), section, rm.SimplySupported(), rm.Pressure(1))
+    plate = rm.Plate(rm.disc(1, 0.5).refined(2), section, rm.SimplySupported(), rm.Pressure(0.1))
+    direct = rm.Plate(rm.disc(1, 1 / 8), section, rm.SimplySupported(), rm.Pressure(0.1))
     found, expected = (rm.solve(p, method=rm.TDNNS(2)).deflection((0, 0)) for p in (plate, direct))
     assert found == approx(expected, rel=1e-3)
