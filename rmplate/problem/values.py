@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 import ufl
+from dolfinx import fem
+from ufl.corealg.traversal import traverse_unique_terminals
 
 from rmplate import _checks as checks
 from rmplate._compile import compile_expression
@@ -57,11 +59,7 @@ def _call(
 
 def _project(mesh: PlateMesh, value: ufl.core.expr.Expr, name: str) -> Piecewise:
     """The L2 projection in each cell. Its points are interior, so jumps along edges stay sharp."""
-    if any(domain != mesh.dolfinx.ufl_domain() for domain in ufl.domain.extract_domains(value)):
-        raise PlateError(
-            f"{name} is UFL on another mesh. Build it on the plate's mesh.dolfinx.",
-            code="ufl-on-other-mesh",
-        )
+    value = _on_this_mesh(mesh, value, name)
     barycentric, weights = triangle_rule(2 * _UFL_DEGREE)
     expression = compile_expression(value, np.ascontiguousarray(barycentric[:, 1:]), mesh.comm)
     cells = np.arange(len(mesh.cells), dtype=np.int32)
@@ -69,3 +67,30 @@ def _project(mesh: PlateMesh, value: ufl.core.expr.Expr, name: str) -> Piecewise
     basis = shape_functions(_UFL_DEGREE, barycentric)
     projector = np.linalg.solve((basis.T * weights) @ basis, basis.T * weights)
     return Piecewise.by_cell(_UFL_DEGREE, (values @ projector.T)[:, :, None])
+
+
+def _on_this_mesh(mesh: PlateMesh, value: ufl.core.expr.Expr, name: str) -> ufl.core.expr.Expr:
+    """UFL of the coordinates and constants means the same on a mesh made from its own."""
+    own = mesh.dolfinx.ufl_domain()
+    others = [domain for domain in ufl.domain.extract_domains(value) if domain != own]
+    if not others:
+        return value
+    if any(domain not in mesh.ancestors for domain in others):
+        raise PlateError(
+            f"{name} is UFL on another mesh. Build it on the plate's mesh.dolfinx.",
+            code="ufl-on-other-mesh",
+        )
+    moved = {}
+    for terminal in traverse_unique_terminals(value):
+        if isinstance(terminal, ufl.SpatialCoordinate):
+            moved[terminal] = ufl.SpatialCoordinate(own)
+        elif isinstance(terminal, fem.Constant):
+            moved[terminal] = fem.Constant(mesh.dolfinx, terminal.value)
+        elif terminal.ufl_domains():
+            raise PlateError(
+                f"{name} is UFL with a {type(terminal).__name__}, which belongs to one mesh and "
+                "cannot follow its refinement. Give a function of x, or UFL of SpatialCoordinate "
+                "and constants alone.",
+                code="ufl-on-other-mesh",
+            )
+    return ufl.replace(value, moved)

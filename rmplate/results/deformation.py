@@ -61,13 +61,7 @@ class Deformation:
 
     def extremes(self, name: str) -> Extremes:
         """The least and the greatest value of a named result, each with its position."""
-        quantity = quantity_named(name)
-        if quantity.name not in self._extremes:
-            samples, components = self._everywhere(quantity.field)
-            values = self._sample(quantity, samples, components)
-            found = (self._extreme(quantity, samples, values, sign) for sign in (-1, 1))
-            self._extremes[quantity.name] = Extremes(*found)
-        return self._extremes[quantity.name]
+        return self._peaks(name)
 
     @cached_property
     def functions(self) -> dict[str, fem.Function]:
@@ -79,6 +73,16 @@ class Deformation:
     @cached_property
     def _fields(self) -> Fields:
         return self._discretisation.fields(self._vectors)
+
+    def _peaks(self, name: str) -> Extremes:
+        """The extremes, without their errors."""
+        quantity = quantity_named(name)
+        if quantity.name not in self._extremes:
+            samples, components = self._everywhere(quantity.field)
+            values = self._sample(quantity, samples, components)
+            found = (self._extreme(quantity, samples, values, sign) for sign in (-1, 1))
+            self._extremes[quantity.name] = Extremes(*found)
+        return self._extremes[quantity.name]
 
     def _everywhere(self, name: str) -> tuple[Samples, np.ndarray]:
         """Points that between them show a field's extremes, and its components there."""

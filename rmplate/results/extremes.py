@@ -18,6 +18,8 @@ class Extreme:
     at: tuple[float, float]
     singularity: str | None = None
     combination: str | None = None  # in an envelope, the one that governs
+    error: float | None = None  # after a solve to a tolerance
+    outside: "Extreme | None" = None  # then too, if it is singular: the extreme outside the zones
 
 
 class Extremes(NamedTuple):
