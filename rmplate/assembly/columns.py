@@ -1,90 +1,154 @@
-"""Columns as constraints on the reported deflection, with their reactions as multipliers."""
+"""Columns as constraints, with their reactions as multipliers. All of it is collective."""
+
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from rmplate._parallel import total
-from rmplate.assembly.basis import Basis, basis_from, unknown_map
+from rmplate.assembly.basis import basis_from, unknown_map
 from rmplate.assembly.discretisation import Discretisation
-from rmplate.assembly.rows import Rows, weighted_square
+from rmplate.assembly.rows import Rows, add_rows, weighted_square
 from rmplate.errors import Notice, PlateError
-from rmplate.meshing.samples import concatenate
-from rmplate.problem.supports import PlacedColumn
-from rmplate.solvers.system import Blocks, owned_rows
+from rmplate.problem.restraints import Restraints
+from rmplate.solvers.system import Blocks, add_blocks, owned_rows
 
 COLUMNS = "columns"  # the name of the field
-_BENDING, _SHEAR = 0.01, 0.1  # a stand-in spring's flexibility, in width^2 / D and in 1 / k
+# A stand-in spring's flexibility: in width^2 / D and 1 / k, and against turning in 1 / D.
+_BENDING, _SHEAR, _TURNING = 0.01, 0.1, 0.02
+_DEPENDENT = 1e-10  # the least eigenvalue of the Gram matrix of rows of unit length
 
 
-def column_constraints(discretisation: Discretisation) -> tuple[Rows, Basis, list[Notice]]:
-    """A row for each column's mean deflection, and the basis of their reactions. Collective."""
-    comm, columns = discretisation.problem.mesh.comm, discretisation.problem.placed(PlacedColumn)
-    samples = concatenate([column.samples for column in columns])
-    starts = np.cumsum([0, *(len(column.samples.cells) for column in columns)])
-    entries = samples.weights, np.arange(starts[-1]), starts
-    rows = discretisation.reported_rows(
-        samples, sparse.csr_array(entries, (len(columns), starts[-1]))
-    )
+class Columns:
+    """A row for each column's mean deflection, then one for each rotation that a column resists.
 
-    active = _independent(discretisation, columns, rows)
-    numbers = np.where(active, np.cumsum(active) - 1, -1)
-    unknowns = unknown_map(comm, int(active.sum()) if comm.rank == 0 else 0, numbers)
-    dofs = np.arange(len(columns))
-    idle = "stands on another rigid support, which takes all of the reaction."
-    warnings = [
-        Notice(f"{columns[index].name} {idle}", code="idle-column", item=columns[index].support)
-        for index in np.flatnonzero(~active)
-    ]
-    return rows, basis_from(unknowns, len(columns), dofs, numbers, np.ones(len(columns))), warnings
-
-
-def column_springs(discretisation: Discretisation, rows: Rows) -> tuple[np.ndarray, Blocks]:
-    """Springs that a preconditioner can use in place of the columns, and their matrix. Collective.
-
-    They are stiff beside the plate around them. One under a footprint is a patch of springs, as
-    the matrix of its mean would be dense.
+    Rotations are multiplied by the plate's size, so that every row is a length and every
+    multiplier a force. Every rank holds all rows, and its own cells' share of each.
     """
-    problem, columns = discretisation.problem, discretisation.problem.placed(PlacedColumn)
-    mesh, sections = problem.mesh, problem.sections
 
-    def local_flexibility(column: PlacedColumn) -> float:
-        cells = column.samples.cells
-        bending = (column.width**2 + 2 * mesh.areas[cells]) / sections.rigidity[cells]
-        shear = sections.weakest_shear[cells]
-        return column.samples.weights @ (_BENDING * bending + _SHEAR / shear)
+    def __init__(self, discretisation: Discretisation) -> None:
+        self._discretisation, problem = discretisation, discretisation.problem
+        self._comm = comm = problem.mesh.comm
+        self._restraints = restraints = Restraints(problem)
+        self.placed, self.owners = restraints.columns, restraints.owners
+        self._levers = np.where(restraints.turns, np.sqrt(problem.mesh.area), 1.0)
+        self.flexibility = restraints.flexibility * self._levers**2
+        self.settlements = np.zeros(len(self.owners))
+        self.settlements[: len(self.placed)] = [column.settlement for column in self.placed]
 
-    flexibility = total(mesh.comm, [local_flexibility(column) for column in columns])
-    stiffness = 1 / (flexibility + [column.flexibility for column in columns])
-    foundations = concatenate([column.samples.scaled(k) for column, k in zip(columns, stiffness)])
-    return stiffness, weighted_square(
-        discretisation.deflection_rows(foundations), foundations.weights
-    )
+        self.rows = discretisation.reported_rows(restraints.pressed, self._sums(turning=False))
+        if restraints.turns.any():
+            sums = self._sums(turning=True)
+            add_rows(self.rows, {name: sums @ rows for name, rows in self._rotations().items()})
+
+        active = self._independent()
+        numbers = np.where(active, np.cumsum(active) - 1, -1)
+        unknowns = unknown_map(comm, int(active.sum()) if comm.rank == 0 else 0, numbers)
+        count = len(numbers)
+        self.basis = basis_from(unknowns, count, np.arange(count), numbers, np.ones(count))
+        self.warnings = (*self._idle(active), *self._pinpoints())
+
+    def blocks(self) -> Blocks:
+        flexibility = self.flexibility * (self._comm.rank == 0)
+        blocks = {(COLUMNS, name): rows for name, rows in self.rows.items()}
+        return blocks | {(COLUMNS, COLUMNS): -sparse.diags_array(flexibility, format="csr")}
+
+    def by_column(self, values: np.ndarray) -> np.ndarray:
+        """Add up values (rows, k) over the rows of each column."""
+        return np.column_stack([np.bincount(self.owners, part) for part in values.T])
+
+    def springs(self) -> tuple[np.ndarray, Blocks]:
+        """Springs that a preconditioner can use in place of the rows, and their matrix.
+
+        They are stiff beside the plate around them. One under a footprint is a patch of springs,
+        as the matrix of its mean would be dense.
+        """
+        problem, restraints = self._discretisation.problem, self._restraints
+        rigidity, shear = problem.sections.rigidity, problem.sections.weakest_shear
+        pressed, turned = restraints.pressed, restraints.turned
+        widths = np.array([column.width for column in self.placed])[restraints.pressed_rows]
+        bending = (widths**2 + 2 * problem.mesh.areas[pressed.cells]) / rigidity[pressed.cells]
+        local = self._sums(turning=False) @ (_BENDING * bending + _SHEAR / shear[pressed.cells])
+        local += self._sums(turning=True) @ (_TURNING / rigidity[turned.cells]) * self._levers
+        stiffness = 1 / (total(self._comm, local) + self.flexibility)
+
+        moduli = stiffness * self._levers**2
+        rows = self._discretisation.deflection_rows(pressed)
+        blocks = weighted_square(rows, pressed.weights * moduli[restraints.pressed_rows])
+        if restraints.turns.any():
+            weights = turned.weights * moduli[restraints.turned_rows]
+            add_blocks(blocks, weighted_square(self._rotations(), weights))
+        return stiffness, blocks
+
+    def _idle(self, active: np.ndarray) -> Iterator[Notice]:
+        for column in (self.placed[index] for index in np.flatnonzero(~active)):
+            message = "stands on another rigid support, which takes all of the reaction."
+            yield Notice(f"{column.name} {message}", code="idle-column", item=column.support)
+
+    def _pinpoints(self) -> Iterator[Notice]:
+        """One warning for each support that resists rotation at mere points."""
+        turning = (self.placed[index] for index in self.owners[self._restraints.turns])
+        for column in {id(c.support): c for c in turning if c.width == 0}.values():
+            yield Notice(
+                f"{column.name} resists rotation at a point, where a plate cannot take a moment: "
+                "the finer the mesh, the less it restrains. Give the column its size.",
+                code="point-restraint",
+                item=column.support,
+            )
+
+    def _sums(self, *, turning: bool) -> sparse.csr_array:
+        """From values at the samples that are pressed, or at those that are turned, to the rows."""
+        restraints = self._restraints
+        samples = restraints.turned if turning else restraints.pressed
+        rows = restraints.turned_rows if turning else restraints.pressed_rows
+        entries = samples.weights * self._levers[rows], (rows, np.arange(len(rows)))
+        return sparse.csr_array(entries, (len(self.owners), len(rows)))
+
+    def _rotations(self) -> Rows:
+        restraints = self._restraints
+        directions = restraints.directions[restraints.turned_rows]
+        return self._discretisation.rotation_rows(restraints.turned, directions)
+
+    def _independent(self) -> np.ndarray:
+        """The mask of the rows that can take a share of the load; refuse an ambiguous one."""
+        rigid = np.flatnonzero(self.flexibility == 0)
+        gram = sparse.csr_array((len(rigid), len(rigid)))
+        for name, block in self.rows.items():
+            basis = self._discretisation.bases[name]
+            free = owned_rows(
+                self._comm, (block[rigid] @ basis.matrix).T.tocsr(), [basis.index_map]
+            )
+            gram += free.T @ free
+        gram = self._comm.allreduce(gram)
+
+        idle = gram.diagonal() < 1e-12
+        checked = np.flatnonzero(~idle)
+        if (pair := self._comm.bcast(_dependent_pair(gram[checked][:, checked]))) is not None:
+            one, other = (self.placed[index].name for index in rigid[checked[pair]])
+            raise PlateError(
+                f"{one} and {other} coincide, or are closer than the mesh resolves, so their "
+                "reactions cannot be told apart. Remove one, or refine the mesh there.",
+                code="mesh-too-coarse",
+            )
+        return ~np.isin(np.arange(len(self.owners)), rigid[idle])
 
 
-def _independent(
-    discretisation: Discretisation, columns: list[PlacedColumn], rows: Rows
-) -> np.ndarray:
-    """The mask of the columns that can take a share of the load; refuse an ambiguous one."""
-    comm = discretisation.problem.mesh.comm
-    gram = np.zeros((len(columns), len(columns)))
-    for name, block in rows.items():
-        basis = discretisation.bases[name]
-        free = owned_rows(comm, (block @ basis.matrix).T.tocsr(), [basis.index_map])
-        gram += (free.T @ free).toarray()
-    gram = total(comm, gram)
-
-    rigid = np.array([column.flexibility == 0 for column in columns])
-    idle = rigid & (gram.diagonal() < 1e-12)
-    checked = np.flatnonzero(rigid & ~idle)
-    norms = np.sqrt(gram.diagonal()[checked])
-    values, vectors = np.linalg.eigh(gram[np.ix_(checked, checked)] / np.outer(norms, norms))
-    if len(values) and values[0] < 1e-10:
-        one, other = (
-            columns[checked[i]].name for i in np.sort(np.argsort(abs(vectors[:, 0]))[-2:])
-        )
-        raise PlateError(
-            f"{one} and {other} coincide, or are closer than the mesh resolves, so their "
-            "reactions cannot be told apart. Remove one, or refine the mesh there.",
-            code="mesh-too-coarse",
-        )
-    return ~idle
+def _dependent_pair(gram: sparse.csr_array) -> np.ndarray | None:
+    """The two rows that weigh most in a combination that vanishes, by inverse iteration."""
+    count = gram.shape[0]
+    if count < 2:
+        return None
+    scale = sparse.diags_array(1 / np.sqrt(gram.diagonal()))
+    gram = scale @ gram @ scale
+    factors = splu((gram + _DEPENDENT / 100 * sparse.eye_array(count)).tocsc())
+    vector = np.random.default_rng(0).standard_normal(count)
+    for _ in range(4):
+        vector = factors.solve(vector)
+        vector /= np.linalg.norm(vector)
+    if vector @ (gram @ vector) >= _DEPENDENT:
+        return None
+    # Several groups may vanish at once, so the second is the first's closest neighbour.
+    first = int(np.argmax(np.abs(vector)))
+    overlaps = np.abs(gram[[first]].toarray()[0] * vector) * (np.arange(count) != first)
+    return np.sort([first, np.argmax(overlaps)])

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from rmplate._parallel import total
-from rmplate.assembly.columns import COLUMNS, column_constraints, column_springs
+from rmplate.assembly.columns import COLUMNS, Columns
 from rmplate.assembly.discretisation import Discretisation
 from rmplate.assembly.rows import Rows
 from rmplate.assembly.springs import spring_blocks
@@ -35,7 +35,7 @@ class Equations:
         bases = dict(discretisation.bases)
         blocks = discretisation.stiffness()
         self._motions = discretisation.rigid_motions()
-        self._columns = problem.placed(PlacedColumn)
+        self._columns = Columns(discretisation) if problem.placed(PlacedColumn) else None
         self._springs = {
             support: spring_blocks(discretisation, support)
             for support in problem.supports
@@ -45,11 +45,9 @@ class Equations:
         for springs in self._springs.values():
             add_blocks(supports, springs)
         if self._columns:
-            self._column_rows, bases[COLUMNS], idle = column_constraints(discretisation)
-            self.warnings += tuple(idle)
-            supports |= {(COLUMNS, name): rows for name, rows in self._column_rows.items()}
-            flexibility = [column.flexibility * (self._comm.rank == 0) for column in self._columns]
-            supports[COLUMNS, COLUMNS] = -sparse.diags_array(flexibility, format="csr", dtype=float)
+            bases[COLUMNS] = self._columns.basis
+            self.warnings += self._columns.warnings
+            supports |= self._columns.blocks()
         add_blocks(blocks, supports)
 
         self._tests = self._held_motions()
@@ -91,7 +89,7 @@ class Equations:
                 for name, rows in self._spring_rows(springs).items():
                     forces[name] += support.settlement * rows[[0]].toarray()[0]
             if self._columns and self._comm.rank == 0:
-                forces[COLUMNS] += [column.settlement for column in self._columns]
+                forces[COLUMNS] += self._columns.settlements
         return forces
 
     def right_side(self, case: str, forces: Vectors) -> np.ndarray:
@@ -125,8 +123,9 @@ class Equations:
             sunk = {name: solution[name] - settlement * self._motions[name][:, 0] for name in rows}
             found[support] = _apply(rows, sunk)
         if self._columns:
-            arms = _apply(self._column_rows, self._motions)
-            found.update(zip(self._columns, solution[COLUMNS][:, None] * arms))
+            arms = _apply(self._columns.rows, self._motions)
+            resultants = self._columns.by_column(solution[COLUMNS][:, None] * arms)
+            found.update(zip(self._columns.placed, resultants))
         return total(self._comm, np.reshape([found[support] for support in supports], (-1, 3)))
 
     def _forces(self, applied: Applied) -> Vectors:
@@ -153,7 +152,8 @@ class Equations:
         return groups
 
     def _column_border(self) -> Border:
-        stiffness, springs = column_springs(self.discretisation, self._column_rows)
+        assert self._columns is not None
+        stiffness, springs = self._columns.springs()
         owned = self.system.maps[COLUMNS].size_local
         scaled = (stiffness @ self.transforms[COLUMNS])[:owned] / self._unit(COLUMNS) ** 3
         return Border(COLUMNS, scaled, self.reduce(springs))

@@ -21,6 +21,12 @@ def sample_rows(dofs: np.ndarray, values: np.ndarray, dof_count: int) -> sparse.
     return sparse.csr_array((values.ravel(), dofs.ravel(), starts), shape=(count, dof_count))
 
 
+def add_rows(rows: Rows, more: Rows) -> None:
+    """Add `more` to `rows`, in place."""
+    for name, block in more.items():
+        rows[name] = rows[name] + block if name in rows else block
+
+
 def weighted_square(rows: Rows, weights: np.ndarray) -> Blocks:
     """The matrix of the sum of weight times the square of each row's value."""
     scale = sparse.diags_array(weights, format="csr")

@@ -6,6 +6,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from rmplate.meshing.select import Selector
 from rmplate.model._fields import Point, Value
 
@@ -45,9 +47,10 @@ class PointConstraints:
     """At each point, a constraint on the mean deflection of a footprint, with its own reaction."""
 
     at: Any
-    size: Point | None
-    flexibility: float = 0.0
-    settlement: float = 0.0
+    outline: np.ndarray | None  # measured from the point; None for the one that was drawn
+    flexibility: float
+    settlement: float
+    rotational_stiffness: np.ndarray  # 2 x 2, against the footprint's mean rotation
 
 
 @dataclass(frozen=True)

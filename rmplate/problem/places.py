@@ -1,17 +1,20 @@
-"""Where columns and point loads sit."""
+"""Where columns and point loads sit. All of it is collective."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from rmplate._parallel import total
-from rmplate.meshing.cut import in_polygon
+from rmplate.meshing.clipping import in_polygons
 from rmplate.meshing.locate import locate
 from rmplate.meshing.mesh import PlateMesh
-from rmplate.meshing.samples import Samples
+from rmplate.meshing.samples import Samples, concatenate
 from rmplate.meshing.select import named_points
 
 _SQUARE = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
+_SPECK = 1e-7  # of the plate's size: a smaller footprint is a point
 
 
 def positions(mesh: PlateMesh, at: Any) -> np.ndarray:
@@ -19,24 +22,56 @@ def positions(mesh: PlateMesh, at: Any) -> np.ndarray:
     return np.array([at]) if isinstance(at, tuple) else named_points(mesh, at)
 
 
+def drawn_outlines(mesh: PlateMesh, points: np.ndarray) -> list[np.ndarray | None]:
+    """The outline that the mesh's drawing has around each point, if any."""
+    drawn = [pair for pairs in getattr(mesh, "footprints", {}).values() for pair in pairs]
+    if not drawn:
+        return [None] * len(points)
+    gaps, nearest = KDTree([centre for centre, _ in drawn]).query(points)
+    # Meshing moves a column's vertex onto a line that passes very close to it.
+    return [
+        outline if gap <= np.ptp(outline, axis=0).min() / 2 else None
+        for gap, outline in zip(gaps, (np.asarray(drawn[index][1]) for index in nearest))
+    ]
+
+
 def footprints(
     mesh: PlateMesh, points: np.ndarray, size: Any, degree: int, what: str
 ) -> list[Samples]:
-    """For each point a rule whose weights sum to one, over the footprint's part on the plate."""
+    """`mean_rules` for rectangles with these sides along x and y."""
+    outlines = [None if size is None else point + _SQUARE * size for point in points]
+    return mean_rules(mesh, points, outlines, degree, what)
+
+
+def mean_rules(
+    mesh: PlateMesh, points: np.ndarray, outlines: list[Any], degree: int, what: str
+) -> list[Samples]:
+    """For each point a rule whose weights sum to one, over its outline's part on the plate."""
     which, samples = locate(mesh, points, what)
-    rules = [samples.subset(which == index) for index in range(len(points))]
-    if size is None or min(size) < 1e-7 * mesh.diameter:
-        return rules
-    for index, point in enumerate(points):
-        patch = in_polygon(mesh, point + _SQUARE * size, degree)
-        if (area := float(total(mesh.comm, patch.weights.sum()))) > 0:
-            rules[index] = patch.scaled(1 / area)
-    return rules
+    least = _SPECK * mesh.diameter
+    wide = np.flatnonzero([o is not None and np.ptp(o, axis=0).min() >= least for o in outlines])
+    if len(wide):
+        found, patches = in_polygons(mesh, [outlines[index] for index in wide], degree)
+        areas = total(mesh.comm, np.bincount(wide[found], patches.weights, len(points)))
+        kept = areas[which] <= 0
+        samples = concatenate([samples.subset(kept), patches.scaled(1 / areas[wide[found]])])
+        which = np.append(which[kept], wide[found])
+    order = np.argsort(which, kind="stable")
+    starts = np.searchsorted(which[order], np.arange(len(points) + 1))
+    return [samples.subset(order[start:end]) for start, end in pairwise(starts)]
 
 
 def width_of(size: Any) -> float:
     """The root of a footprint's area; zero for a point."""
     return 0.0 if size is None else float(np.sqrt(np.prod(size)))
+
+
+def width_within(outline: np.ndarray | None) -> float:
+    """The same for a polygon. Rounded, so that equal footprints have one width."""
+    if outline is None:
+        return 0.0
+    corners = (outline - outline[0]) @ np.array([1, 1j])
+    return float(f"{np.sqrt(abs((corners[:-1].conj() @ corners[1:]).imag) / 2):.8g}")
 
 
 def centre_of(mesh: PlateMesh, samples: Samples) -> np.ndarray:

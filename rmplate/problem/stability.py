@@ -3,12 +3,13 @@
 import numpy as np
 
 from rmplate import _checks as checks
-from rmplate._parallel import total
+from rmplate._parallel import Comm, joined, total
 from rmplate.errors import PlateError
 from rmplate.meshing.components import label_components
 from rmplate.meshing.samples import Samples, concatenate, in_cells, on_edges
 from rmplate.problem.problem import Problem
-from rmplate.problem.supports import PlacedColumn, PlacedFoundation
+from rmplate.problem.restraints import Restraints
+from rmplate.problem.supports import PlacedFoundation
 
 # Supports within about this share of a piece's size from one line count as on it.
 _STRAIGHT = 1e-5
@@ -45,12 +46,28 @@ def free_motions(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     turned = on_edges(mesh, problem.held("across") | problem.sprung("rotational_stiffness"), 1)
     stiffness = gram(carried.cells, motions(carried))
     stiffness += gram(turned.cells, np.pad(turned.normals, ((0, 0), (1, 0))))
-    if columns := [column.samples for column in problem.placed(PlacedColumn)]:
-        # A column is a pin whatever its size, so only the mean over its footprint counts.
-        means = np.array([by_piece(s.cells, s.weights[:, None] * motions(s)) for s in columns])
-        stiffness += np.einsum("cpi,cpj->pij", means, means) / len(columns)
+    restraints = Restraints(problem)
+    pressed = restraints.pressed
+    directions = np.pad(restraints.directions[restraints.turned_rows], ((0, 0), (1, 0)))
+    stiffness += gram(restraints.turned.cells, directions)
+    # A column holds only the mean deflection of its footprint, whatever the size.
+    keys = restraints.pressed_rows * count + piece[pressed.cells]
+    keys, means = _sums_by_key(mesh.comm, keys, pressed.weights[:, None] * motions(pressed))
+    squares = means[:, :, None] * means[:, None, :] / max(len(restraints.columns), 1)
+    np.add.at(stiffness, keys % count, squares)
     eigenvalues = np.linalg.eigvalsh(stiffness)
     return (eigenvalues <= _STRAIGHT**2 * eigenvalues[:, -1:]).sum(axis=1), centres
+
+
+def _sums_by_key(comm: Comm, keys: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The keys on any rank, and the sum of the rows of each."""
+
+    def summed(keys: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        unique, places = np.unique(keys, return_inverse=True)
+        return unique, np.column_stack([np.bincount(places, part, len(unique)) for part in rows.T])
+
+    keys, rows = summed(keys, rows)
+    return summed(joined(comm, keys), joined(comm, rows))
 
 
 def require_stable(problem: Problem) -> None:
@@ -69,7 +86,8 @@ def require_stable(problem: Problem) -> None:
     else:
         cause = (
             "its supports leave it free to move, as when they all lie on one straight line or at "
-            "one point. Add a support off that line, or clamp an edge"
+            "one point. Add a support off that line, clamp an edge, or give a column a "
+            "rotational_stiffness"
         )
     joining = ", or join the pieces" if len(free) > 1 else ""
     raise PlateError(

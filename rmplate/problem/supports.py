@@ -12,10 +12,10 @@ from rmplate.errors import about
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.samples import Samples, in_cells, on_edges
 from rmplate.meshing.select import select_cells, select_edges
-from rmplate.model._fields import Point, describe, unknown_kind, words
+from rmplate.model._fields import describe, unknown_kind, words
 from rmplate.model.supports.base import Support
 from rmplate.model.terms import AreaSprings, HeldLines, LineSprings, PointConstraints
-from rmplate.problem.places import centre_of, footprints, positions, width_of
+from rmplate.problem.places import centre_of, drawn_outlines, mean_rules, positions, width_within
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +56,10 @@ class PlacedColumn(Placed):
     """One column. It holds the mean of the deflection over `samples`, whose weights sum to one."""
 
     samples: Samples
-    size: Point | None  # of its footprint
+    outline: np.ndarray | None  # the corners (n, 2) of its footprint, in the plate's coordinates
+    width: float  # the root of that footprint's area; zero for a point
     flexibility: float  # zero if rigid
-
-    @property
-    def width(self) -> float:
-        return width_of(self.size)
+    rotational_stiffness: np.ndarray  # 2 x 2, against the mean of the rotation
 
 
 def place_supports(mesh: PlateMesh, supports: tuple[Support, ...], degree: int) -> list[Placed]:
@@ -107,13 +105,26 @@ def _columns(
 ) -> list[Placed]:
     with about(argument="at"):
         points = positions(mesh, term.at)
-        rules = footprints(mesh, points, term.size, degree, f"The {words(support)}")
+        if term.outline is not None:
+            outlines: list[Any] = list(points[:, None] + term.outline)
+        else:
+            outlines = [None] if isinstance(term.at, tuple) else drawn_outlines(mesh, points)
+        rules = mean_rules(mesh, points, outlines, degree, f"The {words(support)}")
     columns: list[Placed] = []
-    for at, samples in zip(points, rules):
+    for at, samples, outline in zip(points, rules, outlines):
         name = f"{support.name or type(support).__name__} at {checks.point_text(at)}"
-        name = support.name if support.name and len(points) == 1 else name
         columns.append(
-            PlacedColumn(support, name, at, term.settlement, samples, term.size, term.flexibility)
+            PlacedColumn(
+                support,
+                support.name if support.name and len(points) == 1 else name,
+                at,
+                term.settlement,
+                samples,
+                outline,
+                width_within(outline if term.outline is None else term.outline),
+                term.flexibility,
+                term.rotational_stiffness,
+            )
         )
     return columns
 

@@ -24,6 +24,8 @@ _EXACT: dict[type, tuple[str, ...]] = {
     rm.AreaMass: ("box", "polygon"),
     rm.LineLoad: ("line",),
 }
+# A table with one of these keys is the arguments of another way to make its kind.
+_MAKERS: dict[type, tuple[set[str], Any]] = {rm.Column: ({"e", "height"}, rm.Column.member)}
 
 
 def kinds(base: type) -> dict[str, Any]:
@@ -92,7 +94,9 @@ class Items:
             "plies": lambda place, plies: list(self.sections(place, plies).values()),
             "case": self._case,
         }
-        return _made(where, kind, keys.arguments(where, rest, kind, converters))
+        signs, maker = _MAKERS.get(kind, (set(), kind))
+        maker = maker if signs & {key.lower() for key in rest} else kind
+        return _made(where, maker, keys.arguments(where, rest, maker, converters))
 
     def _selector(self, kind: type, where: str, given: Any) -> Any:
         items: list[Any] = [

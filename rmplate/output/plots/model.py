@@ -1,7 +1,7 @@
 """The model: its sections, supports and loads."""
 
 from collections.abc import Iterator
-from itertools import cycle
+from itertools import cycle, groupby
 from typing import Any
 
 import numpy as np
@@ -30,7 +30,7 @@ _HELD_STYLES = {
 _OTHER_LINE = {"color": "#8e6bbf", "linewidth": 1.6, "zorder": 4.5}
 _LOAD_COLOURS = ("#d55e00", "#b2182b", "#cc79a7", "#e69f00", "#8c510a")
 _HATCHES = ("////", "\\\\\\\\", "||||", "----")
-_BOX = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5], [-0.5, -0.5]])
+_BOX = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
 
 
 def plot_model(plate: Plate, ax: Any, path: FilePath | None) -> Figure:
@@ -51,13 +51,17 @@ def _sections(problem: Problem) -> Iterator[Mark]:
 
 def _supports(problem: Problem) -> Iterator[Mark]:
     placed: Any
-    for placed in problem.supports:
+    parts: list[Any]
+    for _, group in groupby(problem.supports, lambda placed: id(placed.support)):
+        placed, *_ = parts = list(group)
         support = placed.support
         kind = words(support) + ", soft" * (not getattr(support, "hard", True))
         label = f"{support.name}: {kind}" if support.name else kind
         if isinstance(placed, PlacedColumn):
             style = {"color": "black", "marker": "s", "markersize": 4}
-            yield from _spots(label, placed.at[None], placed.size, style)
+            yield from _spots(
+                label, np.array([c.at for c in parts]), [c.outline for c in parts], style
+            )
         elif isinstance(placed, PlacedFoundation):
             style = {"fc": "none", "ec": "#7a6a53", "lw": 0.6, "hatch": ".."}
             yield Mark(label, REGIONS, around(problem.mesh, placed.cells), style)
@@ -75,9 +79,8 @@ def _load(mesh: PlateMesh, applied: Applied, colour: str, hatch: str) -> list[Ma
     label = words(load) + (f" {value_text(load.value)}" if hasattr(load, "value") else "")
     label += f" ({load.case})" * (load.case != DEFAULT_CASE)
     if applied.kind == "point":
-        return _spots(
-            label, applied.points, applied.size, {"color": colour, "marker": "X", "ms": 7}
-        )
+        boxes = [] if applied.size is None else list(applied.points[:, None] + _BOX * applied.size)
+        return _spots(label, applied.points, boxes, {"color": colour, "marker": "X", "ms": 7})
     if applied.kind != "area":
         ends = _chain(np.array(on)) if applied.edges is None else segments(mesh, applied.edges)
         return [Mark(label, LINES, ends, {"color": colour, "linewidth": 1.5, "zorder": 5})]
@@ -91,11 +94,14 @@ def _load(mesh: PlateMesh, applied: Applied, colour: str, hatch: str) -> list[Ma
     return [Mark(label, REGIONS, outline, {"fc": "none", "ec": colour, "lw": 0.8, "hatch": hatch})]
 
 
-def _spots(label: str, points: np.ndarray, size: Any, style: dict[str, Any]) -> list[Mark]:
+def _spots(
+    label: str, points: np.ndarray, outlines: list[Any], style: dict[str, Any]
+) -> list[Mark]:
     marks = [Mark(label, POINTS, points, style)]
-    if size is not None:
-        boxes = np.concatenate([_chain(point + _BOX * size) for point in points])
-        marks.append(Mark("", LINES, boxes, {"color": style["color"], "linewidth": 0.8}))
+    if rings := [_chain(np.vstack([o, o[0]])) for o in outlines if o is not None]:
+        marks.append(
+            Mark("", LINES, np.concatenate(rings), {"color": style["color"], "linewidth": 0.8})
+        )
     return marks
 
 
