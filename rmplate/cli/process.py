@@ -16,6 +16,7 @@ from typing import Any, TextIO
 from mpi4py import MPI
 from petsc4py import PETSc
 
+from rmplate._environment import command_line
 from rmplate.errors import Notice, PlateError, PlateWarning
 
 COMM = MPI.COMM_WORLD
@@ -47,9 +48,13 @@ def with_petsc(options: dict[str, str | None]) -> Iterator[None]:
     for key, value in options.items():
         database.delValue(key)  # which forgets that it was asked for just now
         database.setValue(key, value)
+    before = dict(command_line)
+    command_line.update(options)
     try:
         yield
     finally:
+        command_line.clear()
+        command_line.update(before)
         for key in added:
             database.delValue(key)
 

@@ -1,11 +1,15 @@
 """MUMPS on any formulation, with iterative refinement on the whole system."""
 
+from functools import cached_property
+
 import numpy as np
 from petsc4py import PETSc
 
 from rmplate._parallel import total
 from rmplate.errors import SolverError
 from rmplate.solvers.condensation import Condensation
+from rmplate.solvers.mumps import SINGULAR_ADVICE, Factors
+from rmplate.solvers.options import SolverOptions
 from rmplate.solvers.scope import Scope
 from rmplate.solvers.structure import Structure
 from rmplate.solvers.system import BlockSystem, Vectors
@@ -20,81 +24,135 @@ _BY_GROUPS = {"mat_mumps_icntl_15": 1, "mat_mumps_icntl_7": 4}
 _FEW = 10_000  # unknowns, for which MUMPS's own quick ordering is best
 _REFINEMENTS = 12
 _SETTLED = 1e-7  # a correction this small, relative to the solution, leaves about its square
+_EXACT = 1e-10  # a block of solutions whose error is this small is not refined
 
 
 class Direct:
-    """Factors once; its PETSc objects last as long as the scope. Collective."""
+    """Factors once; its PETSc objects last as long as the scope. Collective.
+
+    Several flat vectors are the rows of an array.
+    """
 
     name = "direct"
     iterations = 1
+    stale = False  # whether the ordering was made for an earlier matrix
 
     def __init__(
         self,
         system: BlockSystem,
         structure: Structure,
         formulation: str,
+        options: SolverOptions,
         scope: Scope,
     ) -> None:
         self._system = system
         self._condensation = None
-        self._order: np.ndarray | slice = slice(None)
+        self._order: np.ndarray | None = None
         symmetric = formulation != "condensed"
-        defaults = {**_DEFAULTS, "pc_type": "cholesky" if symmetric else "lu"}
         if structure.condenses(system, formulation):
             self._condensation = Condensation(system, structure, formulation, scope)
             matrix = self._condensation.matrix
         elif _takes_groups(system) and structure.groups and (groups := structure.groups()):
             self._order, sizes = _grouped(system, groups)
             matrix = scope.own(system.matrix(order=self._order))
-            if not PETSc.Options().hasName("pc_type"):  # Cholesky reads one triangle
+            if symmetric and not options.has("pc_type"):  # Cholesky reads one triangle
                 matrix.setOption(PETSc.Mat.Option.SYMMETRIC, True)
-                matrix.convert("sbaij")
+                matrix.convert("sbaij").setOption(PETSc.Mat.Option.IGNORE_LOWER_TRIANGULAR, True)
             matrix.setVariableBlockSizes(sizes)
-            defaults |= _BY_GROUPS
+            options.add_defaults(_BY_GROUPS)
         else:
             matrix = scope.own(system.matrix())
         self.unknowns = matrix.getSize()[0]
         matrix.setOption(PETSc.Mat.Option.SYMMETRIC, symmetric)
-        scope.set_options(defaults)
-        self._ksp = scope.own(PETSc.KSP().create(system.comm))
-        self._ksp.setOperators(matrix)
-        self._ksp.setFromOptions()
-        self._ksp.setUp()
+        options.add_defaults({**_DEFAULTS, "pc_type": "cholesky" if symmetric else "lu"})
+        self._factors = Factors(matrix, options, scope)
         self._solution, self._right_side = map(scope.own, matrix.createVecs())
 
-    def solve(self, right_side: np.ndarray) -> np.ndarray:
-        solution = self.solve_once(right_side)
+    def update(self, system: BlockSystem) -> bool:
+        """Factor a system of the same unknowns with the same ordering, if its entries allow."""
+        if self._condensation:
+            return False
+        self._system, self.stale = system, True
+        with Scope() as scope:
+            return self._factors.refactor(scope.own(system.matrix(order=self._order)))
+
+    def solve(self, right_sides: np.ndarray) -> np.ndarray:
+        solutions = self.solve_once(right_sides)
+        if len(solutions) > 2 and self._exact(right_sides, solutions):
+            return solutions
         for _ in range(_REFINEMENTS):
-            correction = self.solve_once(right_side - self._system.apply(solution))
-            solution += correction
-            change, size = total(self._system.comm, [correction @ correction, solution @ solution])
-            if change <= _SETTLED**2 * size < np.inf:
-                return solution
+            corrections = self._corrections(right_sides, solutions)
+            solutions += corrections
+            changes, sizes = self._norms(corrections), self._norms(solutions)
+            if np.all((changes <= _SETTLED * sizes) & (sizes < np.inf)):
+                return solutions
         raise SolverError(
-            "The direct solver did not converge: the equations are too nearly singular. Look for "
-            "supports that almost leave a mechanism, extreme contrasts of stiffness, and "
-            "petsc_options that weaken the solver.",
+            "The direct solver did not converge: the equations are too nearly singular. "
+            + SINGULAR_ADVICE,
             code="singular-equations",
         )
 
-    def solve_once(self, right_side: np.ndarray) -> np.ndarray:
+    def solve_once(self, right_sides: np.ndarray) -> np.ndarray:
         """Without refinement."""
         if self._condensation:
-            self._condensation.restrict(right_side, self._right_side)
+            solutions = np.empty_like(right_sides)
+            for right_side, solution in zip(right_sides, solutions):
+                self._condensation.restrict(right_side, self._right_side)
+                self._solution.array[:] = self._substitute(self._right_side.array_r[None])[0]
+                solution[:] = self._condensation.extend(right_side, self._solution)
+            return solutions
+        if self._order is None:
+            return self._substitute(right_sides)
+        ordered = self._substitute(np.take(right_sides, self._order, axis=1))
+        return np.take(ordered, self._places, axis=1)
+
+    def _substitute(self, right_sides: np.ndarray) -> np.ndarray:
+        """A block passes through the factors once, as products of matrices."""
+        ksp = self._factors.ksp
+        if len(right_sides) == 1:
+            self._right_side.array[:] = right_sides[0]
+            ksp.solve(self._right_side, self._solution)
+            solutions = self._solution.array_r[None].copy()
         else:
-            self._right_side.array[:] = right_side[self._order]
-        self._ksp.solve(self._right_side, self._solution)
-        if (reason := self._ksp.getConvergedReason()) < 0:
+            with Scope() as scope:
+                sizes = self._solution.getSizes(), (None, len(right_sides))
+                given, found = (
+                    scope.own(PETSc.Mat().createDense(sizes, comm=ksp.comm)) for _ in range(2)
+                )
+                given.getDenseArray()[:] = right_sides.T
+                given.assemble()
+                found.assemble()
+                ksp.matSolve(given, found)
+                solutions = found.getDenseArray().T.copy()
+        if (reason := ksp.getConvergedReason()) < 0:
             raise SolverError(
                 f"The direct solver did not converge ({reason_name(reason)}). Check petsc_options, "
                 "and that there is enough memory; solver='fieldsplit' needs less.",
                 code="not-converged",
             )
-        if self._condensation:
-            return self._condensation.extend(right_side, self._solution)
-        solution = np.empty_like(right_side)
-        solution[self._order] = self._solution.array_r
-        return solution
+        return solutions
+
+    def _exact(self, right_sides: np.ndarray, solutions: np.ndarray) -> bool:
+        """Check a block with one residual: a random mixture holds the error of each of its rows."""
+        sizes = self._norms(solutions)
+        if not np.isfinite(sizes).all():
+            return False
+        weights = np.random.default_rng(0).uniform(1, 2, (1, len(sizes)))
+        weights[:, ::2] *= -1
+        weights /= np.where(sizes > 0, sizes, 1)
+        error = self._corrections(weights @ right_sides, weights @ solutions)
+        return bool(self._norms(error)[0] <= _EXACT * np.sqrt(len(sizes)))
+
+    def _corrections(self, right_sides: np.ndarray, solutions: np.ndarray) -> np.ndarray:
+        return self.solve_once(right_sides - np.array([self._system.apply(x) for x in solutions]))
+
+    def _norms(self, rows: np.ndarray) -> np.ndarray:
+        return np.sqrt(total(self._system.comm, np.einsum("ij,ij->i", rows, rows)))
+
+    @cached_property
+    def _places(self) -> np.ndarray:
+        assert self._order is not None
+        return np.argsort(self._order)
 
 
 def _takes_groups(system: BlockSystem) -> bool:

@@ -15,9 +15,11 @@ import numpy as np
 from petsc4py import PETSc
 
 from rmplate._parallel import total
+from rmplate._progress import progress
 from rmplate.errors import Notice, SolverError
 from rmplate.solvers.direct import Direct
-from rmplate.solvers.scope import Options, Scope, petsc_errors, unused
+from rmplate.solvers.options import PREFIX, SolverOptions
+from rmplate.solvers.scope import Options, Scope, petsc_errors
 from rmplate.solvers.structure import Structure
 from rmplate.solvers.system import BlockSystem
 
@@ -51,15 +53,21 @@ def lowest_eigenpairs(
     system: BlockSystem, structure: Structure, weight: Operator, count: int, options: Options
 ) -> Spectrum:
     """`weight` is B, on flat vectors. A is positive wherever its constraints hold. Collective."""
-    with petsc_errors(), _unwrapped(), Scope() as scope:
-        scope.set_options(options)
-        direct = Direct(system, structure, "saddle", scope)
+    with (
+        progress(f"{system.size:,} unknowns") as step,
+        petsc_errors(),
+        _unwrapped(),
+        SolverOptions(options) as settings,
+        Scope() as scope,
+    ):
+        step("factoring", long=system.is_large)
+        direct = Direct(system, structure, "saddle", settings, scope)
+        step("finding modes")
         search = _Search(system, direct, weight, scope)
         search.extend(count)
         search.complete(count)
         values, vectors = search.polished(count)
-        warnings = unused(options)
-        return Spectrum(values, vectors, search.solves, direct.unknowns, warnings)
+    return Spectrum(values, vectors, search.solves, direct.unknowns, settings.unused())
 
 
 class _Search:
@@ -78,8 +86,8 @@ class _Search:
             )
 
         # Iterative refinement would double the cost, and most factorisations do not need it.
-        rough = direct.solve_once(forces)
-        correction = direct.solve_once(forces - system.apply(rough))
+        rough = direct.solve_once(forces[None])[0]
+        correction = direct.solve_once((forces - system.apply(rough))[None])[0]
         change, size = total(self._comm, [correction @ correction, rough @ rough])
         accurate = change <= _ROUGH**2 * size
         self._solve = direct.solve_once if accurate else direct.solve
@@ -100,7 +108,7 @@ class _Search:
             self.solves += 1
             try:
                 forces = self._weight(self._padded(self._deflated(x.array_r)))
-                y.array[:] = self._deflated(self._solve(forces)[self._active])
+                y.array[:] = self._deflated(self._solve(forces[None])[0, self._active])
             except BaseException as failure:
                 self._failure = failure
 
@@ -142,7 +150,7 @@ class _Search:
         order = np.argsort(-self._inverses)
         order = order[self._inverses[order] >= self._inverses[order[count - 1]] * (1 - _ALIKE)]
         inverses = self._inverses[order]
-        vectors = np.array([self._solve(self._padded(f)) for f in self._weighted[order]])
+        vectors = self._solve(np.array([self._padded(f) for f in self._weighted[order]]))
         vectors /= inverses[:, None]
         self.solves += len(order)
         a, b = (
@@ -199,6 +207,7 @@ def _krylov_schur(
     from slepc4py import SLEPc
 
     eps = SLEPc.EPS().create(operator.comm)
+    eps.setOptionsPrefix(PREFIX)
     eps.setOperators(operator)
     eps.setProblemType(SLEPc.EPS.ProblemType.NHEP)
     eps.setType(SLEPc.EPS.Type.KRYLOVSCHUR)

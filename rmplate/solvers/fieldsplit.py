@@ -1,12 +1,15 @@
 """GMRES on the saddle point, with PETSc's Schur fieldsplit as its preconditioner."""
 
+from collections.abc import Callable
+
 import numpy as np
 from petsc4py import PETSc
 
+from rmplate._progress import Step
 from rmplate.errors import SolverError
 from rmplate.solvers import preconditioners
 from rmplate.solvers.direct import reason_name
-from rmplate.solvers.progress import Progress
+from rmplate.solvers.options import PREFIX, SolverOptions
 from rmplate.solvers.scope import Scope
 from rmplate.solvers.structure import Structure
 from rmplate.solvers.system import BlockSystem
@@ -25,6 +28,7 @@ _DEFAULTS = {
 }
 # In layers the moments are more sensitive to the residual, and Z is far from diagonal.
 _WITH_BOUNDARY_LAYERS = {"ksp_rtol": 1e-10, **preconditioners.multigrid_options("schur_mass_")}
+_ON_ONE_RANK = {"matptap_via": "rap"}  # a third quicker
 _TOLERANCE_MET = PETSc.KSP.ConvergedReason.CONVERGED_RTOL
 
 
@@ -42,35 +46,35 @@ class Fieldsplit:
         self,
         system: BlockSystem,
         structure: Structure,
+        options: SolverOptions,
         scope: Scope,
-        progress: Progress,
+        step: Step,
     ) -> None:
         assert structure.preconditioner is not None
         self.iterations, self.unknowns = 0, system.size
         primal = [name for name in system.maps if name != structure.multiplier]
-        splits = {"primal": primal, "multiplier": [structure.multiplier]}
+        self._splits = splits = {"primal": primal, "multiplier": [structure.multiplier]}
         self._spans = [system.span(name) for name in (*primal, structure.multiplier)]
-        coupling = scope.own(system.matrix([structure.multiplier], primal))
-        blocks = [
-            [scope.own(system.matrix(primal)), scope.own(PETSc.Mat().createTranspose(coupling))],
-            [coupling, scope.own(system.matrix([structure.multiplier]))],
-        ]
-        matrix = scope.own(PETSc.Mat().createNest(blocks, comm=system.comm))
+        matrix, blocks = self._nest(system, scope)
+        self._first_matrix, self._later_matrices = matrix, scope.enter_context(Scope())
+        self.stale = False  # whether the preconditioner was made for an earlier matrix
         first = matrix.getOwnershipRange()[0]
         sizes = [row[0].getLocalSize()[0] for row in blocks]
         self._solution = scope.own(PETSc.Vec().createMPI((sum(sizes), None), comm=system.comm))
         self._right_side = scope.own(self._solution.duplicate())
 
-        scope.set_options(_DEFAULTS | (_WITH_BOUNDARY_LAYERS if structure.boundary_layers else {}))
+        options.add_defaults(_WITH_BOUNDARY_LAYERS if structure.boundary_layers else {})
+        options.add_defaults(_DEFAULTS | (_ON_ONE_RANK if system.comm.size == 1 else {}))
         self._ksp = ksp = scope.own(PETSc.KSP().create(system.comm))
+        ksp.setOptionsPrefix(PREFIX)
         ksp.setOperators(matrix)
         pc = scope.own(ksp.getPC())
         pc.setType("fieldsplit")
         for name, size, start in zip(splits, sizes, (first, first + sizes[0])):
             pc.setFieldSplitIS((name, scope.own(PETSc.IS().createStride(size, start, 1, pc.comm))))
         ksp.setFromOptions()
-        if progress.visible:
-            ksp.setMonitor(lambda _, count, norm: progress.iteration(count, norm))
+        if step.visible:
+            ksp.setMonitor(_monitor(step))
         ksp.setUp()
         if pc.getType() != "fieldsplit":
             return
@@ -84,10 +88,21 @@ class Fieldsplit:
             lambda: preconditioners.SchurBlock(matrices, scope),
         )
         for name, inner, make in zip(splits, map(scope.own, pc.getFieldSplitSubKSP()), makers):
-            if not PETSc.Options().hasName(f"fieldsplit_{name}_pc_type"):
+            if not options.has(f"fieldsplit_{name}_pc_type"):
                 block = scope.own(inner.getPC())
                 block.setType("python")
                 block.setPythonContext(make())
+
+    def update(self, system: BlockSystem) -> bool:
+        """Keep the preconditioner for a system of the same unknowns, on a short leash."""
+        if not self.stale:
+            self._ksp.setTolerances(max_it=min(self._ksp.max_it, 2 * self.iterations + 10))
+            with Scope() as scope:
+                scope.own(self._ksp.getPC()).setReusePreconditioner(True)
+        self.stale = True
+        self._later_matrices.close()
+        self._ksp.setOperators(self._nest(system, self._later_matrices)[0], self._first_matrix)
+        return True
 
     def solve(self, right_side: np.ndarray) -> np.ndarray:
         # PETSc's vectors have the multiplier last.
@@ -108,6 +123,15 @@ class Fieldsplit:
             solution[span] = part
         return solution
 
+    def _nest(self, system: BlockSystem, scope: Scope) -> tuple[PETSc.Mat, list[list[PETSc.Mat]]]:
+        primal, multiplier = self._splits.values()
+        coupling = scope.own(system.matrix(multiplier, primal))
+        blocks = [
+            [scope.own(system.matrix(primal)), scope.own(PETSc.Mat().createTranspose(coupling))],
+            [coupling, scope.own(system.matrix(multiplier))],
+        ]
+        return scope.own(PETSc.Mat().createNest(blocks, comm=system.comm)), blocks
+
     def _solves(self) -> bool:
         """Options such as ksp_type = preonly report success without a test."""
         with Scope() as scope:
@@ -119,3 +143,14 @@ class Fieldsplit:
             scope.own(self._ksp.getPC()).apply(residual, correction)
             allowed = max(1e-5, 1e3 * self._ksp.getTolerances()[0])
             return bool(correction.norm() <= min(allowed, 0.1) * self._solution.norm())
+
+
+def _monitor(step: Step) -> Callable[[PETSc.KSP, int, float], None]:
+    first = 1.0
+
+    def show(_: PETSc.KSP, count: int, norm: float) -> None:
+        nonlocal first
+        first = first if count else norm or 1
+        step(f"iteration {count}, residual {norm / first:.0e}")
+
+    return show

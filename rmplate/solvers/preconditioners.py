@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from petsc4py import PETSc
 
+from rmplate.solvers.options import PREFIX
 from rmplate.solvers.scope import Scope
 from rmplate.solvers.structure import Border, PreconditionerMatrices
 from rmplate.solvers.system import BlockSystem, add_blocks
@@ -93,12 +94,10 @@ class SchurBlock:
 def _multigrid(matrix: PETSc.Mat, matrices: PreconditionerMatrices, scope: Scope) -> PETSc.PC:
     cycle = scope.own(PETSc.PC().create(matrix.comm))
     cycle.setType("mg")
-    cycle.setOptionsPrefix("primal_")
+    cycle.setOptionsPrefix(PREFIX + "primal_")
     cycle.setMGLevels(len(matrices.prolongations) + 1)
     for level, prolongation in enumerate(reversed(matrices.prolongations), start=1):
         cycle.setMGInterpolation(level, prolongation)
-    if matrix.comm.size == 1:
-        scope.set_options({"matptap_via": "rap"})  # a third quicker, but for one rank only
     cycle.setOperators(_definite(matrix))
     cycle.setFromOptions()
     cycle.setUp()
@@ -107,7 +106,7 @@ def _multigrid(matrix: PETSc.Mat, matrices: PreconditionerMatrices, scope: Scope
 
 def _from_options(matrix: PETSc.Mat, prefix: str, scope: Scope) -> PETSc.PC:
     made = scope.own(PETSc.PC().create(matrix.comm))
-    made.setOptionsPrefix(prefix)
+    made.setOptionsPrefix(PREFIX + prefix)
     made.setOperators(_definite(matrix))
     made.setFromOptions()
     made.setUp()

@@ -1,4 +1,4 @@
-"""PETSc objects and options that last as long as a `with` block."""
+"""PETSc objects that last as long as a `with` block, and the errors of a call to PETSc."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from petsc4py import PETSc
 
-from rmplate.errors import Notice, PlateError, SolverError
+from rmplate.errors import PlateError, SolverError
 
 T = TypeVar("T")
 Options = Mapping[str, Any]
@@ -17,15 +17,6 @@ class Scope(ExitStack):
         """Destroy a PETSc object when the scope ends."""
         self.callback(made.destroy)  # type: ignore[attr-defined]
         return made
-
-    def set_options(self, options: Options) -> None:
-        """Set those that are not set yet. So the command line wins, and defaults go last."""
-        database = PETSc.Options()
-        present = database.getAll()
-        for key, value in options.items():
-            if key not in present:
-                database.setValue(key, value)
-                self.callback(database.delValue, key)
 
 
 def checked_options(options: Any) -> dict[str, Any]:
@@ -42,15 +33,6 @@ def checked_options(options: Any) -> dict[str, Any]:
 
 def _is_name(key: Any) -> bool:
     return isinstance(key, str) and key.isascii() and key.lstrip("-").isidentifier()
-
-
-def unused(given: Options) -> list[Notice]:
-    """A warning for each key that PETSc has not read. Ask while they are set."""
-    return [
-        Notice(f"PETSc did not use the option {key!r}.", code="unused-option", item=key)
-        for key in given
-        if not PETSc.Options().used(key)
-    ]
 
 
 @contextmanager

@@ -31,6 +31,11 @@ class BlockSystem:
     def size(self) -> int:
         return sum(index_map.size_global for index_map in self.maps.values())
 
+    @property
+    def is_large(self) -> bool:
+        """Whether setting up a solver takes long enough to be announced."""
+        return self.size >= 100_000
+
     def span(self, field: str) -> slice:
         """A field's place in a flat vector."""
         sizes = [index_map.size_local for index_map in self.maps.values()]

@@ -99,8 +99,8 @@ def test_auto_falls_back_when_fieldsplit_stalls(monkeypatch):
 
 SCRIPT = """
 import rmplate as rm
-from rmplate.solvers import progress
-progress._LONG = 0
+from rmplate import _progress
+_progress._DELAY = 0
 plate = rm.Plate(rm.rectangle(1, 1, 0.1), rm.Isotropic(1e9, 0.3, 0.1), rm.Clamped(), rm.Pressure(1))
 print(rm.solve(plate, solver="fieldsplit", petsc_options={"ksp_rtol": 1e-10}).info.iterations)
 """
