@@ -1,7 +1,5 @@
 """A factorisation whose status is read: more workspace where that helps, and else the cause."""
 
-from typing import Any
-
 from petsc4py import PETSc
 
 from rmplate.errors import SolverError

@@ -18,7 +18,9 @@ from rmplate.solvers.linear import LinearSolver
 
 
 def plate(n=8, thickness=0.01, supports=()):
-    return rm.Plate(square(n), unit_section(thickness), [rm.Clamped(), *supports], rm.Pressure(1e-6))
+    return rm.Plate(
+        square(n), unit_section(thickness), [rm.Clamped(), *supports], rm.Pressure(1e-6)
+    )
 
 
 def equations(model, method=None):
@@ -134,7 +136,9 @@ def test_mumps_names_its_failures():
         rm.solve(plate(32), solver="direct", petsc_options={"mat_mumps_icntl_23": 1})
     assert caught.value.code == "out-of-memory"
     system, structure = equations(plate())
-    system = replace(system, blocks={pair: block * ("w" not in pair) for pair, block in system.blocks.items()})
+    system = replace(
+        system, blocks={pair: block * ("w" not in pair) for pair, block in system.blocks.items()}
+    )
     with (
         pytest.raises(rm.SolverError, match=r"singular \(MUMPS error -"),
         LinearSolver(system, structure, "saddle", "direct", {}) as kept,
