@@ -30,7 +30,7 @@ _MAKERS: dict[type, tuple[set[str], Any]] = {rm.Column: ({"e", "height"}, rm.Col
 
 def kinds(base: type) -> dict[str, Any]:
     """The exported classes of a kind, by names like "simply-supported"."""
-    exported = {name: getattr(rm, name) for name in rm.__all__}
+    exported = {name: getattr(rm, name) for name in dir(rm)}
     return {
         re.sub(r"(?<=[a-z\d])(?=[A-Z][a-z])", "-", name).lower(): kind
         for name, kind in exported.items()
