@@ -5,102 +5,45 @@ word, so the keywords are read here.
 """
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from rmplate.errors import PlateError
+from rmplate.readers.abaqus_keywords import GENERATORS, Keyword, read_keywords
+from rmplate.readers.abaqus_sets import Sets
 from rmplate.readers.contents import (
     LINE,
     QUAD,
     TRIANGLE,
     Block,
     Contents,
-    Label,
     Numbering,
     damaged,
+    not_read,
     solid,
 )
-from rmplate.readers.text import with_includes
 
-_INCLUDE = re.compile(r"^[ \t]*\*INCLUDE\s*,\s*INPUT\s*=([^,\n]*).*", re.I | re.M)
 _SOLID = re.compile(r"[DAQ]?C3D|SC\d|CSS|COH3D|F3D8")
 _FACE = re.compile(r"(?:D?S|STRI|CPS|CPEG?|CG?AX|M3D|R3D|SFM3D|[DA]C2D)([34689])")
 _BEAM = re.compile(r"(?:B|PIPE)[23]([123])|(?:T[23]D|R2D|RB[23]D)([23])")
-_NO_EXTENT = re.compile(r"MASS|ROTARYI|SPRING|DASHPOT|CONN|DCOUP|GAP")
+_NO_EXTENT = re.compile(r"MASS|HEATCAP|JOINT|ITS|ROTARYI|SPRING|DASHPOT|CONN|DCOUP|GAP")
 _FACES = {3: (TRIANGLE, 1), 4: (QUAD, 1), 6: (TRIANGLE, 2), 8: (QUAD, 2), 9: (QUAD, 2)}
-_GENERATORS = {"NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "SYSTEM", "IMPORT"}
-
-
-@dataclass(frozen=True)
-class _Keyword:
-    name: str
-    options: dict[str, str]
-    body: str
-
-    @property
-    def words(self) -> list[str]:
-        return [word.strip('"') for word in re.findall(r'"[^"]*"|[^,\s]+', self.body)]
-
-
-@dataclass
-class _Sets:
-    """Sets of node or element numbers. Names ignore case, and a set grows when named again."""
-
-    names: dict[str, str] = field(default_factory=dict)
-    members: dict[str, np.ndarray] = field(default_factory=dict)
-
-    def add(self, name: str | None, numbers: np.ndarray) -> None:
-        if name:
-            self.names.setdefault(name.upper(), name)
-            self.members[name.upper()] = np.append(self.members.get(name.upper(), []), numbers)
-
-    def listed(self, keyword: _Keyword) -> np.ndarray:
-        if "GENERATE" in keyword.options:
-            spans = [[*map(int, line.replace(",", " ").split()), 1] for line in _lines(keyword)]
-            return np.concatenate([np.arange(s[0], s[1] + 1, s[2]) for s in spans])
-        return np.hstack([[], *map(self.named, keyword.words)])
-
-    def named(self, word: str) -> np.ndarray | int:
-        for key in (word.upper(), word.upper().partition(".")[2]):  # also as instance.name
-            if key.isdigit() or key in self.members:
-                return int(key) if key.isdigit() else self.members[key]
-        raise PlateError(
-            f"The set {word!r} is used before it is defined. Define it first.", code="damaged-file"
-        )
-
-    def among(self, numbers: np.ndarray) -> dict[Label, np.ndarray]:
-        found = {key: np.isin(numbers, members) for key, members in self.members.items()}
-        return {(self.names[key], None): np.flatnonzero(m) for key, m in found.items() if m.any()}
+_NONE = np.empty(0, dtype=np.int64)
 
 
 def read_abaqus(path: Path) -> Contents:
-    everything = list(_keywords(with_includes(path, _INCLUDE)))
-    keywords, placement = _of_the_plate(everything)
-    nodes, elements, node_sets, element_sets = [], [], _Sets(), _Sets()
-    for keyword in keywords:
-        options = keyword.options
-        if keyword.name in _GENERATORS and keyword.body.strip():
+    everything = read_keywords(path)
+    instance, keywords = _of_the_plate(everything)
+    own = [keyword for keyword, in_part in keywords if in_part]
+    for keyword in own:
+        if keyword.name in GENERATORS and (keyword.body.strip() or keyword.name == "NCOPY"):
             raise _not_read(f"*{keyword.name}")
-        if keyword.name in ("NODE", "ELEMENT") and "INPUT" in options:
-            raise _not_read(f"*{keyword.name} with INPUT")
-        if keyword.name == "NODE":
-            nodes.append(_nodes(keyword))
-            node_sets.add(options.get("NSET"), nodes[-1][:, 0])
-        elif keyword.name == "ELEMENT":
-            numbers, block = _elements(keyword)
-            elements += [(numbers, block)] if block else []
-            element_sets.add(options.get("ELSET"), numbers)
-        elif keyword.name == "NSET" and "ELSET" in options:
-            wanted = element_sets.named(options["ELSET"])
-            for numbers, cells in elements:
-                node_sets.add(options["NSET"], cells.nodes[np.isin(numbers, wanted)])
-        elif keyword.name in ("NSET", "ELSET"):
-            sets = node_sets if keyword.name == "NSET" else element_sets
-            sets.add(options[keyword.name], sets.listed(keyword))
+        if keyword.name in ("NODE", "ELEMENT") and re.search(r"<\w+>", keyword.body):
+            raise _not_read("A mesh that depends on *PARAMETER")
+    nodes = [_nodes(keyword) for keyword in own if keyword.name == "NODE"]
+    elements = [_elements(keyword) for keyword in own if keyword.name == "ELEMENT"]
     if not nodes:
         raise PlateError(
             "This is not an Abaqus mesh: it has no *NODE. Export the mesh again.",
@@ -108,50 +51,88 @@ def read_abaqus(path: Path) -> Contents:
         )
 
     table = np.vstack(nodes)
-    numbering = Numbering(table[:, 0].astype(np.int64))
+    numbering = Numbering(table[:, 0].astype(np.int64), table[:, 1:])
+    name = instance.required("NAME") if instance else ""
+    others = [k.required("NAME") for k in everything if k.name == "INSTANCE" and k is not instance]
+    node_sets = Sets(table[:, 0].astype(np.int64), name, others)
+    element_sets = Sets(
+        np.concatenate([_NONE, *(numbers for numbers, _ in elements)]), name, others
+    )
+    node_rows = _rows([len(part) for part in nodes])
+    element_rows = _rows([len(numbers) for numbers, _ in elements])
     blocks = [
-        Block(block.shape, numbering.indices(block.nodes), block.order, element_sets.among(numbers))
-        for numbers, block in elements
+        (rows, Block(block.shape, numbering.indices(block.nodes), block.order))
+        for rows, (_, block) in zip(element_rows, elements)
+        if block
     ]
-    points = _placed(table[:, 1:], placement)
-    open_ended = everything[-1].name == "ELEMENT"
-    return Contents(points, blocks, node_sets.among(table[:, 0]), open_ended)
+
+    for keyword, in_part in keywords:
+        options = keyword.options
+        if keyword.name == "NODE":
+            node_sets.add(options.get("NSET"), node_rows.pop(0) if in_part else _NONE, in_part)
+        elif keyword.name == "ELEMENT":
+            rows = element_rows.pop(0) if in_part else _NONE
+            element_sets.add(options.get("ELSET"), rows, in_part)
+        elif keyword.name == "NSET" and "ELSET" in options:
+            wanted = element_sets.named([options["ELSET"]], keyword, in_part)
+            used = [block.nodes[np.isin(rows, wanted)].ravel() for rows, block in blocks]
+            node_sets.add(keyword.required("NSET"), np.concatenate([_NONE, *used]), in_part)
+        elif keyword.name in ("NSET", "ELSET"):
+            sets = node_sets if keyword.name == "NSET" else element_sets
+            sets.add(keyword.required(keyword.name), sets.listed(keyword, in_part), in_part)
+
+    taken = node_sets.assembly_names() | element_sets.assembly_names()
+    for label, members in element_sets.labelled(taken).items():
+        for rows, block in blocks:
+            if len(rows) and members[0] <= rows[-1] and rows[0] <= members[-1]:
+                block.groups[label] = (
+                    members[(rows[0] <= members) & (members <= rows[-1])] - rows[0]
+                )
+    # A node that is listed again stands for its first listing.
+    first = numbering.indices(table[:, 0].astype(np.int64))
+    return Contents(
+        _placed(table[:, 1:], [float(word) for word in instance.words] if instance else []),
+        [block for _, block in blocks],
+        {label: first[rows] for label, rows in node_sets.labelled(taken).items()},
+        open_ended=everything[-1].name == "ELEMENT",
+    )
 
 
-def _keywords(text: str) -> Iterator[_Keyword]:
-    text = re.sub(r"^[ \t]*\*\*.*\n?", "", text, flags=re.M)
-    for chunk in re.split(r"^[ \t]*\*", text, flags=re.M)[1:]:
-        # A keyword line that ends in a comma goes on, if an option follows.
-        head, _, body = re.sub(r"\A((?:.*,[ \t]*\n(?=.*=))+)", _joined, chunk).partition("\n")
-        name, *pairs = (part.partition("=") for part in head.split(","))
-        options = {key.strip().upper(): value.strip().strip('"') for key, _, value in pairs}
-        yield _Keyword("".join(name[0].upper().split()), options, body)
+def _rows(counts: list[int]) -> list[np.ndarray]:
+    """The rows that each of several tables takes when they are stacked."""
+    return [np.arange(end - count, end) for count, end in zip(counts, np.cumsum(counts))]
 
 
-def _joined(lines: re.Match[str]) -> str:
-    return lines[0].replace("\n", "")
-
-
-def _of_the_plate(keywords: list[_Keyword]) -> tuple[list[_Keyword], list[float]]:
-    """The keywords that describe the one instance, if there is an assembly, and its placement."""
+def _of_the_plate(keywords: list[Keyword]) -> tuple[Keyword | None, list[tuple[Keyword, bool]]]:
+    """The plate's instance, and the keywords of its part (True) and of the assembly (False)."""
     instances = [keyword for keyword in keywords if keyword.name == "INSTANCE"]
-    parts = [keyword.options["NAME"].upper() for keyword in keywords if keyword.name == "PART"]
-    if len(instances or parts) > 1:
-        raise _not_read("An assembly of several parts")
-    if sum(keyword.name == "ENDPART" for keyword in keywords) < len(parts):
-        raise damaged("*PART has no *END PART")
-    if not instances:
-        return keywords, []
-    kept, inside = [], False
+    owners: list[tuple[str, str] | None] = []
+    owner = None
     for keyword in keywords:
-        if keyword.name == "PART":
-            inside = keyword.options["NAME"].upper() == instances[0].options["PART"].upper()
-        elif keyword.name in ("INSTANCE", "ENDINSTANCE", "ENDPART"):
-            inside = keyword.name == "INSTANCE"
-        # The assembly numbers its own nodes, which are reference points, from one again.
-        elif inside or "INSTANCE" in keyword.options:
-            kept.append(keyword)
-    return kept, [float(word) for word in instances[0].words]
+        if keyword.name in ("PART", "INSTANCE"):
+            owner = keyword.name, keyword.required("NAME").upper()
+        elif keyword.name in ("ENDPART", "ENDINSTANCE"):
+            owner = None
+        owners.append(owner)
+    meshed = {owner for keyword, owner in zip(keywords, owners) if keyword.name == "ELEMENT"}
+    # An instance with no elements, such as a rigid surface, is no part of the plate.
+    plates = [instance for instance in instances if meshed & _owners(instance)] or instances[:1]
+    if len(plates or meshed - {None}) > 1:
+        raise _not_read("An assembly of several parts")
+    if owner:
+        raise damaged(f"*{owner[0]} has no *END {owner[0]}")
+    if not plates:
+        if any(keyword.name == "ASSEMBLY" for keyword in keywords):
+            raise damaged("*ASSEMBLY has no *INSTANCE")
+        return None, [(keyword, True) for keyword in keywords]
+    own = _owners(plates[0])
+    return plates[0], [(k, by in own) for k, by in zip(keywords, owners) if by is None or by in own]
+
+
+def _owners(instance: Keyword) -> set[tuple[str, str]]:
+    """The mesh of an instance stands in it or in its part."""
+    part = instance.options.get("PART", "")
+    return {("INSTANCE", instance.required("NAME").upper()), ("PART", part.upper())}
 
 
 def _placed(points: np.ndarray, placement: list[float]) -> np.ndarray:
@@ -163,17 +144,13 @@ def _placed(points: np.ndarray, placement: list[float]) -> np.ndarray:
     return start + Rotation.from_rotvec(placement[9] * axis, True).apply(points + shift - start)
 
 
-def _lines(keyword: _Keyword) -> list[str]:
-    return [line for line in keyword.body.split("\n") if line.strip(", \t")]
-
-
-def _nodes(keyword: _Keyword) -> np.ndarray:
+def _nodes(keyword: Keyword) -> np.ndarray:
     """Rows of a number and three coordinates. What is left out is zero."""
     system = keyword.options.get("SYSTEM", "R").upper()
     if system not in ("R", "C"):
         raise _not_read(f"*NODE with SYSTEM={system}")
-    lines = (line.upper().replace("D", "E") + ",,," for line in _lines(keyword))
-    fields = [[word.strip() or "0" for word in line.split(",")[:4]] for line in lines]
+    lines = (line.upper().replace("D", "E") + ",,," for line in keyword.lines)
+    fields = [[float(word.strip() or 0) for word in line.split(",")[:4]] for line in lines]
     table = np.array(fields, dtype=np.float64).reshape(-1, 4)
     if system == "C":
         at = table[:, 1] * np.exp(1j * np.radians(table[:, 2]))
@@ -181,13 +158,13 @@ def _nodes(keyword: _Keyword) -> np.ndarray:
     return table
 
 
-def _elements(keyword: _Keyword) -> tuple[np.ndarray, Block | None]:
+def _elements(keyword: Keyword) -> tuple[np.ndarray, Block | None]:
     """The elements' numbers, and the elements with the file's numbers for their nodes."""
-    kind = keyword.options["TYPE"].upper()
+    kind = keyword.required("TYPE").upper()
     if _SOLID.match(kind):
         raise solid(f"{kind} elements")
     if _NO_EXTENT.match(kind):
-        return np.empty(0), None
+        return _NONE, None
     if face := _FACE.match(kind):
         width = int(face[1])
         shape, order = _FACES[width]
@@ -199,7 +176,7 @@ def _elements(keyword: _Keyword) -> tuple[np.ndarray, Block | None]:
             f"Elements of the type {kind} are not read. Use shell or plane elements.",
             code="unread-feature",
         )
-    values = np.array(keyword.body.replace(",", " ").split(), dtype=np.int64)
+    values = np.array([*map(int, keyword.body.replace(",", " ").split())], dtype=np.int64)
     first = re.split(r"(?<![,\s])[ \t]*\n", keyword.body.strip(), maxsplit=1)[0]
     # A beam in space may name one more node, which orients its section.
     oriented = shape == LINE and len(first.replace(",", " ").split()) == width + 2
@@ -211,8 +188,4 @@ def _elements(keyword: _Keyword) -> tuple[np.ndarray, Block | None]:
 
 
 def _not_read(what: str) -> PlateError:
-    return PlateError(
-        f"{what} is not read. Export the plate as one part, with every node and element listed "
-        "in the file in Cartesian coordinates.",
-        code="unread-feature",
-    )
+    return not_read(what, "Export the plate as one part, with every node and element listed.")

@@ -1,10 +1,12 @@
 """What a mesh file holds, before it is made into a flat mesh of triangles."""
 
+import re
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
-from rmplate.errors import PlateError
+from rmplate.errors import Notice, PlateError
 
 Label = tuple[str | None, int | None]  # a group's name and number
 
@@ -33,22 +35,26 @@ class Contents:
     blocks: list[Block]
     node_sets: dict[Label, np.ndarray] = field(default_factory=dict)
     open_ended: bool = False  # nothing in the file shows that its list of cells is complete
+    notes: list[Notice] = field(default_factory=list)
 
 
 class Numbering:
     """Turns the numbers that a file gives its nodes into indices."""
 
-    def __init__(self, numbers: np.ndarray) -> None:
-        self._order = np.argsort(numbers)
+    def __init__(self, numbers: np.ndarray, points: np.ndarray) -> None:
+        self._order = np.argsort(numbers, kind="stable")
         self._sorted = numbers[self._order]
-        if len(repeated := self._sorted[1:][np.diff(self._sorted) == 0]):
+        moved = (np.diff(points[self._order], axis=0) != 0).any(axis=1)
+        if len(repeated := self._sorted[1:][(np.diff(self._sorted) == 0) & moved]):
             raise PlateError(
-                f"Node {repeated[0]} is defined twice. Renumber the nodes.", code="invalid-mesh"
+                f"Node {repeated[0]} is defined twice, at different places. Renumber the nodes.",
+                code="invalid-mesh",
             )
 
     def indices(self, numbers: np.ndarray) -> np.ndarray:
         places = np.searchsorted(self._sorted, numbers)
-        if (missing := np.append(self._sorted, -1)[places] != numbers).any():
+        missing = (places == len(self._sorted)) | (np.append(self._sorted, 0)[places] != numbers)
+        if missing.any():
             raise damaged(f"node {numbers[missing][0]} is used but not defined")
         return self._order[places]
 
@@ -62,6 +68,36 @@ def rows_by_value(values: np.ndarray) -> dict[int, np.ndarray]:
 def damaged(cause: str) -> PlateError:
     return PlateError(
         f"The file is truncated or damaged: {cause}. Export or copy it again.", code="damaged-file"
+    )
+
+
+def unreadable(error: BaseException) -> PlateError:
+    """For a parser's own failure, which does not tell whether the file is at fault."""
+    cause = re.sub(r"[\s.:]+$", "", " ".join(f"{type(error).__name__}: {error}".split())[:200])
+    return PlateError(
+        f"The file cannot be understood ({cause}). It is incomplete, or uses a part of its format "
+        "that is not read. Export it again, if possible as Gmsh's .msh.",
+        code="damaged-file",
+    )
+
+
+def not_read(what: str, remedy: str) -> PlateError:
+    return PlateError(f"{what} is not read. {remedy}", code="unread-feature")
+
+
+def several_meshes() -> PlateError:
+    return not_read("A file of several meshes", "Write the plate to a file of its own.")
+
+
+def companion(path: Path, name: str) -> Path:
+    """The file that `path` names as holding its data, also if both have been moved."""
+    name = name.strip().replace("\\", "/")
+    for target in (path.parent / name, path.parent / Path(name).name):
+        if target.is_file():
+            return target
+    raise PlateError(
+        f"Its data are in {name!r}, which is missing. Keep the files together.",
+        code="file-not-found",
     )
 
 

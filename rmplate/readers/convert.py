@@ -11,8 +11,11 @@ from rmplate.meshing.data import LINES, POINTS, REGIONS, Group, MeshData, edge_k
 from rmplate.meshing.limits import check_cell_count
 from rmplate.readers.contents import LINE, QUAD, TRIANGLE, Block, Contents, Label, damaged
 from rmplate.readers.faults import check_conformity
-from rmplate.readers.groups import node_set_groups, on_mesh, sides_of
+from rmplate.readers.groups import node_set_groups, on_mesh, sides_of, with_decoded_names
 from rmplate.readers.plane import plane_axes
+from rmplate.readers.repeats import counted_once
+
+_HUGE = 1e60  # products of a few such numbers still fit a float
 
 
 def to_mesh_data(contents: Contents, notes: list[Notice]) -> MeshData:
@@ -30,12 +33,22 @@ def to_mesh_data(contents: Contents, notes: list[Notice]) -> MeshData:
     if any(block.nodes.min() < 0 or block.nodes.max() >= len(contents.points) for block in blocks):
         raise damaged("a cell uses a node that is not defined")
 
+    notes += contents.notes
     if contents.open_ended:
         _note_loose_nodes(len(contents.points), blocks, notes)
 
+    blocks = counted_once(blocks, notes)
+    faces = [block for block in blocks if block.shape >= TRIANGLE]
     points = _flat_points(contents.points, faces, notes)
     data = _straight_mesh(points, blocks)
-    data.groups.extend(node_set_groups(contents.node_sets, points, faces))
+    # Line elements say exactly which sides a group means; its nodes only suggest them.
+    listed = {(group.dim, group.name, group.number) for group in data.groups}
+    data.groups.extend(
+        group
+        for group in node_set_groups(contents.node_sets, points, faces)
+        if group.dim == POINTS or (group.dim, group.name, group.number) not in listed
+    )
+    data = replace(data, groups=with_decoded_names(data.groups, notes))
     data = _following_sides(data, faces, notes) if curved else on_mesh(data, notes)
     data = _without_unused_points(data)
     check_conformity(data, notes)
@@ -59,8 +72,8 @@ def _flat_points(points: np.ndarray, faces: list[Block], notes: list[Notice]) ->
     used = np.zeros(len(points), dtype=bool)
     for block in faces:
         used[block.nodes] = True
-    if not np.isfinite(points[used]).all():
-        raise damaged("a node's coordinates are not finite")
+    if not (np.abs(points[used]) < _HUGE).all():
+        raise damaged("a node's coordinates are not finite, or far too large")
     return np.where(used[:, None], points, 0) @ plane_axes(points[used], notes)
 
 

@@ -1,23 +1,31 @@
 """Choose the reader for a file."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from rmplate.errors import Notice, PlateError
 from rmplate.meshing.data import MeshData
 from rmplate.meshing.drawing import Drawing
 from rmplate.meshing.triangulate import triangulate
 from rmplate.readers.abaqus import read_abaqus
-from rmplate.readers.contents import damaged
+from rmplate.readers.contents import damaged, unreadable
 from rmplate.readers.convert import to_mesh_data
 from rmplate.readers.dxf import read_dxf
+from rmplate.readers.foreign import refuse_by_ending, refuse_by_start
+from rmplate.readers.med import read_med
 from rmplate.readers.msh import read_msh
 from rmplate.readers.nastran import read_nastran
+from rmplate.readers.obj import read_obj
 from rmplate.readers.step import read_step
 from rmplate.readers.through_meshio import MESHIO_FORMATS, read_through_meshio
+from rmplate.readers.unv import read_unv
+from rmplate.readers.vtk_hdf import read_vtk_hdf
+from rmplate.readers.vtk_legacy import read_vtk_legacy
+from rmplate.readers.vtk_xml import read_vtk_xml
 from rmplate.readers.xdmf import read_xdmf
 
 _OUTLINES: dict[str, Callable[..., Drawing]] = {
@@ -30,12 +38,13 @@ _MESHES = {
     **dict.fromkeys([".msh", ".msh2", ".msh4"], read_msh),
     **dict.fromkeys([".xdmf", ".xmf"], read_xdmf),
     **dict.fromkeys([".bdf", ".nas", ".fem", ".dat"], read_nastran),
+    **dict.fromkeys([".vtu", ".vtp", ".pvtu", ".pvtp", ".pvd"], read_vtk_xml),
+    **dict.fromkeys([".vtkhdf", ".hdf"], read_vtk_hdf),
+    **dict.fromkeys([".med", ".rmed"], read_med),
     ".inp": read_abaqus,
-}
-_ADVICE = {
-    ".geo": "A .geo file is a script, and is never run. Mesh it in Gmsh and save a .msh file.",
-    ".dwg": "DWG is not read. Save the drawing as DXF.",
-    ".h5": "This holds only arrays. Give the .xdmf file that goes with it.",
+    ".obj": read_obj,
+    ".unv": read_unv,
+    ".vtk": read_vtk_legacy,
 }
 
 
@@ -58,13 +67,15 @@ def read_file(
             code="file-unreadable",
         ) from error
     except Exception as error:  # parsers meet a broken file with whatever error comes first
-        raise damaged(re.sub(r"[\s.:]+$", "", f"{type(error).__name__}: {error}"[:200])) from error
+        raise unreadable(error) from error
 
 
 def _read(
     path: Path, size: float | None, selection: dict[str, Any], notes: list[Notice]
 ) -> MeshData:
     ending = path.suffix.lower()
+    if path.exists():
+        refuse_by_ending(path)
     if not path.is_file():
         raise PlateError(
             f"There is no file at {path.absolute()}. Check the path.", code="file-not-found"
@@ -72,7 +83,7 @@ def _read(
     if ending not in _OUTLINES and ending not in _MESHES:
         known = ", ".join(sorted([*_OUTLINES, *_MESHES]))
         raise PlateError(
-            _ADVICE.get(ending, f"The name does not end in a known format. Use one of {known}."),
+            f"The name does not end in a known format. Use one of {known}.",
             code="unknown-format",
         )
     if selection and ending != ".dxf":
@@ -84,6 +95,7 @@ def _read(
         )
     if path.stat().st_size == 0:
         raise damaged("it is empty")
+    refuse_by_start(path)
     if ending in _OUTLINES:
         return triangulate(_OUTLINES[ending](path, size, notes, **selection), size)
     if size is not None:
@@ -93,4 +105,5 @@ def _read(
             code="conflicting-arguments",
             argument="size",
         )
-    return to_mesh_data(_MESHES[ending](path), notes)
+    with np.errstate(all="ignore"):  # what is not finite is refused in the end
+        return to_mesh_data(_MESHES[ending](path), notes)

@@ -1,5 +1,6 @@
 """Fit a file's groups and sets of nodes to its cells."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,10 @@ import numpy as np
 from rmplate.errors import Notice
 from rmplate.meshing.data import LINES, POINTS, REGIONS, Group, MeshData, edge_keys
 from rmplate.readers.contents import TRIANGLE, Block, Label
+from rmplate.readers.text import western
+
+# What text in another code page looks like when taken as Western: runs of accents, and signs.
+_GARBLED = re.compile(r"[^\0-~]{3}|[^\0-~À-ÿ°²³]|[²³][a-z]|\b[^\0-~]{2}\b")
 
 
 def sides_of(corners: np.ndarray) -> np.ndarray:
@@ -40,6 +45,21 @@ def on_mesh(data: MeshData, notes: list[Notice], nodes: np.ndarray | None = None
             )
         groups.append(replace(group, members=group.members[found]))
     return replace(data, groups=groups)
+
+
+def with_decoded_names(groups: list[Group], notes: list[Notice]) -> list[Group]:
+    """Names that are not UTF-8 are taken as Western, with a note if they do not look it."""
+    names = {group.name: western(group.name) for group in groups if group.name}
+    if odd := [new for old, new in names.items() if new != old and _GARBLED.search(new)]:
+        notes.append(
+            Notice(
+                "The names of its groups are not UTF-8, and the file does not say what they are. "
+                f"Taken as Western (cp1252), one reads {odd[0]!r}. To use the true names, save "
+                "the file as UTF-8, in an editor or with iconv -f CODEPAGE -t utf-8.",
+                code="unknown-encoding",
+            )
+        )
+    return [replace(group, name=names[group.name]) if group.name else group for group in groups]
 
 
 def node_set_groups(

@@ -24,7 +24,7 @@ from rmplate.readers.contents import (
     solid,
 )
 from rmplate.readers.msh_sections import Numbers, Sections
-from rmplate.readers.text import decoded
+from rmplate.readers.text import escaped
 
 # Gmsh's element type: shape, order and number of nodes.
 _TYPES = {
@@ -45,7 +45,7 @@ Names = dict[tuple[int, int], str]  # by dimension and number
 
 def read_msh(path: Path) -> Contents:
     sections = Sections(path.read_bytes())
-    listed = re.findall(r'(\d)\s+(\d+)\s+"(.*)"', decoded(sections.body("PhysicalNames")))
+    listed = re.findall(r'(\d)\s+(\d+)\s+"(.*)"', escaped(sections.body("PhysicalNames")))
     names = {(int(dim), int(number)): name for dim, number, name in listed if name}
     if sections.version.startswith("2"):
         return _read_version_2(sections, names)
@@ -84,7 +84,7 @@ def _read_version_4(sections: Sections, names: Names) -> Contents:
         points.append(numbers.floats(count * width).reshape(count, width)[:, :3])
     numbers.finish()
 
-    numbering = Numbering(np.concatenate(tags))
+    numbering = Numbering(np.concatenate(tags), np.vstack(points))
     numbers, blocks = sections.numbers("Elements"), []
     for _ in range(numbers.sizes(4)[0]):
         (dim, entity, kind), (count,) = numbers.ints(3), numbers.sizes(1)
@@ -130,7 +130,7 @@ def _read_version_2(sections: Sections, names: Names) -> Contents:
     numbers = sections.numbers("Nodes")
     tags, points = numbers.numbered_points(numbers.count_line())
     numbers.finish()
-    numbering, blocks = Numbering(tags), []
+    numbering, blocks = Numbering(tags, points), []
     for kind, table in _element_tables(sections.numbers("Elements")).items():
         shape, order, _ = _TYPES[kind]
         physical, nodes = np.abs(table[:, 0]), table[:, 1:]

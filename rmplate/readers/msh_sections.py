@@ -6,7 +6,7 @@ import numpy as np
 
 from rmplate.errors import PlateError
 from rmplate.readers.contents import damaged
-from rmplate.readers.text import as_bytes
+from rmplate.readers.text import as_bytes, numbers_in
 
 _START = re.compile(rb"\$(\w+)[ \t]*(?:\r\n|\r|\n)")
 
@@ -18,10 +18,7 @@ class Numbers:
         self.binary = byte_order is not None
         self._name, self._byte_order, self._size_bytes = name, byte_order, size_bytes
         self._body, self._place = body, 0
-        try:
-            self._words = np.empty(0) if self.binary else np.fromstring(body.strip(), sep=" ")
-        except (ValueError, DeprecationWarning):
-            raise damaged(f"${name} holds something that is not a number") from None
+        self._words = np.empty(0) if self.binary else numbers_in(body, f"${name}")
 
     def floats(self, count: int) -> np.ndarray:
         return self._take(count, "f8").astype(np.float64)
@@ -66,8 +63,10 @@ class Numbers:
         return np.frombuffer(self._body, kind, count, start)
 
     def _whole(self, values: np.ndarray) -> np.ndarray:
-        if not self.binary and (values != np.round(values)).any():
-            raise damaged(f"${self._name} has a fraction in place of a whole number")
+        if not self.binary and (values != values.astype(np.int64)).any():
+            raise damaged(
+                f"${self._name} has a fraction or a vast number where a count or a tag belongs"
+            )
         return values.astype(np.int64)
 
 

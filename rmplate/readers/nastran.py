@@ -4,7 +4,6 @@ meshio takes every GRID as Cartesian, whatever its system, so the cards are read
 """
 
 import re
-from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -19,12 +18,15 @@ from rmplate.readers.contents import (
     Label,
     Numbering,
     damaged,
+    not_read,
     rows_by_value,
     solid,
 )
-from rmplate.readers.text import with_includes
+from rmplate.readers.includes import with_includes
+from rmplate.readers.nastran_cards import Cards, read_cards
 
 _INCLUDE = re.compile(r"^[ \t]*INCLUDE[ \t]*('[^']*'|\"[^\"]*\"|[ \t]\S+).*", re.I | re.M)
+_LONGEST_FIELD = 40
 _SHAPES = {  # with the highest order that the card allows
     **dict.fromkeys(["CBAR", "CBEAM", "CROD", "CTUBE"], (LINE, 1)),
     **dict.fromkeys(["CTRIA3", "CTRIAR", "CPLSTN3", "CPLSTS3", "CTRMEM"], (TRIANGLE, 1)),
@@ -33,13 +35,14 @@ _SHAPES = {  # with the highest order that the card allows
     **dict.fromkeys(["CQUAD8", "CQUAD9", "CQUAD", "CPLSTN8", "CPLSTS8"], (QUAD, 2)),
 }
 
-Cards = dict[str, list[list[str]]]  # the fields of the cards of each name
-
 
 def read_nastran(path: Path) -> Contents:
-    text = re.sub(r"\$.*", "", with_includes(path, _INCLUDE)).upper()
+    # OptiStruct looks for an included file beside the one that includes it, Nastran by the job.
+    text = with_includes(path, _INCLUDE, job_first=path.suffix.lower() != ".fem")
+    text = re.sub(r"\$.*|^[ \t]*(?:#|//).*", "", text, flags=re.M).upper()
     bulk, *ended = re.split(r"^[ \t]*ENDDATA", text, flags=re.M)
-    sections = re.split(r"^[ \t]*BEGIN\b.*", bulk, flags=re.M)
+    # OptiStruct also opens blocks within the bulk data, as BEGIN,HYPRBEAM, that hold no mesh.
+    sections = re.split(r"^[ \t]*BEGIN\b(?![ \t,]*HYPRBEAM).*", bulk, flags=re.M)
     if len(sections) > 2:
         raise PlateError(
             "Superelements and modules are not read. Export the plate on its own.",
@@ -47,7 +50,7 @@ def read_nastran(path: Path) -> Contents:
         )
     if len(sections) == 2 and not ended:
         raise damaged("BEGIN BULK has no ENDDATA")
-    cards = _cards(sections[-1])
+    cards = read_cards(sections[-1])
     for name in cards:
         if re.match("CHEX|CTETRA|CPENTA|CPYRA", name):
             raise solid(f"{name} elements")
@@ -63,41 +66,27 @@ def read_nastran(path: Path) -> Contents:
         )
 
     grids = _table(cards["GRID"], 5)
-    numbering = Numbering(_whole(grids[:, 0]))
     default_system = _table(cards.get("GRDSET", [[]]), 2)[0, 1]
     systems = _whole(np.where(grids[:, 1] == "", default_system, grids[:, 1]))
     points = _real(grids[:, 2:])
     for system, rows in rows_by_value(systems).items():
         points[rows] = _in_basic_system(points[rows], system, cards)
-    blocks = [
-        block for name in cards if name in _SHAPES for block in _blocks(name, cards, numbering)
-    ]
+    numbering, blocks = Numbering(_whole(grids[:, 0]), points), []
+    for name in filter(_SHAPES.__contains__, cards):
+        points, block = _elements(name, cards, numbering, points)
+        blocks.append(block)
     return Contents(points, blocks, open_ended=not ended)
 
 
-def _cards(bulk: str) -> Cards:
-    cards: Cards = defaultdict(list)
-    fields: list[str] = []
-    for line in filter(str.strip, bulk.expandtabs(8).split("\n")):
-        free = "," in line[:80]
-        head, *rest = line.split(",") if free else [line[:8]]
-        count, width = (4, 16) if "*" in head else (8, 8)
-        if not free:
-            rest = [line[start : start + width] for start in range(8, 72, width)]
-        elif len(rest) > count + 1:  # a long free line holds its continuations too
-            count = len(rest)
-        name = head.strip()
-        if name and name[0] not in "+*":
-            if re.match(r"(GRID|C[TQ]\w+)\*?\s+\S", name):
-                raise damaged(f"the fields of {line.strip()!r} are not 8 columns wide")
-            fields = []
-            cards[name.rstrip("* ")].append(fields)
-        fields += [word.strip() for word in [*rest, *[""] * count][:count]]
-    return dict(cards)
-
-
 def _table(cards: list[list[str]], width: int) -> np.ndarray:
-    return np.array([[*fields, *[""] * width][:width] for fields in cards])
+    rows = [[*fields, *[""] * width][:width] for fields in cards]
+    # The array is as wide as its longest field, throughout.
+    if (longest := max((word for row in rows for word in row), key=len))[_LONGEST_FIELD:]:
+        raise damaged(f"the field {longest[:_LONGEST_FIELD]!r} goes on and on")
+    table = np.array(rows)
+    if (np.strings.startswith(table, "=") | np.strings.startswith(table, "*")).any():
+        raise not_read("Replication with = and *", "Export the cards written out in full.")
+    return table
 
 
 def _whole(fields: np.ndarray) -> np.ndarray:
@@ -111,17 +100,23 @@ def _real(fields: np.ndarray) -> np.ndarray:
     return np.array(words, dtype=np.float64).reshape(fields.shape)
 
 
-def _blocks(name: str, cards: Cards, numbering: Numbering) -> list[Block]:
-    shape, highest = _SHAPES[name]
-    table = _table(cards[name], 2 + shape * highest)
-    properties, nodes = _whole(table[:, 1]), _whole(table[:, 2:])
-    blocks = []
-    # The nodes on the sides are optional.
-    for order, rows in rows_by_value(np.where(nodes.all(axis=1), highest, 1)).items():
-        found = rows_by_value(properties[rows])
-        groups: dict[Label, np.ndarray] = {(None, key): found[key] for key in found if key}
-        blocks.append(Block(shape, numbering.indices(nodes[rows, : shape * order]), order, groups))
-    return blocks
+def _elements(
+    name: str, cards: Cards, numbering: Numbering, points: np.ndarray
+) -> tuple[np.ndarray, Block]:
+    """The elements of one name, and the points, with one more for each side's node left out."""
+    shape, order = _SHAPES[name]
+    table = _table(cards[name], 2 + shape * order)
+    properties, numbers = _whole(table[:, 1]), _whole(table[:, 2:])
+    found = rows_by_value(properties)
+    groups: dict[Label, np.ndarray] = {(None, key): found[key] for key in found if key}
+    corners, given = numbering.indices(numbers[:, :shape]), numbers[:, shape:] != 0
+    if not given.any():
+        return points, Block(shape, corners, 1, groups)
+    middles = np.empty_like(corners)
+    middles[given] = numbering.indices(numbers[:, shape:][given])
+    middles[~given] = len(points) + np.arange((~given).sum())
+    added = (points[corners[~given]] + points[np.roll(corners, -1, axis=1)[~given]]) / 2
+    return np.vstack([points, added]), Block(shape, np.hstack([corners, middles]), 2, groups)
 
 
 def _in_basic_system(

@@ -3,9 +3,12 @@
 import codecs
 import re
 import unicodedata
-from pathlib import Path
+import warnings
+from xml.etree.ElementTree import Element, ParseError, fromstring
 
-from rmplate.errors import PlateError
+import numpy as np
+
+from rmplate.readers.contents import damaged
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -30,27 +33,48 @@ def decoded(raw: bytes) -> str:
     """Text with plain line ends. What is not UTF-8 is taken as Western; only names can suffer."""
     raw = as_bytes(raw)
     try:
-        text = raw.decode()
+        return _plain(raw.decode())
     except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
+        return _plain(raw.decode("cp1252", errors="replace"))
+
+
+def escaped(raw: bytes) -> str:
+    """Text with plain line ends, which keeps the bytes that are not UTF-8 for `western`."""
+    return _plain(as_bytes(raw).decode(errors="surrogateescape"))
+
+
+def western(name: str) -> str:
+    """A name from `escaped` text, taken as Western if it is not UTF-8."""
+    if not re.search("[\udc80-\udcff]", name):
+        return name
+    return name.encode(errors="surrogateescape").decode("cp1252", errors="replace")
+
+
+def _plain(text: str) -> str:
+    text = text.removesuffix("\x1a")  # the end of a file under DOS
     return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n")
 
 
-def with_includes(path: Path, include: re.Pattern[str], within: tuple[Path, ...] = ()) -> str:
-    """The file's text, each match of `include` replaced by the file that its group 1 names."""
+def xml_root(raw: bytes) -> Element:
+    """Parse XML in the encoding that it declares, unless an editor has saved it in another."""
+    raw = as_bytes(raw)
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"'](?!(?i:utf))([\w-]+)", raw)
+    text = decoded(raw)
+    if declared and text != escaped(raw):
+        text = raw.decode(declared[1].decode(), errors="replace")
+    try:
+        return fromstring(re.sub(r"<\?xml[^>]*>", "", text).strip())
+    except ParseError as error:
+        raise damaged(f"it is not well-formed XML ({error})") from None
 
-    def included(match: re.Match[str]) -> str:
-        name = re.sub(r"\s*\n\s*", "", match[1]).strip("'\" \t").replace("\\", "/")
-        target = (path.parent / name).resolve()
-        if not target.is_file():
-            raise PlateError(
-                f"It includes {name!r}, which is not at {target}. Put that file there.",
-                code="file-not-found",
-            )
-        if target in within:
-            raise PlateError(
-                f"The file {name!r} includes itself. Remove that line.", code="damaged-file"
-            )
-        return with_includes(target, include, (*within, target))
 
-    return include.sub(included, decoded(path.read_bytes()))
+def numbers_in(text: bytes, where: str, *, whole: bool = False) -> np.ndarray:
+    """The numbers in a text that holds nothing else."""
+    try:
+        with warnings.catch_warnings(action="error", category=DeprecationWarning):
+            values = np.fromstring(text.strip(), sep=" ")
+    except (ValueError, DeprecationWarning):
+        raise damaged(f"{where} holds something that is not a number") from None
+    if whole and not ((values == np.round(values)) & (np.abs(values) < 2.0**64)).all():
+        raise damaged(f"{where} has a fraction in place of a whole number")
+    return values.clip(max=2.0**62).astype(np.int64) if whole else values

@@ -1,4 +1,4 @@
-"""VTK, MED, Medit and the other formats that meshio reads."""
+"""Medit, STL, PLY and the other formats that meshio reads."""
 
 import io
 import itertools
@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from rmplate.errors import PlateError
-from rmplate.readers.contents import Block, Contents, Label, damaged
+from rmplate.readers.contents import Block, Contents, Label, damaged, unreadable
 from rmplate.readers.tags import block_of, tag_groups
 from rmplate.readers.text import as_bytes, decoded
 
@@ -21,10 +21,8 @@ MESHIO_FORMATS = {
     ".avs": "avsucd",
     ".h5m": "h5m",
     ".mdpa": "mdpa",
-    ".med": "med",
     ".mesh": "medit",
     ".meshb": "medit",
-    ".obj": "obj",
     ".off": "off",
     ".ply": "ply",
     ".stl": "stl",
@@ -32,12 +30,11 @@ MESHIO_FORMATS = {
     ".tec": "tecplot",
     ".vol": "netgen",
     ".vtk": "vtk",
-    ".vtu": "vtu",
     ".xml": "dolfin",
 }
 # These readers wait for ever at the end of a truncated file. Each wants it open in its own mode.
 _ENDLESS = {"mdpa": "rb", "off": "r", "ply": "rb", "tecplot": "r"}
-_CELL_COUNT = re.compile(rb"(?:NumberOfCells\s*=\s*[\"']|\nCELL_TYPES|\nelement face)\s*(\d+)")
+_CELL_COUNT = re.compile(rb"\nelement face\s*(\d+)")
 
 
 def read_through_meshio(path: Path) -> Contents:
@@ -67,9 +64,7 @@ def read_through_meshio(path: Path) -> Contents:
     node_sets: dict[Label, np.ndarray] = {
         (name, None): np.asarray(nodes, dtype=np.int64) for name, nodes in mesh.point_sets.items()
     }
-    if module == "med" and "point_tags" in mesh.point_data:
-        node_sets = _families(mesh.point_data["point_tags"], mesh.point_tags)
-    return Contents(mesh.points, blocks, node_sets, open_ended=module == "obj")
+    return Contents(mesh.points, blocks, node_sets)
 
 
 def _read_quietly(module: str, path: Path) -> Any:
@@ -87,8 +82,8 @@ def _read_quietly(module: str, path: Path) -> Any:
                 return read(str(path))
             with _ending(path.open(_ENDLESS[module])) as file:
                 return read(file)
-    except (meshio.ReadError, SystemExit) as error:
-        raise damaged(str(error).rstrip(".") or f"it is not in the {module} format") from error
+    except (meshio.ReadError, SystemExit, MemoryError) as error:  # the last from a wrong count
+        raise unreadable(error) from error
 
 
 def _ending(file: Any) -> Any:
@@ -108,25 +103,13 @@ def _block(mesh: Any, index: int) -> Block:
     cells = mesh.cells[index]
     block = block_of(cells.type, np.asarray(cells.data))
     arrays = {key: np.asarray(parts[index]) for key, parts in mesh.cell_data.items()}
-    if "cell_tags" in arrays and getattr(mesh, "cell_tags", None):
-        block.groups.update(_families(arrays["cell_tags"], mesh.cell_tags))
-    else:
-        names = {
-            int(value[0]): name
-            for name, value in mesh.field_data.items()
-            if np.shape(value) == (2,) and value[1] == min(block.shape - 1, 2)
-        }
-        block.groups.update(tag_groups(arrays, names))
+    names = {
+        int(value[0]): name
+        for name, value in mesh.field_data.items()
+        if np.shape(value) == (2,) and value[1] == min(block.shape - 1, 2)
+    }
+    block.groups.update(tag_groups(arrays, names))
     for name, parts in mesh.cell_sets.items():
         if parts[index] is not None:
             block.groups[name, None] = np.asarray(parts[index], dtype=np.int64)
     return block
-
-
-def _families(values: np.ndarray, families: dict[int, list[str]]) -> dict[Label, np.ndarray]:
-    """In MED, each number stands for a family: the list of groups that its members are in."""
-    numbers: dict[str, list[int]] = {}
-    for number, names in families.items():
-        for name in names:
-            numbers.setdefault(name, []).append(number)
-    return {(name, None): np.flatnonzero(np.isin(values, own)) for name, own in numbers.items()}

@@ -1,6 +1,5 @@
-"""XDMF as meshio and DOLFINx write it. DOLFINx puts each set of tags in a grid of its own."""
+"""XDMF as meshio, DOLFINx and ParaView write it. DOLFINx gives each set of tags its own grid."""
 
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from xml.etree.ElementTree import Element, fromstring
@@ -8,32 +7,42 @@ from xml.etree.ElementTree import Element, fromstring
 import numpy as np
 
 from rmplate.errors import PlateError
-from rmplate.readers.contents import TRIANGLE, Block, Contents, Label, damaged
+from rmplate.readers.contents import (
+    TRIANGLE,
+    Block,
+    Contents,
+    Label,
+    damaged,
+    not_read,
+    several_meshes,
+    solid,
+)
 from rmplate.readers.tags import block_of, tag_groups
-from rmplate.readers.text import decoded
+from rmplate.readers.xdmf_arrays import XdmfFile
+
+# The codes in a mixed topology: a kind, and its number of nodes unless that follows the code.
+_MIXED = {
+    **{1: ("vertex", 0), 2: ("line", 0), 3: ("polygon", 0), 4: ("triangle", 3), 5: ("quad", 4)},
+    **{34: ("line", 3), 35: ("quad", 9), 36: ("triangle", 6), 37: ("quad", 8)},
+    **dict.fromkeys([6, 7, 8, 9, 16, 38, 39, 40, 41, 48, 49, 50], ("polyhedron", 1)),
+}
 
 
 def read_xdmf(path: Path) -> Contents:
-    root = fromstring(re.sub(r"<\?xml[^>]*>", "", decoded(path.read_bytes())).strip())
-    grids = [grid for grid in _grids(root) if grid.find("Topology") is not None]
+    file = XdmfFile(path)
+    grids = [grid for grid in _grids(file.root) if grid.find("Topology") is not None]
     geometries = [found for grid in grids if (found := grid.find("Geometry")) is not None]
-    if not geometries or geometries[0].get("GeometryType", "XYZ") not in ("XY", "XYZ"):
+    if not geometries:
         raise PlateError(
-            "The file has no unstructured mesh with XY or XYZ points. Export one.",
+            "The file holds no mesh. If it holds tags or fields, write the mesh to it as well.",
             code="no-plate-in-file",
         )
-    points = _array(geometries[0], path)
-    points = points.reshape(
-        -1, 2 if geometries[0].get("GeometryType") == "XY" else points.shape[-1]
-    )
-    if not all(np.array_equal(_array(other, path), points) for other in geometries[1:]):
-        raise PlateError(
-            "The file holds several meshes. Write the plate to a file of its own.",
-            code="unread-feature",
-        )
+    points = _points(file, geometries[0])
+    if not all(np.array_equal(_points(file, other), points) for other in geometries[1:]):
+        raise several_meshes()
 
-    tagged = [part for grid in grids for part in _tagged_blocks(grid, path)]
-    names = _names(root)
+    tagged = [part for grid in grids for part in _tagged_blocks(file, grid)]
+    names = _names(file.root)
     blocks: list[Block] = []
     for block, arrays in tagged:
         dim = min(block.shape - 1, 2)
@@ -60,29 +69,68 @@ def _grids(parent: Element) -> Iterator[Element]:
                 return
 
 
-def _tagged_blocks(grid: Element, path: Path) -> Iterator[tuple[Block, dict[str, np.ndarray]]]:
-    from meshio.xdmf.common import translate_mixed_cells
+def _points(file: XdmfFile, geometry: Element) -> np.ndarray:
+    geometry = file.referred(geometry)
+    kind = (geometry.get("GeometryType") or geometry.get("Type", "XYZ")).upper()
+    if kind not in ("XY", "XYZ", "X_Y", "X_Y_Z"):
+        raise not_read(f"A geometry of the type {kind}", "Export an unstructured mesh.")
+    if "_" in kind:
+        return np.column_stack([file.values(item).ravel() for item in geometry.findall("DataItem")])
+    points = file.array(geometry)
+    return (
+        points if points.ndim == 2 and points.shape[1] in (2, 3) else points.reshape(-1, len(kind))
+    )
 
-    topology = grid.findall("Topology")[0]
-    kind, nodes = topology.get("TopologyType") or topology.get("Type", ""), _array(topology, path)
-    nodes = nodes.astype(np.int64) - int(topology.get("BaseOffset", 0))
-    if kind == "Mixed":
-        parts = [(cells.type, cells.data) for cells in translate_mixed_cells(nodes.ravel())]
+
+def _tagged_blocks(file: XdmfFile, grid: Element) -> Iterator[tuple[Block, dict[str, np.ndarray]]]:
+    topology = file.referred(grid.findall("Topology")[0])
+    kind = topology.get("TopologyType") or topology.get("Type", "")
+    if kind.lower().endswith("mesh"):
+        raise not_read(f"A structured grid, {kind},", "Export an unstructured mesh.")
+    nodes = file.array(topology).astype(np.int64)
+    if kind.lower() == "mixed":
+        parts = _unmixed(nodes.ravel())
     elif nodes.size:
-        count = int(topology.get("NumberOfElements", len(nodes)))
-        parts = [(kind.replace("Edge", "line"), nodes.reshape(count, -1))]
+        stated = topology.get("NumberOfElements") or topology.get("Dimensions") or str(len(nodes))
+        nodes = nodes.reshape(int(stated.split()[0]), -1)
+        parts = [(kind.lower().replace("edge", "line"), np.arange(len(nodes)), nodes)]
     else:
         parts = []
     arrays = {
-        attribute.get("Name", ""): _array(attribute, path)
+        attribute.get("Name", ""): file.array(attribute, attribute=True)
         for attribute in grid.findall("Attribute")
-        if attribute.get("Center") == "Cell"
+        if attribute.get("Center") == "Cell" and file.is_plain(attribute)
     }
-    start = 0
-    for kind, nodes in parts:
-        rows = slice(start, start + len(nodes))
-        yield block_of(kind, nodes), {key: values[rows] for key, values in arrays.items()}
-        start = rows.stop
+    count = sum(len(rows) for _, rows, _ in parts)
+    for name, values in arrays.items():
+        if values.dtype.kind in "iu" and values.size < count:
+            raise damaged(f"the array {name} does not have a value for each cell")
+    numbers = {name: values.ravel() for name, values in arrays.items() if values.size == count}
+    for kind, rows, nodes in parts:
+        block = block_of(kind, nodes - int(topology.get("BaseOffset", 0)))
+        yield block, {name: values[rows] for name, values in numbers.items()}
+
+
+def _unmixed(values: np.ndarray) -> list[tuple[str, np.ndarray, np.ndarray]]:
+    """The rows and the nodes of the cells of each kind."""
+    found: dict[tuple[str, int], list[tuple[int, int]]] = {}
+    listed, place, row = [*values.tolist(), 0], 0, 0
+    while place < len(values):
+        if listed[place] not in _MIXED:
+            raise not_read(f"XDMF's cell type {listed[place]}", "Use triangles or quads.")
+        kind, width = _MIXED[listed[place]]
+        if kind == "polyhedron":
+            raise solid("volume cells")
+        start, width = (place + 1, width) if width else (place + 2, listed[place + 1])
+        if not start < (place := start + width) <= len(values):
+            raise damaged("a cell is incomplete")
+        found.setdefault((kind, width), []).append((row, start))
+        row += 1
+    tables = {key: np.array(cells) for key, cells in found.items()}
+    return [
+        (kind, table[:, 0], values[table[:, 1:] + np.arange(width)])
+        for (kind, width), table in tables.items()
+    ]
 
 
 def _tag_cells(mesh: Block, tagged: Block, groups: dict[Label, np.ndarray]) -> bool:
@@ -108,43 +156,3 @@ def _names(root: Element) -> dict[int, dict[int, str]]:
                 of_dim = names.setdefault(int(entry.attrib["dim"]), {})
                 of_dim[int(entry.text or 0)] = entry.attrib["key"]
     return names
-
-
-def _array(parent: Element, path: Path) -> np.ndarray:
-    item = parent.find("DataItem")
-    if item is None or "Reference" in item.attrib or item.get("ItemType", "Uniform") != "Uniform":
-        raise PlateError(
-            f"Its {parent.tag} is not a plain array. Export it with meshio or DOLFINx.",
-            code="unread-feature",
-        )
-    text, storage = (item.text or "").strip(), item.get("Format", "XML")
-    number = item.get("NumberType") or item.get("DataType", "Float")
-    letter = "f" if number == "Float" else "u" if number.startswith("U") else "i"
-    shape = [int(length) for length in item.attrib["Dimensions"].split()]
-    if storage == "XML":
-        values = np.array(text.split(), dtype=np.float64)
-        # DOLFINx does not say that its tags are integers.
-        unsaid = not {"NumberType", "DataType"} & set(item.attrib) and parent.tag == "Attribute"
-        whole = letter != "f" or (unsaid and re.fullmatch(r"[-\d\s]*", text))
-        return values.astype(np.int64 if whole else np.float64).reshape(shape)
-    name, _, dataset = text.rpartition(":") if storage == "HDF" else (text, "", "")
-    beside = [path.parent / name, path.parent / Path(name).name]
-    if (target := next(filter(Path.is_file, beside), None)) is None:
-        raise PlateError(
-            f"Its arrays are in {name!r}, which is missing. Keep the files together.",
-            code="file-not-found",
-        )
-    if storage != "HDF":
-        order = ">" if item.get("Endian") == "Big" else "<"
-        kind = f"{order}{letter}{item.get('Precision', 4)}"
-        return np.fromfile(target, kind, offset=int(item.get("Seek", 0))).reshape(shape)
-    return _from_hdf5(target, dataset, shape)
-
-
-def _from_hdf5(path: Path, dataset: str, shape: list[int]) -> np.ndarray:
-    import h5py
-
-    with h5py.File(path, "r") as file:
-        if dataset not in file or file[dataset].size != np.prod(shape):
-            raise damaged(f"{path.name} does not hold the array {dataset} as it is described")
-        return np.reshape(file[dataset][()], shape)

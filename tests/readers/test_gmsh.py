@@ -103,8 +103,8 @@ def test_truncated(occ, tmp_path, version, binary):
     ("name", "order", "quads"),
     [
         *[("a.msh", order, quads) for order in (2, 3, 4) for quads in (0, 1)],
-        *[(name, 2, 0) for name in ("a.inp", "a.bdf", "a.vtk")],
-        ("a.inp", 2, 1),
+        *[(name, 2, 0) for name in ("a.inp", "a.bdf", "a.vtk", "a.unv", "a.med")],
+        *[(name, 2, 1) for name in ("a.inp", "a.vtk", "a.med")],
     ],
 )
 def test_higher_order_cells_follow_the_curve(occ, tmp_path, name, order, quads):
@@ -120,6 +120,15 @@ def test_nastran_export(occ, tmp_path, fields):
     two_bays(occ)
     mesh = rm.read_mesh(save(tmp_path / "a.bdf", BdfFieldFormat=fields))
     assert (area(mesh, 1), area(mesh, 2)) == approx((2, 4))
+
+
+@pytest.mark.parametrize("name", ["a.unv", "a.med"])
+@pytest.mark.parametrize("order", [1, 2])
+def test_exports_with_names(occ, tmp_path, name, order):
+    two_bays(occ)
+    mesh = rm.read_mesh(save(tmp_path / name, ElementOrder=order, SecondOrderIncomplete=1))
+    side = "côté_gauche" if name == "a.unv" else "côté gauche"
+    assert (area(mesh, "all"), area(mesh, "bay"), length(mesh, side)) == approx((6, 2, 2))
 
 
 def test_abaqus_export(occ, tmp_path):
@@ -144,7 +153,7 @@ def test_line_that_is_not_embedded(occ, tmp_path):
         assert rm.read_mesh(save(tmp_path / "a.msh")).area == approx(6)
 
 
-@pytest.mark.parametrize("name", ["a.msh", "a.inp", "a.bdf", "a.vtk", "a.step"])
+@pytest.mark.parametrize("name", ["a.msh", "a.inp", "a.bdf", "a.vtk", "a.unv", "a.med", "a.step"])
 def test_solid(occ, tmp_path, name):
     occ.addBox(0, 0, 0, 3, 2, 0.2)
     with pytest.raises(rm.PlateError, match="holds a solid"):

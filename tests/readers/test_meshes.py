@@ -1,25 +1,16 @@
-"""Formats that meshio and DOLFINx write, and the faults that a mesh in any format can have."""
+"""Formats that meshio writes, and the faults that a mesh in any format can have."""
 
-import dolfinx
 import meshio
 import numpy as np
 import pytest
-from mpi4py import MPI
 from pytest import approx
 
 import rmplate as rm
+from mesh_files import POINTS, TRIANGLES, read, write
 from mesh_measures import area, length
 from rmplate.meshing.select import named_points
 
 pytestmark = pytest.mark.filterwarnings("error::rmplate.PlateWarning")
-POINTS = np.array([(0, 0, 0), (1, 0, 0), (3, 0, 0), (0, 2, 0), (1, 2, 0), (3, 2, 0)], dtype=float)
-TRIANGLES = [(0, 1, 4), (0, 3, 4), (1, 2, 5), (1, 5, 4)]  # of both orientations
-
-
-def write(path, points=POINTS, cells=None, **data):
-    cells = [(kind, np.int32(nodes)) for kind, nodes in (cells or {"triangle": TRIANGLES}).items()]
-    meshio.write(path, meshio.Mesh(np.array(points, dtype=float), cells, **data))
-    return path
 
 
 @pytest.mark.parametrize(
@@ -61,26 +52,6 @@ def test_med_families(tmp_path):
     source.write(tmp_path / "a.med")
     mesh = rm.read_mesh(tmp_path / "a.med")
     assert (area(mesh, "bay"), area(mesh, "both")) == approx((2, 4))
-
-
-@pytest.mark.parametrize("encoding", ["HDF5", "ASCII"])
-@pytest.mark.parametrize("cell", ["triangle", "quadrilateral"])
-def test_dolfinx_xdmf_with_tags(tmp_path, encoding, cell):
-    source = dolfinx.mesh.create_unit_square(MPI.COMM_WORLD, 4, 4, dolfinx.mesh.CellType[cell])
-    storage = dolfinx.io.XDMFFile.Encoding[encoding]
-    with dolfinx.io.XDMFFile(source.comm, tmp_path / "a.xdmf", "w", storage) as file:
-        file.write_mesh(source)
-        for dim, limit in enumerate([(0, 0), (0, 1), (0.25, 1)]):
-            found = dolfinx.mesh.locate_entities(
-                source, dim, lambda x, limit=limit: (np.add(limit, 1e-9) > x[:2].T).all(axis=1)
-            )
-            source.topology.create_connectivity(dim, 2)
-            tags = dolfinx.mesh.meshtags(source, dim, found, np.full(len(found), 3, dtype=np.int32))
-            tags.name = f"tags{dim}"
-            file.write_meshtags(tags, source.geometry)
-    mesh = rm.read_mesh(tmp_path / "a.xdmf")
-    assert (mesh.area, length(mesh, 3), area(mesh, 3)) == approx((1, 1, 0.25))
-    assert named_points(mesh, 3) == approx(np.zeros((1, 2)))
 
 
 def test_xdmf_without_its_arrays(tmp_path):
@@ -147,14 +118,70 @@ def test_cracks(tmp_path, extra, right, message):
         assert rm.read_mesh(path).area == approx(6)
 
 
-def test_cells_that_meshio_would_skip(tmp_path):
-    path = tmp_path / "a.vtk"
-    path.write_text(
-        "# vtk DataFile Version 4.2\nstrip\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS 5 float\n"
-        "0 0 0 1 0 0 0 1 0 1 1 0 0 2 0\nCELLS 2 9\n3 0 1 2\n4 1 2 3 4\nCELL_TYPES 2\n5\n6\n"
+@pytest.mark.parametrize("name", ["a.med", "a.vtu", "a.mesh"])
+def test_cells_listed_again_for_another_group(tmp_path, name):
+    cells = {"triangle": [*TRIANGLES[:2], (4, 1, 0)], "quad": [(1, 2, 5, 4), (2, 5, 4, 1)]}
+    path = write(tmp_path / name, cells=cells, cell_data={"cell_tags": [[1, 1, 2], [1, 2]]})
+    with pytest.warns(rm.PlateWarning, match="2 of its cells are listed again"):
+        mesh = rm.read_mesh(path)
+    assert (mesh.area, area(mesh, 1), area(mesh, 2)) == approx((6, 6, 5))
+
+
+def test_obj_with_one_normal_and_indices_from_the_end(tmp_path):
+    text = (
+        "v 0 0 0\nv 3 0 0\nv 3 2 0\nvn 0 0 1\nf -3//1 -2//1 -1//1\nv 0 2 0\nf 1 3 \\\n-1 # last\n"
     )
-    with pytest.raises(rm.PlateError, match=r"a\.vtk: "):
-        rm.read_mesh(path)
+    assert read(tmp_path / "a.obj", text).area == approx(6)
+
+
+def test_mixed_xdmf_of_second_order(tmp_path):
+    points = [*POINTS, (0.5, 0, 0), (1, 1, 0), (0.5, 1, 0), (0, 1, 0), (0.5, 2, 0)]
+    cells = {
+        "vertex": [(3,)],
+        "line3": [(0, 3, 9)],
+        "triangle6": [(0, 1, 4, 6, 7, 8), (0, 3, 4, 9, 10, 8)],
+    }
+    mesh = rm.read_mesh(
+        write(tmp_path / "a.xdmf", points, cells, cell_data={"n": [[1], [1], [1, 2]]})
+    )
+    assert (mesh.area, length(mesh, 1), area(mesh, 2)) == approx((2, 2, 1))
+    assert named_points(mesh, 1).tolist() == [[0, 2]]
+
+
+def test_xdmf_with_references_and_separate_coordinates(tmp_path):
+    text = """<Xdmf><Domain>
+    <DataItem Name="x" Dimensions="3">0 3 0</DataItem>
+    <Grid><Topology Type="TRIANGLE" Dimensions="1" BaseOffset="1">
+    <DataItem DataType="Int" Dimensions="3">1 2 3</DataItem></Topology>
+    <Geometry Type="X_Y_Z"><DataItem Reference="XML">/Xdmf/Domain/DataItem[@Name="x"]</DataItem>
+    <DataItem Dimensions="3">0 0 2</DataItem><DataItem Dimensions="3">1 1 1</DataItem></Geometry>
+    <Attribute Center="Cell"><DataItem ItemType="Function" Function="1"/></Attribute>
+    </Grid></Domain></Xdmf>"""
+    assert read(tmp_path / "a.xmf", text).area == approx(3)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "named"),
+    [
+        ("a.msh", '(0 "Grid")\n(2 2)\n', "Fluent"),
+        ("a.msh", "# plate\nMESH dimension 3 ElemType Triangle Nnode 3\n", "GiD"),
+        ("a.msh", "3 1 3\n0 0 1\n", "FreeFEM"),
+        ("a.msh", "$NOD\n3\n", "version 1"),
+        ("a.msh", "$MeshFormat\n4 0 8\n$EndMeshFormat\n", "Version 4"),
+        ("a.mesh", "MFEM mesh v1.0\n", "MFEM"),
+        ("a.inp", "! slab\n/PREP7\n", "ANSYS"),
+        ("a.dat", 'TITLE = "slab"\nVARIABLES = "X"\n', "Tecplot"),
+        ("a.vtu", "version https://git-lfs\n", "Git LFS"),
+        ("a.vtu", b"\x1f\x8b\x08\0", "compressed"),
+        ("a.xml", "<settings/>", "XML"),
+        ("a.exo", "CDF", "Exodus"),
+        ("a.IGS", "S", "IGES"),
+    ],
+)
+def test_other_formats_are_named(tmp_path, name, text, named):
+    with pytest.raises(rm.PlateError, match=rf"{named}.* not read") as caught:
+        read(tmp_path / name, text)
+    assert caught.value.code != "damaged-file"
 
 
 def test_wrong_calls(tmp_path, monkeypatch):

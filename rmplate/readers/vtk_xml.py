@@ -1,0 +1,123 @@
+"""VTK's XML files: meshes, the pieces from several ranks, and the first step of a time series.
+
+meshio reads neither PolyData, nor what DOLFINx writes, nor more than one piece. VTK itself is a
+far larger install than all of rmplate's other needs.
+"""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from rmplate.errors import Notice, PlateError
+from rmplate.meshing.limits import check_cell_count
+from rmplate.readers.contents import Contents, companion, damaged, not_read
+from rmplate.readers.vtk_arrays import VtkFile
+from rmplate.readers.vtk_cells import (
+    POLY_LINE,
+    POLY_VERTEX,
+    POLYGON,
+    STRIP,
+    Cells,
+    Piece,
+    contents_of,
+    wanted_on_points,
+)
+
+_POLY_DATA = {"Verts": POLY_VERTEX, "Lines": POLY_LINE, "Polys": POLYGON, "Strips": STRIP}
+_MOST_NODES = 100  # of the average cell; strips and polylines aside, 36 is the most
+
+
+def read_vtk_xml(path: Path) -> Contents:
+    return replace(contents_of(_pieces(path, set())), notes=_if_one_of_several(path))
+
+
+def _pieces(path: Path, seen: set[Path]) -> list[Piece]:
+    if path.resolve() in seen:
+        raise damaged(f"it names {path.name} more than once")
+    seen.add(path.resolve())
+    file = VtkFile(path.read_bytes())
+    if file.root.tag != "VTKFile":
+        raise PlateError("This is not a VTK file. Export it again.", code="unknown-format")
+    kind = file.root.attrib["type"]
+    if kind in ("UnstructuredGrid", "PolyData"):
+        return [_piece(file, piece, kind) for piece in file.root.iter("Piece")]
+    if kind in ("PUnstructuredGrid", "PPolyData"):
+        names = [piece.attrib["Source"] for piece in file.root.iter("Piece")]
+    elif kind == "Collection":
+        steps = list(file.root.iter("DataSet"))
+        first = [step for step in steps if step.get("timestep") == steps[0].get("timestep")]
+        # DOLFINx lists each call at one time as the same part.
+        parts = {step.get("part", step.attrib["file"]): step for step in reversed(first)}
+        names = [step.attrib["file"] for step in reversed(parts.values())]
+    else:
+        raise not_read(f"VTK's {kind}", "Save it as an unstructured grid, .vtu.")
+    return [piece for name in names for piece in _pieces(companion(path, name), seen)]
+
+
+def _piece(file: VtkFile, piece: Element, kind: str) -> Piece:
+    count = int(piece.attrib["NumberOfPoints"])
+    check_cell_count(count / _MOST_NODES, "The mesh")
+    if count == 0:
+        return Piece(np.empty((0, 3)), Cells.joined([]))
+    array = _array(piece, "Points/DataArray")
+    width = int(array.get("NumberOfComponents", 3))
+    points = file.values(array, count * width).reshape(count, width)
+    lists = _POLY_DATA if kind == "PolyData" else {"Cells": 0}
+    cells = Cells.joined([_cells(file, piece, name, implied) for name, implied in lists.items()])
+    on_cells = {
+        array.get("Name", ""): file.values(array, len(cells.types))
+        for array in _whole_numbers(piece, "CellData")
+    }
+    on_points = {
+        array.attrib["Name"]: file.values(array, count)
+        for array in _whole_numbers(piece, "PointData")
+        if wanted_on_points(array.get("Name", ""))
+    }
+    return Piece(points, cells, on_cells, on_points)
+
+
+def _cells(file: VtkFile, piece: Element, name: str, implied: int) -> Cells:
+    count = int(piece.get(f"NumberOf{name}", 0))
+    if count == 0:
+        if not implied and f"NumberOf{name}" not in piece.attrib:
+            raise damaged("a piece does not say how many cells it has")
+        return Cells.joined([])
+    check_cell_count(count, "The mesh")
+    ends = file.values(_array(piece, f"{name}/*[@Name='offsets']"), count)
+    check_cell_count(ends[-1] / _MOST_NODES, "The mesh")
+    nodes = file.values(_array(piece, f"{name}/*[@Name='connectivity']"), int(ends[-1]))
+    types = implied or file.values(_array(piece, "Cells/*[@Name='types']"), count)
+    return Cells.of(types, ends, nodes)
+
+
+def _array(piece: Element, place: str) -> Element:
+    if (array := piece.find(place)) is None:
+        raise damaged(f"an array of its {place.partition('/')[0]} is missing")
+    return array
+
+
+def _whole_numbers(piece: Element, parent: str) -> list[Element]:
+    return [
+        array
+        for array in piece.findall(f"{parent}/DataArray")
+        if "Int" in array.get("type", "") and array.get("NumberOfComponents", "1") in ("1", "")
+    ]
+
+
+def _if_one_of_several(path: Path) -> list[Notice]:
+    """DOLFINx writes name_p0_000000.vtu on rank 0, and so on, and name000000.pvtu for all."""
+    match = re.fullmatch(r"(.*)_p(\d+)_(\d{6})\.vtu", path.name)
+    if not match:
+        return []
+    if int(match[2]) == 0 and not path.with_name(f"{match[1]}_p1_{match[3]}.vtu").exists():
+        return []
+    return [
+        Notice(
+            "This is the piece that one of several ranks wrote. For the whole plate, give "
+            f"{match[1]}{match[3]}.pvtu.",
+            code="possibly-truncated",
+        )
+    ]

@@ -1,0 +1,123 @@
+"""Valid files, damaged at random: the outcome is the right mesh or a PlateError, in little memory."""
+
+import random
+import re
+import tracemalloc
+import warnings
+
+import gmsh
+import meshio
+import numpy as np
+import pytest
+from pytest import approx
+
+from mesh_files import ASSEMBLY, BULK, POINTS, POLY_DATA, TRIANGLES, write
+from rmplate.errors import PlateError
+from rmplate.readers.formats import read_file
+
+TRIALS = 30
+TEXTS = {"a.inp": ASSEMBLY, "a.bdf": BULK, "poly.vtk": POLY_DATA}
+GMSH = {  # the version, and whether binary
+    **{"2.msh": (2.2, 0), "4.msh": (4.1, 0), "binary2.msh": (2.2, 1), "binary4.msh": (4.1, 1)},
+    **{"a.unv": (4.1, 0), "a.vtk": (4.1, 0), "binary.vtk": (4.1, 1)},
+}
+MESHIO = {
+    "a.vtu": {"binary": False},
+    "binary.vtu": {},
+    "a.xdmf": {"data_format": "XML"},
+    "a.obj": {},
+}
+NUMBER = rb"(?<![\w.+-])\d[\d.]*"
+
+
+@pytest.fixture(params=[*TEXTS, *GMSH, *MESHIO])
+def path(request, tmp_path):
+    path = tmp_path / request.param
+    if path.name in TEXTS:
+        path.write_text(TEXTS[path.name])
+    elif path.name in MESHIO:
+        cells = {"triangle": np.array(TRIANGLES[:2]), "quad": np.array([(1, 2, 5, 4)])}
+        meshio.write(path, meshio.Mesh(POINTS, cells), **MESHIO[path.name])
+    else:
+        gmsh.initialize(interruptible=False)
+        gmsh.option.setNumber("General.Terminal", 0)
+        gmsh.model.occ.addRectangle(0, 0, 0, 3, 2)
+        gmsh.model.occ.synchronize()
+        gmsh.model.addPhysicalGroup(1, [1], name="south")
+        gmsh.model.addPhysicalGroup(2, [1], name="slab")
+        for name, value in zip(["MshFileVersion", "Binary", "MeshSizeMin"], [*GMSH[path.name], 2]):
+            gmsh.option.setNumber(f"Mesh.{name}", value)
+        gmsh.model.mesh.generate(2)
+        gmsh.write(str(path))
+        gmsh.finalize()
+    assert outcome(path, path.read_bytes()) == approx(6)
+    return path
+
+
+def outcome(path, raw):
+    """The area that is read without a word, or None."""
+    path.write_bytes(raw)
+    notes = []
+    tracemalloc.start()
+    try:
+        with warnings.catch_warnings(action="error"):
+            data = read_file(path, None, 1.0, {}, notes)
+    except PlateError as error:
+        assert not isinstance(error.__cause__, Warning | MemoryError), raw
+        assert len(str(error)) < 600, raw
+        return None
+    finally:
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert peak < 30e6, raw
+    corners = data.points[data.triangles]
+    return None if notes else np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])).sum() / 2
+
+
+def with_a_number_replaced(raw, rng, choices):
+    start, end = rng.choice([match.span() for match in re.finditer(NUMBER, raw)])
+    return raw[:start] + rng.choice(choices) + raw[end:]
+
+
+def test_cut_short(path):
+    raw, rng = path.read_bytes(), random.Random(1)
+    for _ in range(TRIALS):
+        cut = raw[: rng.randrange(len(raw))]
+        assert outcome(path, cut) in (None, approx(6)), cut
+
+
+def test_a_word_in_place_of_a_number(path):
+    raw, rng = path.read_bytes(), random.Random(2)
+    for _ in range(0 if "binary" in path.name else TRIALS):
+        start, end = rng.choice([match.span() for match in re.finditer(NUMBER, raw)])
+        changed = raw[:start] + b"?" * (end - start) + raw[end:]
+        assert outcome(path, changed) in (None, approx(6)), changed
+
+
+def any_damage(raw, rng):
+    lines, place = raw.splitlines(keepends=True), rng.randrange(len(raw))
+    row = rng.randrange(len(lines))
+    extremes = [b"0", b"-1", b"999999999", b"9" * 30, b"1e308", b"nan", b"inf", b"0.5", b""]
+    return rng.choice(
+        [
+            with_a_number_replaced(raw, rng, extremes),
+            raw[:place] + rng.choice([b"\xff\xff\xff\x7f", rng.randbytes(4)]) + raw[place + 4 :],
+            b"".join(lines[:row] + lines[row + 1 :]),
+            b"".join(lines[: row + 1] + lines[row:]),
+        ]
+    )
+
+
+def test_any_damage_gives_a_sound_mesh_or_an_error(path):
+    """Another number or a lost line may leave a valid file, of another plate."""
+    raw, rng = path.read_bytes(), random.Random(3)
+    for _ in range(2 * TRIALS):
+        changed = any_damage(raw, rng)
+        assert (found := outcome(path, changed)) is None or 0 < found < np.inf, changed
+
+
+def test_damaged_med(tmp_path):
+    path = write(tmp_path / "a.med")
+    raw, rng = path.read_bytes(), random.Random(4)
+    for _ in range(TRIALS):
+        assert outcome(path, raw[: rng.randrange(len(raw))]) in (None, approx(6))
