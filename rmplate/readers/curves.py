@@ -17,7 +17,8 @@ _TURN = 2 * np.pi / 64  # the most that a curve turns along one chord
 
 
 def fitted(
-    draw: Callable[[float, list[Notice]], Drawing], size: float | None, notes: list[Notice]
+    draw: Callable[[float, list[Notice]], Drawing], size: float | None, notes: list[Notice],
+    if_several: str = "Delete any that is not meant.",
 ) -> Drawing:
     """Draw once coarsely, to learn the area, and then with chords no longer than the cells."""
     plate = draw(np.inf, []).plate
@@ -27,7 +28,7 @@ def fitted(
     if (count := shapely.get_num_geometries(drawing.plate)) > 1:
         notes.append(
             Notice(
-                f"The drawing has {count} separate plates. Delete any that is not meant.",
+                f"The drawing has {count} separate plates. {if_several}",
                 code="separate-plates",
             )
         )

@@ -157,7 +157,8 @@ def test_outline_layer_wins_over_a_frame(space, read):
         (lambda s: box(s, 6, 0, 1, 1, "balcony"), 24, "'balcony' adjoins"),
         (lambda s: s.add_point((7, 1)), 24, "points on layer '0' lie off"),
         (lambda s: s.add_3dface([(0, 0), (1, 0), (1, 1)]), 24, "3DFACE"),
-        (lambda s: lines(s, [(1, 1), (2, 1), (2, 2), (1, 1.01)]), 24, "close the gap"),
+        (lambda s: lines(s, [(1, 1), (2, 1), (2, 2), (1, 1.04)]), 24, "close the gap"),
+        (lambda s: lines(s, [(1, 1), (2, 1), (2, 2), (1.01, 1.01)]), 23.5, "limit is 0.03"),
     ],
 )
 def test_warned(space, read, draw, expected, message):

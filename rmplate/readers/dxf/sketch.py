@@ -1,8 +1,7 @@
-"""A plate from a DXF drawing, with its layers as names."""
+"""A drawing that holds the plate and nothing else: every layer is a group."""
 
 from collections import defaultdict
-from itertools import islice
-from pathlib import Path
+from contextlib import suppress
 
 import numpy as np
 import shapely
@@ -10,27 +9,52 @@ from scipy.spatial import KDTree
 
 from rmplate import _checks as checks
 from rmplate.errors import Notice, PlateError
-from rmplate.meshing.drawing import TOLERANCE, Drawing, without_repeats
-from rmplate.readers.curves import as_chords, boundary_groups, fitted, join_tolerance
-from rmplate.readers.dxf_entities import Entities, read_entities
-from rmplate.readers.dxf_loops import OPENING, Curve, find_loops, sort_loops
-from rmplate.readers.plane import plane_axes
+from rmplate.meshing.drawing import TOLERANCE, Drawing
+from rmplate.readers.curves import boundary_groups, fitted, join_tolerance
+from rmplate.readers.dxf.areas import nested, with_shared_ends
+from rmplate.readers.dxf.flat import Curve, Flat, flattened, own_axes
+from rmplate.readers.dxf.loops import find_loops, sort_loops
+from rmplate.readers.dxf.mending import GAP, mended, mends_notice
+from rmplate.readers.dxf.sheet import Stroke
+from rmplate.readers.dxf.words import names_opening
 
-_GAP = 1e-2  # free ends closer than this share of the plate were probably meant to meet
-
-
-def read_dxf(path: Path, size: float | None, notes: list[Notice]) -> Drawing:
-    found = read_entities(path, notes)
-    axes = plane_axes(np.vstack([piece for _, pieces in found.curves for piece in pieces]), notes)
-    flat = Entities(
-        [(layer, [piece @ axes for piece in pieces]) for layer, pieces in found.curves],
-        [(layer, at @ axes) for layer, at in found.points],
-    )
-    return fitted(lambda chord, notes: _drawing(flat, chord, notes), size, notes)
+_NEAR_MISS = 1e-2  # free ends closer than this share of the plate were probably meant to meet
 
 
-def _drawing(entities: Entities, size: float, notes: list[Notice]) -> Drawing:
-    curves = _curves(entities, size)
+def read_sketch(strokes: list[Stroke], size: float | None, notes: list[Notice]) -> Drawing:
+    flat = flattened(strokes, own_axes(strokes, notes), notes)
+    return fitted(lambda chord, notes: _with_gaps_closed(flat, chord, notes), size, notes)
+
+
+def _with_gaps_closed(flat: Flat, size: float, notes: list[Notice]) -> Drawing:
+    """The drawing as it is, or else with small gaps closed if they leave a loop open."""
+    curves = flat.chords(size)
+    first: list[Notice] = []
+    try:
+        drawing = _drawing(flat, curves, first)
+    except PlateError as error:
+        if error.code != "open-outline":
+            raise
+        return _drawing(flat, _mended(curves, notes), notes)
+    if any(note.code == "gap-in-drawing" for note in first):
+        second: list[Notice] = []
+        with suppress(PlateError):
+            closed = _drawing(flat, _mended(curves, second), second)
+            if abs(closed.plate.area / drawing.plate.area - 1) > TOLERANCE or len(closed.regions) > len(drawing.regions):
+                drawing, first = closed, second
+    notes += first
+    return drawing
+
+
+def _mended(curves: list[Curve], notes: list[Notice]) -> list[Curve]:
+    lines = [curve.points for curve in curves]
+    gap, tolerance = GAP * np.ptp(np.vstack(lines), axis=0).max(), join_tolerance(lines)
+    lines, mends = mended(lines, gap)
+    notes += mends_notice(mends, "the drawing", gap, tolerance)
+    return [Curve(curve.layer, line) for curve, line in zip(curves, with_shared_ends(lines, tolerance))]
+
+
+def _drawing(flat: Flat, curves: list[Curve], notes: list[Notice]) -> Drawing:
     tolerance = join_tolerance([curve.points for curve in curves])
     if not (loops := find_loops(curves, notes)):
         raise _open_outline(curves)
@@ -42,25 +66,14 @@ def _drawing(entities: Entities, size: float, notes: list[Notice]) -> Drawing:
         )
 
     regions: dict[str, list[shapely.Polygon]] = defaultdict(list)
-    for loop in region_loops:
+    for loop in sorted(region_loops, key=lambda loop: -loop.area.area):
         for layer in sorted(loop.layers):
             regions[layer].append(loop.area)
     lines = _lines(curves, plate, tolerance, notes)
     taken = {layer.casefold() for layer in lines}
     lines |= {name: rings for name, rings in boundary_groups(plate).items() if name not in taken}
-    return Drawing(plate, lines, dict(regions), _points(entities, plate, notes))
-
-
-def _curves(entities: Entities, size: float) -> list[Curve]:
-    """One polyline for each curve; a curve drawn twice on a layer counts once."""
-    spots = np.reshape([at for _, at in entities.points], (-1, 2))
-    chords = iter(as_chords([p for _, pieces in entities.curves for p in pieces], spots, size))
-    curves = {}
-    for layer, pieces in entities.curves:
-        points = without_repeats(np.vstack(list(islice(chords, len(pieces)))))
-        if len(points) > 1:
-            curves[layer, min(points.tobytes(), points[::-1].tobytes())] = Curve(layer, points)
-    return list(curves.values())
+    areas = {layer: [nested(loops, tolerance)] for layer, loops in regions.items()}
+    return Drawing(plate, lines, areas, _points(flat, plate, notes))
 
 
 def _lines(
@@ -93,14 +106,14 @@ def _lines(
         )
 
     inner = [c for c, on in zip(curves, reaching(plate.buffer(-tolerance))) if on]
-    if unclosed := [curve for curve in inner if OPENING.search(curve.layer)]:
+    if unclosed := [curve for curve in inner if names_opening(curve.layer)]:
         raise PlateError(
             f"The opening through {checks.point_text(unclosed[0].points[0])} on layer "
             f"{unclosed[0].layer!r} is not closed. Join its ends, or move it to another layer.",
             code="open-outline",
         )
     ends = _nearest_free_ends([curve for curve, on in zip(curves, on_plate) if on])
-    if ends is not None and np.linalg.norm(ends[0] - ends[1]) < _GAP * plate.area**0.5:
+    if ends is not None and np.linalg.norm(ends[0] - ends[1]) < _NEAR_MISS * plate.area**0.5:
         notes.append(
             Notice(
                 f"Curves end at {checks.point_text(ends[0])} and {checks.point_text(ends[1])} "
@@ -116,12 +129,12 @@ def _lines(
 
 
 def _points(
-    entities: Entities, plate: shapely.Geometry, notes: list[Notice]
+    flat: Flat, plate: shapely.Geometry, notes: list[Notice]
 ) -> dict[str, np.ndarray]:
     reach = TOLERANCE * np.ptp(shapely.get_coordinates(plate), axis=0).max()
     points = {}
-    for layer in dict.fromkeys(layer for layer, _ in entities.points):
-        spots = np.array([at for name, at in entities.points if name == layer])
+    for layer in dict.fromkeys(layer for layer, _ in flat.points):
+        spots = np.array([at for name, at in flat.points if name == layer])
         on_plate = shapely.dwithin(plate, shapely.points(spots), reach)
         if on_plate.any():
             points[layer] = spots[on_plate]

@@ -10,23 +10,14 @@ from scipy.sparse.csgraph import connected_components
 
 from rmplate import _checks as checks
 from rmplate.errors import Notice, PlateError
+from rmplate.readers.dxf.flat import Curve
+from rmplate.readers.dxf.words import names_opening
 
-OPENING = re.compile(r"(?<!w)hole|opening|void|cut.?out|shaft", re.I)
 _REGION = re.compile(r"region|zone|load|wall|column|support|beam|drop|thick", re.I)
 _SLIVER = 1e-6  # of a loop's area
 _RENAME = "Put it on a layer with 'opening' or 'region' in its name."
 _GUESSED = f"is taken as an opening, as is any like it. If it is not one, or to be sure: {_RENAME}"
 _ADJOINS = "adjoins the plate, and is left out. If it is part of it, draw one outline around both."
-
-
-@dataclass(frozen=True)
-class Curve:
-    layer: str
-    points: np.ndarray
-
-    @property
-    def is_closed(self) -> bool:
-        return bool((self.points[0] == self.points[-1]).all())
 
 
 @dataclass(frozen=True)
@@ -142,7 +133,7 @@ def _role(loop: Loop, outline: Loop) -> str | None:
     """What a loop's layers say that it is. On the outline's own layer, nesting decides."""
     if loop.layers == outline.layers:
         return "boundary"
-    if loop.is_named(OPENING):
+    if all(map(names_opening, loop.layers)):
         return "opening"
     if loop.is_named(_REGION):
         return "region"

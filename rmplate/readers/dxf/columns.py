@@ -1,0 +1,71 @@
+"""Columns from their outlines, hatches, crosses or points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from shapely.geometry.polygon import orient
+
+from rmplate.readers.dxf.areas import faces_of, filled, strings
+from rmplate.readers.dxf.mending import Mend, mended
+
+
+@dataclass(frozen=True)
+class DrawnColumn:
+    """`outline` holds the corners (n, 2), if it was drawn with any."""
+
+    centre: np.ndarray
+    outline: np.ndarray | None = None
+
+    @property
+    def shape(self) -> shapely.Geometry:
+        return shapely.Point(self.centre) if self.outline is None else shapely.Polygon(self.outline)
+
+
+def find_columns(
+    lines: list[np.ndarray], spots: list[np.ndarray], largest: float, gap: float
+) -> tuple[list[DrawnColumn], list[Mend], list[np.ndarray]]:
+    """The columns, the gaps closed in their outlines, and the places of what is no column."""
+    is_small = [np.ptp(line, axis=0).max() <= largest for line in lines]
+    strays = [line[0] for line, small in zip(lines, is_small) if not small]
+    lines = [line for line, small in zip(lines, is_small) if small]
+    outlines, marks, mends = [], [], []
+    for cluster in _clusters(lines, gap):
+        size = np.ptp(np.vstack(cluster), axis=0).max()
+        closed, closings = mended(cluster, min(gap, size / 20))
+        # Crosses, hatching and inner outlines only divide the footprint.
+        found = filled(shapely.union_all(filled(faces_of(closed, 1e-5 * size))))
+        if len(found):
+            outlines += [outline.simplify(1e-6 * size) for outline in found]
+            mends += closings
+        elif len(cluster) > 1 or len(cluster[0]) > 2:
+            marks.append(shapely.oriented_envelope(shapely.multipoints(np.vstack(cluster))).centroid)
+        else:
+            marks.append(shapely.linestrings(cluster[0]))
+
+    footprints = filled(shapely.union_all(outlines))
+    columns = [
+        DrawnColumn(np.array(area.centroid.coords[0]), np.array(area.exterior.coords[:-1]))
+        for area in map(orient, footprints)
+    ]
+    taken = list(shapely.convex_hull(footprints))
+    for mark in [*shapely.points(np.reshape(spots, (-1, 2))), *marks]:
+        if not shapely.dwithin(taken, mark, gap).any():
+            if mark.length:
+                strays.append(np.array(mark.coords[0]))
+            else:
+                columns.append(DrawnColumn(np.array(mark.coords[0])))
+                taken.append(mark)
+    return columns, mends, strays
+
+
+def _clusters(lines: list[np.ndarray], gap: float) -> list[list[np.ndarray]]:
+    if not lines:
+        return []
+    shapes = strings(lines)
+    pairs = shapely.STRtree(shapes).query(shapes, "dwithin", distance=gap)
+    links = sparse.coo_array((np.ones(pairs.shape[1]), pairs), shape=(len(lines), len(lines)))
+    count, cluster_of = connected_components(links, directed=False)
+    return [[lines[i] for i in np.flatnonzero(cluster_of == cluster)] for cluster in range(count)]

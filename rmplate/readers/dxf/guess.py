@@ -1,0 +1,125 @@
+"""Guess which layers of a plan mean what, and which plan of a sheet is meant."""
+
+import json
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from rmplate.readers.dxf.areas import filled
+from rmplate.readers.dxf.borders import Loops, borders_among, is_furniture_of, rough_loops
+from rmplate.readers.dxf.selection import ROLES
+from rmplate.readers.dxf.sheet import Sheet
+from rmplate.readers.dxf.slab import extent_of
+from rmplate.readers.dxf.supports import unit_of
+from rmplate.readers.dxf.words import bare, bears_nothing, meaning
+
+
+@dataclass(frozen=True)
+class Guess:
+    """`plans` holds a window for each plan of the slab's layer, if there are several."""
+
+    layers: dict[str, list[str]]
+    plans: list[list[list[float]]]
+    unit: str
+
+    @property
+    def window(self) -> list[list[float]] | None:
+        return self.plans[0] if self.plans else None
+
+    def __str__(self) -> str:
+        layers = {role: names[0] if len(names) == 1 else names for role, names in self.layers.items()}
+        window = f", window={self.window}, the largest of {len(self.plans)} plans" * bool(self.plans)
+        return f"layers={json.dumps(layers, ensure_ascii=False)}{window}"
+
+
+def is_plan(sheet: Sheet) -> bool:
+    """Whether the sheet holds a border, or closed loops that are plainly no holes in a plate."""
+    loops = rough_loops(sheet)
+    if borders := borders_among(loops, sheet):
+        # A layer named "outline" says where the plate is, whatever is drawn around it.
+        return len(borders) > 1 or "outline" not in map(str.casefold, sheet.visible)
+    plate = next((loop for layer, loop in loops if meaning(layer) != "note"), None)
+    noted = {layer for layer, loop in loops if meaning(layer) == "note" and loop.intersects(plate)}
+    # One such layer alone may well hold the holes of a panel: "windows", "bolt pattern".
+    if len(noted) > 1 or (noted and {"columns", "walls"} & set(map(meaning, sheet.visible))):
+        return True
+    return any(
+        meaning(layer) in ("columns", "walls", "beams")
+        and not re.search("column|wall|beam|support", layer, re.I)
+        and any(stroke.is_curve and stroke.shape.is_closed for stroke in strokes)
+        for layer, strokes in sheet.visible.items()
+    )
+
+
+def guessed(sheet: Sheet, window: shapely.Polygon | None = None) -> Guess | None:
+    """None if no layer has an outline that could be a slab's."""
+    loops = rough_loops(sheet)
+    borders = borders_among(loops, sheet)
+    loops = [
+        (layer, loop)
+        for layer, loop in loops
+        if meaning(layer) not in ("note", "sheet")
+        and not any(is_furniture_of(border, loop) for border in borders)
+        and (window is None or loop.intersection(window).area > loop.area / 2)
+    ]
+    if not loops:
+        return None
+    slab = _slab_layer(loops, sheet)
+    parts = filled(shapely.union_all([loop for layer, loop in loops if layer == slab]))
+    parts = sorted(parts, key=lambda part: (-round(np.log(part.area), 3), part.bounds))
+    near = parts[0].buffer(extent_of(parts[0]) / 50)
+    shapely.prepare(near)
+    layers = {"slab": [slab]} | {role: _named(role, near, sheet) for role in ROLES[1:]}
+    columns, walls = (
+        [s for name in layers[role] for s in sheet.visible.get(name, []) if near.intersects(s.shape)]
+        for role in ("columns", "walls")
+    )
+    plans = [part for part in parts if part.area > parts[0].area / 50] if len(parts) > 1 else []
+    return Guess(
+        {role: names for role, names in layers.items() if names},
+        [] if window else [_window(plan) for plan in plans],
+        unit_of(sheet, parts[0], columns, walls),
+    )
+
+
+def _slab_layer(loops: Loops, sheet: Sheet) -> str:
+    """The layer that is named for a slab, is all outline, and covers the columns."""
+    columns = [s.shape for name, strokes in sheet.visible.items() if meaning(name) == "columns" for s in strokes if s.rough]
+
+    def merit(layer: str) -> tuple[bool, float]:
+        own = [loop for name, loop in loops if name == layer]
+        area = shapely.union_all(own)
+        drawn = sum(stroke.shape.length for stroke in sheet.visible[layer] if stroke.is_curve)
+        rims = min(sum(loop.length for loop in own) / drawn, 1)
+        size = own[0].area / loops[0][1].area
+        carried = shapely.intersects(area, columns).mean() if columns else 0
+        named = {"slab": 2.0, "outline": 1.0}.get(meaning(layer) or "", 0) - bears_nothing(layer)
+        return size > 0.02, named + rims + size**0.5 + 2 * carried
+
+    return max(dict.fromkeys(layer for layer, _ in loops), key=merit)
+
+
+def _named(role: str, near: shapely.Polygon, sheet: Sheet) -> list[str]:
+    names = [
+        name
+        for name, strokes in sheet.visible.items()
+        if meaning(name) == role and any(near.intersects(s.shape) for s in strokes if s.is_curve or s.kind in ("POINT", "HATCH", "SOLID"))
+    ]
+    if role == "columns":
+        in_blocks = (s.block_layers[-1] for s in sheet.strokes if s.block_layers and not s.hidden and s.is_curve and near.intersects(s.shape))
+        names += [name for name in dict.fromkeys(in_blocks) if meaning(name) == role and name not in names]
+    if role in ("walls", "columns", "beams"):
+        names = [name for name in names if not bears_nothing(name)]
+    # Layer standards begin the engineer's layers with S, and the architect's with A.
+    structural = [name for name in names if re.match(r"S[-_]", bare(name), re.I)]
+    return [name for name in names if not (structural and re.match(r"A[-_]", bare(name), re.I))]
+
+
+def _window(plan: shapely.Polygon) -> list[list[float]]:
+    """Round numbers a little outside the plan."""
+    digits = -int(np.floor(np.log10(extent_of(plan) / 20)))
+    low, high = np.reshape(plan.bounds, (2, 2)) * 10.0**digits
+    corners = np.array([np.floor(low - 0.5), np.ceil(high + 0.5)]) / 10.0**digits
+    return (np.round(corners, digits) + 0.0).tolist()

@@ -1,0 +1,167 @@
+"""A floor from the layers of a plan that are named for its parts."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from rmplate import _checks as checks
+from rmplate.errors import Notice, PlateError
+from rmplate.meshing.drawing import Drawing, rings_of, segments_of
+from rmplate.readers.curves import boundary_groups, fitted
+from rmplate.readers.dxf.areas import nested, strings
+from rmplate.readers.dxf.flat import Curve, Flat, flattened, own_axes
+from rmplate.readers.dxf.selection import assign
+from rmplate.readers.dxf.sheet import Sheet, Stroke
+from rmplate.readers.dxf.slab import Reach, enclosed, extent_of, outlines, region, with_openings
+from rmplate.readers.dxf.supports import Supports, unit_of
+from rmplate.readers.dxf.words import bare
+
+
+def read_plan(
+    sheet: Sheet,
+    layers: dict[str, list[str]],
+    window: shapely.Polygon | None,
+    size: float | None,
+    notes: list[Notice],
+) -> Drawing:
+    roles = {
+        role: [replace(stroke, layer=layer) for layer, strokes in named.items() for stroke in strokes]
+        for role, named in assign(sheet, layers).items()
+    }
+    axes = _axes(roles["slab"], notes)
+    only_hatched = not any(stroke.is_curve for stroke in roles["slab"])
+    slab = flattened(roles["slab"], axes, notes, fills=only_hatched)
+    if not slab.curves:
+        own_axes(roles["slab"], notes)  # says what there is in their place
+    rough = shapely.union_all(outlines(slab.chords(np.inf), sheet, window, []))
+    near = {role: _near(roles[role], rough, axes, window, notes) for role in list(roles)[1:]}
+    openings = flattened(near["openings"], axes, notes, fills=not any(s.is_curve for s in near["openings"]))
+    regions = flattened(near["regions"], axes, notes, fills=not any(s.is_curve for s in near["regions"]))
+    unit = unit_of(sheet, rough, near["columns"], near["walls"])
+    supports = Supports.drawn(near, axes, extent_of(rough), unit, notes)
+
+    def draw(chord: float, notes: list[Notice]) -> Drawing:
+        sides, rims = slab.chords(chord), openings.chords(chord)
+        loops = outlines(sides, sheet, window, notes)
+        reach = Reach(extent_of(loops[0]))
+        plate = with_openings(_slab(loops, reach, bool(layers.get("openings")), notes), rims, reach, notes)
+        drawing = supports.on(plate, chord, notes)
+        lines, areas = _regions(regions, chord, plate, reach, notes)
+        lines |= _edges_by_layer([*sides, *rims], plate, reach)
+        for name, found in drawing.lines.items():
+            lines[name] = found
+        taken = {name.casefold() for name in lines}
+        lines |= {name: found for name, found in boundary_groups(plate).items() if name not in taken}
+        return replace(drawing, lines=_with_bare_names(lines), regions=_with_bare_names(areas), points=_with_bare_names(drawing.points))
+
+    return fitted(draw, size, notes, "Pick one with window=, unless all are meant.")
+
+
+def _axes(strokes: list[Stroke], notes: list[Notice]) -> np.ndarray:
+    """A plan is seen from above, unless its slab is flat and stands in another plane."""
+    if not any(stroke.is_curve for stroke in strokes):
+        return np.eye(3)[:, :2]
+    try:
+        return own_axes([stroke for stroke in strokes if stroke.is_curve], notes)
+    except PlateError as error:
+        if error.code != "not-a-plate":
+            raise
+    notes.append(
+        Notice(
+            "The lines of the slab's layers lie at different heights, and are read as seen from "
+            "above. If they are several floors, name the layers of one.",
+            code="ambiguous-drawing",
+        )
+    )
+    return np.eye(3)[:, :2]
+
+
+def _near(
+    strokes: list[Stroke],
+    slab: shapely.Geometry,
+    axes: np.ndarray,
+    window: shapely.Polygon | None,
+    notes: list[Notice],
+) -> list[Stroke]:
+    """The strokes that may belong to this slab, and not to another plan on the sheet."""
+    margin = extent_of(slab) / 10
+    low, high = np.reshape(slab.bounds, (2, 2)) + np.array([[-margin], [margin]])
+    near, far = [], []
+    for stroke in strokes:
+        at = np.vstack(stroke.rough) @ axes if stroke.rough else np.array([low])
+        is_near = (at.max(axis=0) >= low).all() and (at.min(axis=0) <= high).all()
+        (near if is_near else far).append(stroke)
+    if far := [s for s in far if s.is_curve and (window is None or window.contains(s.shape))]:
+        names = ", ".join(dict.fromkeys(repr(stroke.layer) for stroke in far))
+        notes.append(
+            Notice(
+                f"Curves on layer {names} lie far from the slab, one at "
+                f"{checks.point_text(far[0].rough[0][0] @ axes)}, and are left out.",
+                code="off-the-plate",
+            )
+        )
+    return near
+
+
+def _slab(
+    loops: list[shapely.Polygon], reach: Reach, has_openings: bool, notes: list[Notice]
+) -> shapely.Geometry:
+    slab = nested(loops, reach.rounding)
+    holes = [shapely.Polygon(ring) for part in shapely.get_parts(slab) for ring in part.interiors]
+    inner = [loop for loop in loops[1:] if loops[0].buffer(reach.rounding).covers(loop) and slab.contains(loop.point_on_surface()) and loop.dwithin(loops[0].exterior, reach.rounding)]
+    doubts = [
+        (holes * has_openings, "is taken as an opening. If it is a step or a recess"),
+        (inner, "touches the edge from within, and is kept as slab. If it is a notch"),
+    ]
+    notes += [
+        Notice(
+            f"The loop around {checks.point_text(found[0].centroid.coords[0])} on the slab's "
+            f"layers, and any like it, {doubt}, move it to another layer.",
+            code="ambiguous-drawing",
+        )
+        for found, doubt in doubts
+        if found
+    ]
+    return slab
+
+
+def _regions(
+    flat: Flat, chord: float, plate: shapely.Geometry, reach: Reach, notes: list[Notice]
+) -> tuple[dict[str, list[np.ndarray]], dict[str, list[shapely.Geometry]]]:
+    """By layer, the lines on the plate and the areas that they enclose."""
+    curves, lines, areas = flat.chords(chord), {}, {}
+    inside = plate.buffer(-reach.sliver)
+    for layer in dict.fromkeys(curve.layer for curve in curves):
+        drawn = [curve.points for curve in curves if curve.layer == layer]
+        loops, drawn = enclosed(drawn, plate, f"layer {layer!r}", reach, notes)
+        area = region(loops, plate, reach)
+        if area.intersects(inside):
+            areas[layer] = [area]
+        rims = area.boundary.buffer(reach.sliver) if loops else area
+        loose = [line for line, shape in zip(drawn, strings(drawn)) if not rims.covers(shape)]
+        found = [*(rings_of(area) if loops else []), *loose]
+        if found := [line for line, on in zip(found, shapely.intersects(strings(found), inside)) if on]:
+            lines[layer] = found
+    return lines, areas
+
+
+def _edges_by_layer(
+    curves: list[Curve], plate: shapely.Geometry, reach: Reach
+) -> dict[str, list[np.ndarray]]:
+    """The plate's edges under the name of each layer that drew them."""
+    edges = segments_of(rings_of(plate))
+    probes = shapely.points(edges.mean(axis=1))
+    named = {}
+    for layer in dict.fromkeys(curve.layer for curve in curves):
+        own = shapely.STRtree(strings([curve.points for curve in curves if curve.layer == layer]))
+        if len(found := np.unique(own.query(probes, "dwithin", distance=reach.sliver)[0])):
+            named[layer] = list(edges[found])
+    return named
+
+
+def _with_bare_names(groups: dict[str, Any]) -> dict[str, Any]:
+    """A layer of an external reference also goes by its short name, where no other has it."""
+    short = [bare(name) for name in groups]
+    return groups | {name: found for name, found in zip(short, groups.values()) if short.count(name) == 1}

@@ -1,0 +1,175 @@
+"""The walls, beams and columns of a plan, as groups on its plate."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from rmplate import _checks as checks
+from rmplate.errors import Notice
+from rmplate.meshing.drawing import Drawing
+from rmplate.readers.curves import as_chords
+from rmplate.readers.dxf.areas import strings
+from rmplate.readers.dxf.centre_lines import Member, joined, onto_edges, to_columns
+from rmplate.readers.dxf.columns import DrawnColumn, find_columns
+from rmplate.readers.dxf.flat import flattened
+from rmplate.readers.dxf.mending import GAP, mends_notice
+from rmplate.readers.dxf.sheet import Sheet, Stroke, by_layer, rough_lines
+from rmplate.readers.dxf.slab import extent_of
+from rmplate.readers.dxf.strips import paired, usual_spacing
+from rmplate.readers.units import METRES, unit_of_floor
+
+_WIDEST = {"walls": 0.8, "beams": 1.0}  # metres between two faces; closed outlines may have more
+_BAND = 2.5  # metres: the widest beam, or pier, that is drawn as one closed outline
+_MEMBER_GAP = 0.05  # metres
+_AROUND_COLUMNS, _ALONG_WALLS = np.linspace(0, 1, 65), np.linspace(0, 1, 1025)
+
+
+def unit_of(sheet: Sheet, slab: shapely.Geometry, columns: list[Stroke], walls: list[Stroke]) -> str:
+    extent = extent_of(max(shapely.get_parts(slab), key=lambda part: part.area))
+    found = find_columns(rough_lines(columns), [], extent / 4, GAP * extent / 5)[0]
+    widths = [column.shape.convex_hull.area**0.5 for column in found if column.outline is not None]
+    spacing = usual_spacing(rough_lines(walls), extent / 20)
+    return unit_of_floor(sheet.unit, extent, [float(np.median(widths))] if widths else [], [spacing] if spacing else [])
+
+
+@dataclass(frozen=True)
+class Supports:
+    """As they are drawn. The lines of `members` are finely sampled."""
+
+    columns: list[tuple[str, DrawnColumn]]
+    members: dict[str, list[Member]]
+    gap: float
+
+    @classmethod
+    def drawn(
+        cls, roles: dict[str, list[Stroke]], axes: np.ndarray, extent: float, unit: str, notes: list[Notice]
+    ) -> "Supports":
+        metre = 1 / METRES[unit]
+        gap = min(GAP * extent, _MEMBER_GAP * metre)
+        columns = []
+        for layer, strokes in by_layer(roles["columns"]).items():
+            flat = flattened(strokes, axes, notes, _AROUND_COLUMNS, fills=True)
+            lines = [np.vstack([pieces[0][:1], *(p[1:] for p in pieces)]) for _, pieces in flat.curves]
+            found, mends, strays = find_columns(lines, [at for _, at in flat.points], extent / 3, gap)
+            notes += mends_notice(mends, f"the columns on layer {layer!r}", gap, gap / 100)
+            notes += _left_out(strays, f"Lines on layer {layer!r} make no column", "ambiguous-drawing")
+            columns += [(layer, column) for column in found]
+        members = {
+            role: _members(roles[role], axes, min(widest * metre, extent / 6), min(_BAND * metre, extent / 6), gap, notes)
+            for role, widest in _WIDEST.items()
+        }
+        return cls(columns, members, gap)
+
+    def on(self, plate: shapely.Geometry, chord: float, notes: list[Notice]) -> Drawing:
+        outlines = [column.outline for _, column in self.columns if column.outline is not None]
+        lines: dict[str, list[np.ndarray]] = {}
+        for role, drawn in self.members.items():
+            chords = [as_chords([m.line], np.empty((0, 2)), chord)[0] for m in drawn]
+            members = [replace(member, line=line) for member, line in zip(drawn, chords)]
+            members = to_columns(members, outlines, self.gap) if role == "beams" else members
+            members = onto_edges(members, plate, self.gap)
+            members, mends = joined(members, lines.get("walls", []), plate, self.gap)
+            notes += mends_notice(mends, f"the {role}", self.gap, self.gap / 100)
+            notes += _doubts(role, drawn, members, self.gap)
+            for member in members:
+                for name in dict.fromkeys([role, member.layer]):
+                    lines.setdefault(name, []).append(member.line)
+
+        points: dict[str, list[DrawnColumn]] = {}
+        for layer, column in self._placed(plate, [*lines.get("walls", []), *lines.get("beams", [])], notes):
+            for name in dict.fromkeys(["columns", layer]):
+                points.setdefault(name, []).append(column)
+        centres = {name: np.array([c.centre for c in found]) for name, found in points.items()}
+        return Drawing(plate, lines, points=centres)
+
+    def _placed(
+        self, plate: shapely.Geometry, lines: list[np.ndarray], notes: list[Notice]
+    ) -> list[tuple[str, DrawnColumn]]:
+        """The columns under the plate, each once, with a centre that a mesh can have."""
+        guides = shapely.GeometryCollection([plate.boundary, *strings(lines)])
+        placed: list[tuple[str, DrawnColumn]] = []
+        off, moved = [], []
+        # A column that is on two layers counts once, and with its outline.
+        for layer, column in sorted(self.columns, key=lambda found: found[1].outline is None):
+            centre = shapely.Point(column.centre)
+            if shapely.intersects(column.shape, [other.shape for _, other in placed]).any():
+                continue
+            if guides.dwithin(centre, self.gap / 10):
+                centre = shapely.get_point(shapely.shortest_line(centre, guides), 1)
+            if not plate.dwithin(centre, self.gap / 1e5):
+                if not plate.dwithin(column.shape, self.gap):
+                    off.append(column.centre)
+                    continue
+                moved.append(column.centre)
+                centre = shapely.get_point(shapely.shortest_line(centre, plate), 1)
+            placed.append((layer, replace(column, centre=np.array(centre.coords[0]))))
+        notes += _left_out(off, "Columns lie off the plate", "off-the-plate")
+        if moved:
+            notes.append(
+                Notice(
+                    f"The centres of {len(moved)} of the columns lie just off the plate, one at "
+                    f"{checks.point_text(moved[0])}, and are moved onto its edge.",
+                    code="off-the-plate",
+                )
+            )
+        return placed
+
+
+def _members(
+    strokes: list[Stroke], axes: np.ndarray, widest: float, band: float, gap: float, notes: list[Notice]
+) -> list[Member]:
+    # The rim of a hatch repeats the faces, more coarsely, where there are any.
+    drawn = shapely.STRtree([stroke.shape for stroke in strokes if stroke.is_curve])
+    strokes = [s for s in strokes if s.is_curve or not len(drawn.query(s.shape, "dwithin", distance=gap)) or s.kind != "HATCH"]
+    flat = flattened(strokes, axes, notes, _ALONG_WALLS, fills=True)
+    bands = [_band(pieces, widest, band) for _, pieces in flat.curves]
+    rest = [piece for (_, pieces), found in zip(flat.curves, bands) if not found for piece in pieces]
+    strips = paired(rest, widest, gap)
+    strips += [strip for (_, pieces), found in zip(flat.curves, bands) if found for strip in paired(pieces, band, gap)]
+    faces = shapely.STRtree(strings(flat.pieces))
+    layers = [layer for layer, pieces in flat.curves for _ in pieces]
+    middles = shapely.line_interpolate_point(strings([s.line for s in strips]), 0.5, normalized=True)
+    return [Member(s.line, s.width, layers[faces.nearest(at)]) for s, at in zip(strips, middles)]
+
+
+def _band(pieces: list[np.ndarray], widest: float, band: float) -> bool:
+    """Whether a curve is a long rectangle that is too wide for its sides to pair as loose lines."""
+    if len(pieces) != 4 or any(len(piece) > 2 for piece in pieces):
+        return False
+    sides = np.sort([np.linalg.norm(piece[1] - piece[0]) for piece in pieces])
+    return bool(widest < sides[1] <= band and sides[2] >= 4 * sides[1])
+
+
+def _doubts(role: str, drawn: list[Member], kept: list[Member], gap: float) -> list[Notice]:
+    notes = []
+    if drawn and not kept:
+        notes += _left_out([m.line[0] for m in drawn], f"All {role} lie off the plate", "off-the-plate")
+    if shifted := [member for member in kept if member.shift > gap / 100]:
+        farthest = max(shifted, key=lambda member: member.shift)
+        notes.append(
+            Notice(
+                f"Centre lines of {role} run just beside the plate's edge, and are moved onto it: "
+                f"by {farthest.shift:.3g} at most, in the drawing's unit, near "
+                f"{checks.point_text(farthest.line.mean(axis=0))}.",
+                code="gap-in-drawing",
+            )
+        )
+    two_faced = {member.layer for member in kept if member.width}
+    if lone := [m for m in kept if not m.width and m.layer in two_faced]:
+        notes.append(
+            Notice(
+                f"Among {role} with two faces, lines with no second face are taken as centre "
+                f"lines: {len(lone)} in all, one near {checks.point_text(lone[0].line.mean(axis=0))}"
+                f" on layer {lone[0].layer!r}. Check them with `rmplate inspect`.",
+                code="ambiguous-drawing",
+            )
+        )
+    return notes
+
+
+def _left_out(places: list[np.ndarray], cause: str, code: str) -> list[Notice]:
+    if not places:
+        return []
+    where = f"{len(places)} in all, one at {checks.point_text(places[0])}"
+    return [Notice(f"{cause}, and are left out: {where}.", code=code)]
