@@ -17,7 +17,9 @@ _TURN = 2 * np.pi / 64  # the most that a curve turns along one chord
 
 
 def fitted(
-    draw: Callable[[float, list[Notice]], Drawing], size: float | None, notes: list[Notice],
+    draw: Callable[[float, list[Notice]], Drawing],
+    size: float | None,
+    notes: list[Notice],
     if_several: str = "Delete any that is not meant.",
 ) -> Drawing:
     """Draw once coarsely, to learn the area, and then with chords no longer than the cells."""

@@ -27,14 +27,13 @@ from rmplate.readers.plane import plane_axes
 from rmplate.readers.text import decoded
 
 _OPTIONS: dict[str, float | str] = {"Geometry.OCCTargetUnit": "MM", "Geometry.OCCScaling": 1}
-_MILLIMETRES = {
-    "$": 1e3,
-    ".KILO.": 1e6,
-    ".DECI.": 100,
-    ".CENTI.": 10,
-    ".MILLI.": 1,
-    ".MICRO.": 1e-3,
+_PREFIXES = {
+    **{"EXA": 18, "PETA": 15, "TERA": 12, "GIGA": 9, "MEGA": 6, "KILO": 3, "HECTO": 2, "DECA": 1},
+    **{"DECI": -1, "CENTI": -2, "MILLI": -3, "MICRO": -6, "NANO": -9, "PICO": -12},
+    **{"FEMTO": -15, "ATTO": -18, "": 0},
 }
+_TEXT_OR_COMMENT = re.compile(r"'[^']*'|/\*.*?\*/", re.S)
+_SI_LENGTH = re.compile(r"SI_UNIT\((?:\.(\w+)\.,|\$,)?\.METRE\.\)")
 
 
 def read_step(path: Path, size: float | None, notes: list[Notice]) -> Drawing:
@@ -46,7 +45,10 @@ def read_step(path: Path, size: float | None, notes: list[Notice]) -> Drawing:
         )
     if "END-ISO-10303-21" not in text:
         raise damaged("it has no END-ISO-10303-21")
-    unit = _length_unit(text)
+    _length_unit(_bare(text))  # refuses a mix of units, which the next line would hide
+    text = _in_millimetres(text)
+    bare = _bare(text)
+    unit = _length_unit(bare)
     with gmsh_model(_OPTIONS) as gmsh, TemporaryDirectory() as folder:
         copy = Path(folder, "plate.step")
         copy.write_text(text + "\n", encoding="utf-8")
@@ -54,7 +56,7 @@ def read_step(path: Path, size: float | None, notes: list[Notice]) -> Drawing:
             gmsh.model.occ.importShapes(str(copy), highestDimOnly=False, format="step")
         gmsh.model.occ.synchronize()
         curves, faces, inner_points = _sampled(gmsh.model)
-    if len(faces) < len(re.findall(r"=\s*(?:ADVANCED_FACE|FACE_SURFACE)\b", text)):
+    if len(faces) < len(re.findall(r"=(?:ADVANCED_FACE|FACE_SURFACE)\(", bare)):
         raise damaged("some of its faces cannot be built")
 
     axes = plane_axes(np.vstack([*curves.values(), inner_points]) / unit, notes) / unit
@@ -62,18 +64,38 @@ def read_step(path: Path, size: float | None, notes: list[Notice]) -> Drawing:
     return fitted(lambda chord, _: _drawing(pieces, faces, chord), size, notes)
 
 
-def _length_unit(text: str) -> float:
-    """The file's unit in millimetres, to which OpenCASCADE converts everything."""
-    records = dict(re.findall(r"#(\d+)=([^;]*);", re.sub(r"\s", "", text)))
+def stated_unit(path: Path) -> float:
+    """The length of the file's unit, in metres."""
+    return _length_unit(_bare(decoded(path.read_bytes()))) / 1000
 
-    def millimetres(record: str) -> float:
-        if converted := re.search(r"CONVERSION_BASED_UNIT\('[^']*',#(\d+)", record):
-            factor, base = re.findall(r"\(([-+.\dEe]+)\),#(\d+)", records[converted[1]])[0]
-            return float(factor) * millimetres(records[base])
-        return _MILLIMETRES[re.findall(r"SI_UNIT\(([^,]*),", record)[0]]
+
+def _in_millimetres(text: str) -> str:
+    """The same numbers, called millimetres: OpenCASCADE's tolerances are made for those."""
+    plain = _TEXT_OR_COMMENT.sub(lambda found: found[0] if found[0][0] == "'" else " ", text)
+    return re.sub(r"SI_UNIT\s*\([^()]*\.METRE\.\s*\)", "SI_UNIT(.MILLI.,.METRE.)", plain)
+
+
+def _bare(text: str) -> str:
+    """Without comments and spaces, and with empty names, which could hold any of the syntax."""
+    plain = _TEXT_OR_COMMENT.sub(lambda found: "''" * found[0].startswith("'"), text)
+    return re.sub(r"\s", "", plain).upper()
+
+
+def _length_unit(bare: str) -> float:
+    """The file's unit in millimetres, to which OpenCASCADE converts everything."""
+    records = dict(re.findall(r"#(\d+)=([^;]*);", bare))
+
+    def millimetres(record: str, depth: int = 0) -> float:
+        converted = re.search(r"CONVERSION_BASED_UNIT\('*,#(\d+)", record)
+        measure = converted and re.search(r"([-+.\dE]+)\)?,#(\d+)", records.get(converted[1], ""))
+        if measure and depth < 8:
+            return float(measure[1]) * millimetres(records.get(measure[2], ""), depth + 1)
+        if (metric := _SI_LENGTH.search(record)) and (metric[1] or "") in _PREFIXES:
+            return 10.0 ** (3 + _PREFIXES[metric[1] or ""])
+        raise damaged("its length unit is not defined")
 
     contexts = re.findall(r"GLOBAL_UNIT_ASSIGNED_CONTEXT\(\(([^)]*)", ";".join(records.values()))
-    assigned = [records[number] for number in re.findall(r"\d+", ",".join(contexts))]
+    assigned = [records.get(number, "") for number in re.findall(r"\d+", ",".join(contexts))]
     units = {millimetres(record) for record in assigned if "LENGTH_UNIT" in record}
     if len(units) > 1:
         raise PlateError(
@@ -136,4 +158,6 @@ def _drawing(pieces: dict[int, np.ndarray], faces: list[list[int]], size: float)
         )
     edges = {f"edge{i}": [chord] for i, chord in enumerate(chords.values(), start=1)}
     regions = {f"face{i}": [area] for i, area in enumerate(areas, start=1)}
-    return Drawing(plate, {**boundary_groups(plate), **edges}, regions)
+    return Drawing(
+        plate, {**boundary_groups(plate), **edges}, regions, curves=list(pieces.values())
+    )

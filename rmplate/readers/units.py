@@ -17,7 +17,9 @@ def unit_of_part(stated: str | None, extent: float) -> str:
     return "m" if extent <= _PART[1] else "mm"
 
 
-def unit_of_floor(stated: str | None, extent: float, columns: Sequence[float], walls: Sequence[float]) -> str:
+def unit_of_floor(
+    stated: str | None, extent: float, columns: Sequence[float], walls: Sequence[float]
+) -> str:
     """The unit in which a floor, its columns and its walls have sizes that get built."""
 
     def fits(size: float, limits: tuple[float, float], unit: str) -> bool:
@@ -31,6 +33,10 @@ def unit_of_floor(stated: str | None, extent: float, columns: Sequence[float], w
 
     units = [unit for unit in (*_RARITY, stated) if unit and fits(extent, _FLOOR, unit)]
     # A small plate whose unit is stated, and whose members do not gainsay it, is no floor.
-    if not units or (stated not in units and unit_of_part(stated, extent) == stated and not any(merit(u)[0] for u in units)):
+    if not units or (
+        stated not in units
+        and unit_of_part(stated, extent) == stated
+        and not any(merit(u)[0] for u in units)
+    ):
         return unit_of_part(stated, extent)
     return max(units, key=merit)

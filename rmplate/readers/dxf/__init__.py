@@ -66,11 +66,20 @@ def as_sketch(
         drawing = read_sketch(strokes, size, found)
     except PlateError as error:
         is_confused = error.code in ("invalid-geometry", "open-outline", "not-a-plate")
-        if is_confused and any(meaning(name) == "note" for name, own in picked.visible.items() if any(s.is_curve for s in own)) and guessed(picked):
+        if (
+            is_confused
+            and any(
+                meaning(name) == "note"
+                for name, own in picked.visible.items()
+                if any(s.is_curve for s in own)
+            )
+            and guessed(picked)
+        ):
             return None
         if is_confused and len(picked.visible) > 1:
             raise PlateError(
-                f"{error} Or say which layers to read, like layers={{'slab': 'NAME'}}. {listing(sheet)}",
+                f"{error} Or say which layers to read, like layers={{'slab': 'NAME'}}. "
+                f"{listing(sheet)}",
                 code=error.code,
             ) from error
         raise

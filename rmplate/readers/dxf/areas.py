@@ -20,7 +20,9 @@ def strings(lines: Sequence[np.ndarray]) -> np.ndarray:
 
 def polygons_in(shapes: object) -> np.ndarray:
     parts = shapely.get_parts(shapely.get_parts(shapes))
-    return parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & (shapely.area(parts) > 0)]
+    return parts[
+        (shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & (shapely.area(parts) > 0)
+    ]
 
 
 def filled(areas: object) -> np.ndarray:

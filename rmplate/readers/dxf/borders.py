@@ -21,7 +21,10 @@ def rough_loops(sheet: Sheet) -> Loops:
     """The closed loops, with their layers, that might be a plate or a border; largest first."""
     loops = []
     for layer, strokes in sheet.visible.items():
-        if meaning(layer) in _NO_PLAN[2:] or not 0 < len(lines := rough_lines(strokes)) < _MOST_LINES:
+        if (
+            meaning(layer) in _NO_PLAN[2:]
+            or not 0 < len(lines := rough_lines(strokes)) < _MOST_LINES
+        ):
             continue
         extent = np.ptp(np.vstack(lines), axis=0).max()
         if extent > 0:
@@ -42,7 +45,9 @@ def borders_among(loops: Loops, sheet: Sheet) -> list[shapely.Polygon]:
             continue
         within = [loops[i] for i in sorted(shapes.query(loop, "covers"))]
         within = [(name, part) for name, part in within if 1e-3 < part.area / loop.area < 0.999]
-        is_inner_frame = any(border.covers(loop) and loop.area > 0.8 * border.area for border in borders)
+        is_inner_frame = any(
+            border.covers(loop) and loop.area > 0.8 * border.area for border in borders
+        )
         if _is_border(layer, loop, within, texts, supports, is_inner_frame):
             borders.append(loop)
     return borders
@@ -74,7 +79,9 @@ def _is_border(
         return False
     if said in ("sheet", "note") or (said == "frame" and others):
         return True
-    large = {meaning(name) for name, part in plans if name != layer and part.area > 0.02 * loop.area}
+    large = {
+        meaning(name) for name, part in plans if name != layer and part.area > 0.02 * loop.area
+    }
     if "slab" in large or ("outline" in large and texts):
         return True
 
@@ -84,7 +91,9 @@ def _is_border(
     if supports and _holds_all(plans, loop, supports):
         return True
     is_doubled = largest.area > 0.8 * loop.area and largest.area > 0.999 * largest.envelope.area
-    if is_doubled and any(part.area > 0.02 * loop.area and largest.contains_properly(part) for _, part in plans[1:]):
+    if is_doubled and any(
+        part.area > 0.02 * loop.area and largest.contains_properly(part) for _, part in plans[1:]
+    ):
         return True
     low, high = np.reshape(loop.bounds, (2, 2))
     is_paper = np.isclose(max(high - low) / min(high - low), _PAPERS, rtol=0.06).any()
@@ -104,4 +113,6 @@ def _holds_all(plans: Loops, loop: shapely.Polygon, supports: list[Stroke]) -> b
     shapes = np.array([s.shape for s in supports if loop.intersects(s.shape)], dtype=object)
     inner = shapely.union_all([part for _, part in plans])
     deep = inner.buffer(-0.01 * inner.area**0.5)
-    return bool(shapely.intersects(inner, shapes).all() and shapely.contains(deep, shapes).sum() > 1)
+    return bool(
+        shapely.intersects(inner, shapes).all() and shapely.contains(deep, shapes).sum() > 1
+    )

@@ -46,7 +46,9 @@ def to_columns(members: list[Member], outlines: Sequence[np.ndarray], gap: float
         line, width = member.line.copy(), member.width
         for end, before in ((0, 1), (-1, -2)):
             tip = shapely.points(line[end])
-            for column in footprints.geometries[footprints.query(tip, "dwithin", distance=gap + width / 4)][:1]:
+            for column in footprints.geometries[
+                footprints.query(tip, "dwithin", distance=gap + width / 4)
+            ][:1]:
                 heading = (line[end] - line[before]) / np.linalg.norm(line[end] - line[before])
                 advance = (np.array(column.centroid.coords[0]) - line[end]) @ heading
                 line[end] += max(advance, 0) * heading
@@ -68,8 +70,14 @@ def joined(
     kept = []
     for member, line in zip(members, lines):
         shape = shapely.linestrings(line)
-        parts = [shape] if area.covers(shape) else shapely.get_parts(shapely.line_merge(area.intersection(shape)))
-        kept += [replace(member, line=shapely.get_coordinates(p)) for p in parts if p.length > gap / 5]
+        parts = (
+            [shape]
+            if area.covers(shape)
+            else shapely.get_parts(shapely.line_merge(area.intersection(shape)))
+        )
+        kept += [
+            replace(member, line=shapely.get_coordinates(p)) for p in parts if p.length > gap / 5
+        ]
     return kept, [mend for mend in mends if tuple(mend.at) in drawn]
 
 
@@ -105,7 +113,10 @@ def _curve_onto_edge(member: Member, plate: shapely.Geometry, reach: float, gap:
     ring = min(rings, key=lambda ring: shapely.distance(ring, spots).max())
     distances = shapely.distance(ring, spots)
     sag = np.abs(np.diff(member.line @ _PLANE, 2)).max() / 4  # between a curve and its chords
-    if distances.max() > reach + sag or distances[shapely.intersects(plate, spots)].max(initial=0) > gap / 5 + sag:
+    if (
+        distances.max() > reach + sag
+        or distances[shapely.intersects(plate, spots)].max(initial=0) > gap / 5 + sag
+    ):
         return member
     # Twice around, so that the stretch may pass the ring's first corner.
     corners = shapely.get_coordinates(ring)
@@ -114,4 +125,6 @@ def _curve_onto_edge(member: Member, plate: shapely.Geometry, reach: float, gap:
     low, high = np.sort(places[[0, -1]]) + ring.length * (places.min() < 0)
     line = without_repeats(shapely.get_coordinates(substring(twice, low, high)))
     shift = float(distances.max())
-    return replace(member, line=line, shift=shift if shift > sag else 0.0) if len(line) > 1 else member
+    return (
+        replace(member, line=line, shift=shift if shift > sag else 0.0) if len(line) > 1 else member
+    )

@@ -41,7 +41,9 @@ def find_columns(
             outlines += [outline.simplify(1e-6 * size) for outline in found]
             mends += closings
         elif len(cluster) > 1 or len(cluster[0]) > 2:
-            marks.append(shapely.oriented_envelope(shapely.multipoints(np.vstack(cluster))).centroid)
+            marks.append(
+                shapely.oriented_envelope(shapely.multipoints(np.vstack(cluster))).centroid
+            )
         else:
             marks.append(shapely.linestrings(cluster[0]))
 

@@ -75,7 +75,9 @@ def flattened(
     for stroke in strokes:
         if fills and stroke.kind in FILLS:
             for rim in stroke.rough:
-                flat.curves.append((stroke.layer, [rim[i : i + 2] @ axes for i in range(len(rim) - 1)]))
+                flat.curves.append(
+                    (stroke.layer, [rim[i : i + 2] @ axes for i in range(len(rim) - 1)])
+                )
         elif (pieces := stroke.pieces(shares)) is None:
             unread.append(stroke)
         elif stroke.kind == "POINT":
@@ -84,7 +86,9 @@ def flattened(
             flat.curves.append((stroke.layer, pieces))
     if kinds := _unread(unread):
         notes.append(
-            Notice(f"These are not read, and are left out: {kinds}. {_REMEDY}", code="unread-feature")
+            Notice(
+                f"These are not read, and are left out: {kinds}. {_REMEDY}", code="unread-feature"
+            )
         )
     return flat
 

@@ -29,8 +29,12 @@ class Guess:
         return self.plans[0] if self.plans else None
 
     def __str__(self) -> str:
-        layers = {role: names[0] if len(names) == 1 else names for role, names in self.layers.items()}
-        window = f", window={self.window}, the largest of {len(self.plans)} plans" * bool(self.plans)
+        layers = {
+            role: names[0] if len(names) == 1 else names for role, names in self.layers.items()
+        }
+        window = f", window={self.window}, the largest of {len(self.plans)} plans" * bool(
+            self.plans
+        )
         return f"layers={json.dumps(layers, ensure_ascii=False)}{window}"
 
 
@@ -67,13 +71,18 @@ def guessed(sheet: Sheet, window: shapely.Polygon | None = None) -> Guess | None
     if not loops:
         return None
     slab = _slab_layer(loops, sheet)
-    parts = filled(shapely.union_all([loop for layer, loop in loops if layer == slab]))
-    parts = sorted(parts, key=lambda part: (-round(np.log(part.area), 3), part.bounds))
+    area = shapely.union_all([loop for layer, loop in loops if layer == slab])
+    parts = sorted(filled(area), key=lambda part: (-round(np.log(part.area), 3), part.bounds))
     near = parts[0].buffer(extent_of(parts[0]) / 50)
     shapely.prepare(near)
     layers = {"slab": [slab]} | {role: _named(role, near, sheet) for role in ROLES[1:]}
     columns, walls = (
-        [s for name in layers[role] for s in sheet.visible.get(name, []) if near.intersects(s.shape)]
+        [
+            s
+            for name in layers[role]
+            for s in sheet.visible.get(name, [])
+            if near.intersects(s.shape)
+        ]
         for role in ("columns", "walls")
     )
     plans = [part for part in parts if part.area > parts[0].area / 50] if len(parts) > 1 else []
@@ -86,7 +95,13 @@ def guessed(sheet: Sheet, window: shapely.Polygon | None = None) -> Guess | None
 
 def _slab_layer(loops: Loops, sheet: Sheet) -> str:
     """The layer that is named for a slab, is all outline, and covers the columns."""
-    columns = [s.shape for name, strokes in sheet.visible.items() if meaning(name) == "columns" for s in strokes if s.rough]
+    columns = [
+        s.shape
+        for name, strokes in sheet.visible.items()
+        if meaning(name) == "columns"
+        for s in strokes
+        if s.rough
+    ]
 
     def merit(layer: str) -> tuple[bool, float]:
         own = [loop for name, loop in loops if name == layer]
@@ -105,11 +120,22 @@ def _named(role: str, near: shapely.Polygon, sheet: Sheet) -> list[str]:
     names = [
         name
         for name, strokes in sheet.visible.items()
-        if meaning(name) == role and any(near.intersects(s.shape) for s in strokes if s.is_curve or s.kind in ("POINT", "HATCH", "SOLID"))
+        if meaning(name) == role
+        and any(
+            near.intersects(s.shape)
+            for s in strokes
+            if s.is_curve or s.kind in ("POINT", "HATCH", "SOLID")
+        )
     ]
     if role == "columns":
-        in_blocks = (s.block_layers[-1] for s in sheet.strokes if s.block_layers and not s.hidden and s.is_curve and near.intersects(s.shape))
-        names += [name for name in dict.fromkeys(in_blocks) if meaning(name) == role and name not in names]
+        in_blocks = (
+            s.block_layers[-1]
+            for s in sheet.strokes
+            if s.block_layers and not s.hidden and s.is_curve and near.intersects(s.shape)
+        )
+        names += [
+            name for name in dict.fromkeys(in_blocks) if meaning(name) == role and name not in names
+        ]
     if role in ("walls", "columns", "beams"):
         names = [name for name in names if not bears_nothing(name)]
     # Layer standards begin the engineer's layers with S, and the architect's with A.

@@ -27,7 +27,9 @@ def read_plan(
     notes: list[Notice],
 ) -> Drawing:
     roles = {
-        role: [replace(stroke, layer=layer) for layer, strokes in named.items() for stroke in strokes]
+        role: [
+            replace(stroke, layer=layer) for layer, strokes in named.items() for stroke in strokes
+        ]
         for role, named in assign(sheet, layers).items()
     }
     axes = _axes(roles["slab"], notes)
@@ -37,8 +39,12 @@ def read_plan(
         own_axes(roles["slab"], notes)  # says what there is in their place
     rough = shapely.union_all(outlines(slab.chords(np.inf), sheet, window, []))
     near = {role: _near(roles[role], rough, axes, window, notes) for role in list(roles)[1:]}
-    openings = flattened(near["openings"], axes, notes, fills=not any(s.is_curve for s in near["openings"]))
-    regions = flattened(near["regions"], axes, notes, fills=not any(s.is_curve for s in near["regions"]))
+    openings = flattened(
+        near["openings"], axes, notes, fills=not any(s.is_curve for s in near["openings"])
+    )
+    regions = flattened(
+        near["regions"], axes, notes, fills=not any(s.is_curve for s in near["regions"])
+    )
     unit = unit_of(sheet, rough, near["columns"], near["walls"])
     supports = Supports.drawn(near, axes, extent_of(rough), unit, notes)
 
@@ -46,15 +52,25 @@ def read_plan(
         sides, rims = slab.chords(chord), openings.chords(chord)
         loops = outlines(sides, sheet, window, notes)
         reach = Reach(extent_of(loops[0]))
-        plate = with_openings(_slab(loops, reach, bool(layers.get("openings")), notes), rims, reach, notes)
+        plate = with_openings(
+            _slab(loops, reach, bool(layers.get("openings")), notes), rims, reach, notes
+        )
         drawing = supports.on(plate, chord, notes)
         lines, areas = _regions(regions, chord, plate, reach, notes)
         lines |= _edges_by_layer([*sides, *rims], plate, reach)
         for name, found in drawing.lines.items():
             lines[name] = found
         taken = {name.casefold() for name in lines}
-        lines |= {name: found for name, found in boundary_groups(plate).items() if name not in taken}
-        return replace(drawing, lines=_with_bare_names(lines), regions=_with_bare_names(areas), points=_with_bare_names(drawing.points))
+        lines |= {
+            name: found for name, found in boundary_groups(plate).items() if name not in taken
+        }
+        return replace(
+            drawing,
+            lines=_with_bare_names(lines),
+            regions=_with_bare_names(areas),
+            points=_with_bare_names(drawing.points),
+            curves=[*slab.pieces, *openings.pieces, *regions.pieces, *drawing.curves],
+        )
 
     return fitted(draw, size, notes, "Pick one with window=, unless all are meant.")
 
@@ -88,7 +104,8 @@ def _near(
     """The strokes that may belong to this slab, and not to another plan on the sheet."""
     margin = extent_of(slab) / 10
     low, high = np.reshape(slab.bounds, (2, 2)) + np.array([[-margin], [margin]])
-    near, far = [], []
+    near: list[Stroke] = []
+    far: list[Stroke] = []
     for stroke in strokes:
         at = np.vstack(stroke.rough) @ axes if stroke.rough else np.array([low])
         is_near = (at.max(axis=0) >= low).all() and (at.min(axis=0) <= high).all()
@@ -110,7 +127,13 @@ def _slab(
 ) -> shapely.Geometry:
     slab = nested(loops, reach.rounding)
     holes = [shapely.Polygon(ring) for part in shapely.get_parts(slab) for ring in part.interiors]
-    inner = [loop for loop in loops[1:] if loops[0].buffer(reach.rounding).covers(loop) and slab.contains(loop.point_on_surface()) and loop.dwithin(loops[0].exterior, reach.rounding)]
+    inner = [
+        loop
+        for loop in loops[1:]
+        if loops[0].buffer(reach.rounding).covers(loop)
+        and slab.contains(loop.point_on_surface())
+        and loop.dwithin(loops[0].exterior, reach.rounding)
+    ]
     doubts = [
         (holes * has_openings, "is taken as an opening. If it is a step or a recess"),
         (inner, "touches the edge from within, and is kept as slab. If it is a notch"),
@@ -142,7 +165,9 @@ def _regions(
         rims = area.boundary.buffer(reach.sliver) if loops else area
         loose = [line for line, shape in zip(drawn, strings(drawn)) if not rims.covers(shape)]
         found = [*(rings_of(area) if loops else []), *loose]
-        if found := [line for line, on in zip(found, shapely.intersects(strings(found), inside)) if on]:
+        if found := [
+            line for line, on in zip(found, shapely.intersects(strings(found), inside)) if on
+        ]:
             lines[layer] = found
     return lines, areas
 
@@ -164,4 +189,6 @@ def _edges_by_layer(
 def _with_bare_names(groups: dict[str, Any]) -> dict[str, Any]:
     """A layer of an external reference also goes by its short name, where no other has it."""
     short = [bare(name) for name in groups]
-    return groups | {name: found for name, found in zip(short, groups.values()) if short.count(name) == 1}
+    return groups | {
+        name: found for name, found in zip(short, groups.values()) if short.count(name) == 1
+    }

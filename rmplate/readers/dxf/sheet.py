@@ -115,7 +115,9 @@ def read_sheet(path: Path) -> Sheet:
     for entity, placing, names in _taken_apart(document.modelspace(), np.eye(4), ()):
         *outer, own = (layers.get(name.casefold()) for name in names)
         # Freezing a block's layer hides all of the block; switching it off does not.
-        hidden = any(layer and layer.is_frozen() for layer in (*outer, own)) or (own and own.is_off())
+        hidden = any(layer and layer.is_frozen() for layer in (*outer, own)) or (
+            own and own.is_off()
+        )
         *around, name = map(spelt, names)
         strokes.append(Stroke(name, entity, placing, tuple(around), bool(hidden)))
     return Sheet(strokes, _UNITS.get(document.header.get("$INSUNITS", 0)))

@@ -40,7 +40,9 @@ def _with_gaps_closed(flat: Flat, size: float, notes: list[Notice]) -> Drawing:
         second: list[Notice] = []
         with suppress(PlateError):
             closed = _drawing(flat, _mended(curves, second), second)
-            if abs(closed.plate.area / drawing.plate.area - 1) > TOLERANCE or len(closed.regions) > len(drawing.regions):
+            if abs(closed.plate.area / drawing.plate.area - 1) > TOLERANCE or len(
+                closed.regions
+            ) > len(drawing.regions):
                 drawing, first = closed, second
     notes += first
     return drawing
@@ -51,7 +53,9 @@ def _mended(curves: list[Curve], notes: list[Notice]) -> list[Curve]:
     gap, tolerance = GAP * np.ptp(np.vstack(lines), axis=0).max(), join_tolerance(lines)
     lines, mends = mended(lines, gap)
     notes += mends_notice(mends, "the drawing", gap, tolerance)
-    return [Curve(curve.layer, line) for curve, line in zip(curves, with_shared_ends(lines, tolerance))]
+    return [
+        Curve(curve.layer, line) for curve, line in zip(curves, with_shared_ends(lines, tolerance))
+    ]
 
 
 def _drawing(flat: Flat, curves: list[Curve], notes: list[Notice]) -> Drawing:
@@ -73,7 +77,7 @@ def _drawing(flat: Flat, curves: list[Curve], notes: list[Notice]) -> Drawing:
     taken = {layer.casefold() for layer in lines}
     lines |= {name: rings for name, rings in boundary_groups(plate).items() if name not in taken}
     areas = {layer: [nested(loops, tolerance)] for layer, loops in regions.items()}
-    return Drawing(plate, lines, areas, _points(flat, plate, notes))
+    return Drawing(plate, lines, areas, _points(flat, plate, notes), flat.pieces)
 
 
 def _lines(
@@ -128,9 +132,7 @@ def _lines(
     return dict(lines)
 
 
-def _points(
-    flat: Flat, plate: shapely.Geometry, notes: list[Notice]
-) -> dict[str, np.ndarray]:
+def _points(flat: Flat, plate: shapely.Geometry, notes: list[Notice]) -> dict[str, np.ndarray]:
     reach = TOLERANCE * np.ptp(shapely.get_coordinates(plate), axis=0).max()
     points = {}
     for layer in dict.fromkeys(layer for layer, _ in flat.points):

@@ -42,7 +42,9 @@ def outlines(
     lines = [curve.points for curve in curves]
     # The gap goes by the size of the plate, which is known only once the gaps are closed.
     reach = Reach(float(np.ptp(np.vstack(lines), axis=0).max()))
-    loops = _chosen(loops_of(mended(lines, reach.gap)[0], reach.rounding), curves, sheet, window, [])
+    loops = _chosen(
+        loops_of(mended(lines, reach.gap)[0], reach.rounding), curves, sheet, window, []
+    )
     reach = Reach(extent_of(loops[0])) if loops else reach
     closed, mends = mended(lines, reach.gap)
     loops = _chosen(loops_of(closed, reach.rounding), curves, sheet, window, notes)
@@ -51,10 +53,14 @@ def outlines(
     shapes = strings(closed)
     is_loose = shapely.length(shapely.difference(shapes, area.buffer(reach.gap))) > reach.gap
     if window is not None:
-        is_loose &= shapely.length(shapely.intersection(shapes, window)) > shapely.length(shapes) / 2
+        is_loose &= (
+            shapely.length(shapely.intersection(shapes, window)) > shapely.length(shapes) / 2
+        )
     loose = [line for line, off in zip(closed, is_loose) if off and (line[0] != line[-1]).any()]
     hull = shapely.GeometryCollection(list(strings(loose))).convex_hull
-    if (ends := _nearest_free_ends(loose, closed, reach)) is not None and hull.area > 0.1 * area.area:
+    if (
+        ends := _nearest_free_ends(loose, closed, reach)
+    ) is not None and hull.area > 0.1 * area.area:
         text = (
             f"The slab's outline is not closed: there is a gap between {checks.point_text(ends[0])}"
             f" and {checks.point_text(ends[1])}, and only gaps up to {reach.gap:.3g} are closed."
@@ -66,7 +72,9 @@ def outlines(
             )
         notes.append(Notice(f"{text} That part is left out.", code="open-outline"))
     if not loops:
-        spans = " to ".join(map(checks.point_text, np.reshape(shapely.total_bounds(shapes), (2, 2))))
+        spans = " to ".join(
+            map(checks.point_text, np.reshape(shapely.total_bounds(shapes), (2, 2)))
+        )
         raise PlateError(
             f"The slab's layers have no closed outline{' in the window' * (window is not None)}. "
             f"Their lines span {spans}, in the drawing's own unit.",
@@ -99,14 +107,16 @@ def with_openings(
     unclosed = []
     for chain in shapely.get_parts(shapely.line_merge(shapely.union_all(left))):
         notch = _notch(chain, plate, reach)
-        plate = plate if notch is None else shapely.snap(plate, notch, reach.rounding).difference(notch)
+        plate = (
+            plate if notch is None else shapely.snap(plate, notch, reach.rounding).difference(notch)
+        )
         unclosed += [chain.coords[0]] * (notch is None)
     if unclosed:
         notes.append(
             Notice(
-                f"Lines on the openings' layers enclose nothing, and cut no opening: {len(unclosed)}"
-                f" in all, one from {checks.point_text(unclosed[0])}. If they bound one, close it; "
-                f"only gaps up to {reach.gap:.3g} are closed.",
+                "Lines on the openings' layers enclose nothing, and cut no opening: "
+                f"{len(unclosed)} in all, one from {checks.point_text(unclosed[0])}. If they "
+                f"bound one, close it; only gaps up to {reach.gap:.3g} are closed.",
                 code="open-outline",
             )
         )
@@ -149,11 +159,16 @@ def _chosen(
         told(borders[0], "is taken for the sheet's border, and is left out with its title block.")
     for loop in loops[:1]:
         if window is not None and not window.buffer(GAP * extent_of(loop)).covers(loop):
-            told(loop, "reaches out of the window, and is read whole: a window picks, and never cuts.")
+            told(
+                loop,
+                "reaches out of the window, and is read whole: a window picks, and never cuts.",
+            )
     return loops
 
 
-def _nearest_free_ends(loose: list[np.ndarray], lines: list[np.ndarray], reach: Reach) -> np.ndarray | None:
+def _nearest_free_ends(
+    loose: list[np.ndarray], lines: list[np.ndarray], reach: Reach
+) -> np.ndarray | None:
     """Two ends of loose lines that touch no other line, and that are nearest each other."""
     tree = shapely.STRtree(strings(lines))
     ends = np.reshape([line[[0, -1]] for line in loose], (-1, 2))
@@ -179,17 +194,25 @@ def _flush(
         notes.append(
             Notice(
                 f"The opening at {checks.point_text(loop.centroid.coords[0])} misses an edge by "
-                f"{shift:.3g}, in the drawing's unit, and is joined to it; the limit is {near:.3g}.",
+                f"{shift:.3g}, in the drawing's unit, and is joined to it; the limit is "
+                f"{near:.3g}.",
                 code="gap-in-drawing",
             )
         )
     return moved
 
 
-def _notch(chain: shapely.LineString, plate: shapely.Geometry, reach: Reach) -> shapely.Geometry | None:
+def _notch(
+    chain: shapely.LineString, plate: shapely.Geometry, reach: Reach
+) -> shapely.Geometry | None:
     corners = shapely.get_coordinates(chain)
     ends = shapely.points(corners[[0, -1]])
-    if len(corners) < 3 or (shapely.intersects(plate, ends) & ~shapely.dwithin(plate.boundary, ends, reach.rounding)).any():
+    if (
+        len(corners) < 3
+        or (
+            shapely.intersects(plate, ends) & ~shapely.dwithin(plate.boundary, ends, reach.rounding)
+        ).any()
+    ):
         return None
     parts = polygons_in(split(shapely.snap(plate, chain, reach.rounding), chain))
     beside = [part for part in parts if part.dwithin(chain, reach.rounding)]

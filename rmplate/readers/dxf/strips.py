@@ -10,6 +10,8 @@ from rmplate.meshing.drawing import segments_of
 _PARALLEL = 0.06  # the sine of an angle; a wall may taper a little
 _PLANE = np.array([1, 1j])
 
+Spans = list[tuple[float, ...]]
+
 
 @dataclass(frozen=True)
 class Strip:
@@ -37,7 +39,9 @@ def paired(pieces: list[np.ndarray], widest: float, gap: float) -> list[Strip]:
 
     # Corners and junctions leave scraps of faces.
     solid = [strip for strip in strips if strip.width]
-    walls = shapely.union_all([shapely.linestrings(s.line).buffer(1.5 * s.width + gap) for s in solid])
+    walls = shapely.union_all(
+        [shapely.linestrings(s.line).buffer(1.5 * s.width + gap) for s in solid]
+    )
     shapely.prepare(walls)
     lone = [s for s in strips if not s.width and not walls.covers(shapely.linestrings(s.line))]
     return solid + lone
@@ -60,7 +64,9 @@ def _shapes(ends: np.ndarray) -> np.ndarray:
     return shapely.linestrings(np.stack([ends.real, ends.imag], axis=-1))
 
 
-def _without_caps(ends: np.ndarray, curved: list[np.ndarray], widest: float, gap: float) -> np.ndarray:
+def _without_caps(
+    ends: np.ndarray, curved: list[np.ndarray], widest: float, gap: float
+) -> np.ndarray:
     """Leave out the short lines that close two longer faces, as at the jambs of a door."""
     if not len(ends):
         return ends
@@ -75,11 +81,14 @@ def _without_caps(ends: np.ndarray, curved: list[np.ndarray], widest: float, gap
 
     def is_cap(index: int) -> bool:
         first, second = (
-            away[(np.abs(at - tip) <= gap) & (np.abs(away) > 1.01 * lengths[index])] for tip in ends[index]
+            away[(np.abs(at - tip) <= gap) & (np.abs(away) > 1.01 * lengths[index])]
+            for tip in ends[index]
         )
         return bool((np.abs(np.angle(first[:, None] / second)) < 0.2).any())
 
-    return np.delete(ends, [i for i in np.flatnonzero(lengths <= widest) if is_cap(i)], axis=0)
+    return np.delete(
+        ends, [i for i in np.flatnonzero(lengths <= widest).tolist() if is_cap(i)], axis=0
+    )
 
 
 def _merged(ends: np.ndarray, tolerance: float) -> list[np.ndarray]:
@@ -124,13 +133,15 @@ def _pair_straight(strips: list[Strip], widest: float, gap: float) -> list[Strip
     overall = apart + (widths[a] + widths[b]) / 2
     thinner = np.minimum(widths[a], widths[b])
     belong = (thinner < widest / 12) | (overall - widths[a] - widths[b] <= thinner)
-    free = [[(0.0, length)] for length in lengths]
+    free: list[Spans] = [[(0.0, length)] for length in lengths]
     found = []
     for pair in np.argsort(overall, kind="stable"):
         if overall[pair] > widest or not belong[pair]:
             continue
         i, j = a[pair], b[pair]
-        for low, high in _common(free[i], [tuple(sorted(along(i, at(j, np.array(s))))) for s in free[j]]):
+        for low, high in _common(
+            free[i], [tuple(sorted(along(i, at(j, np.array(s))))) for s in free[j]]
+        ):
             if high - low < max(overall[pair] * (0.5 if thinner[pair] else 0.99), 2 * gap):
                 continue
             here = at(i, np.array([low, high]))
@@ -139,14 +150,20 @@ def _pair_straight(strips: list[Strip], widest: float, gap: float) -> list[Strip
             near = min(-widths[i] / 2, distance - widths[j] / 2)
             far = max(widths[i] / 2, distance + widths[j] / 2)
             middle = here + (there - here) * (near + far) / 2 / distance
-            found.append(Strip(_points(middle), float(far - near) if far - near > gap / 10 else 0.0))
-            free[i], free[j] = _without(free[i], low, high), _without(free[j], *sorted(along(j, here)))
+            found.append(
+                Strip(_points(middle), float(far - near) if far - near > gap / 10 else 0.0)
+            )
+            free[i], free[j] = (
+                _without(free[i], low, high),
+                _without(free[j], *sorted(along(j, here))),
+            )
     for index, spans in enumerate(free):
-        found += [Strip(_points(at(index, np.array(s))), widths[index]) for s in spans if s[1] - s[0] > gap / 10]
+        found += [
+            Strip(_points(at(index, np.array(s))), widths[index])
+            for s in spans
+            if s[1] - s[0] > gap / 10
+        ]
     return found
-
-
-Spans = list[tuple[float, ...]]
 
 
 def _common(first: Spans, second: Spans) -> Spans:
@@ -160,7 +177,7 @@ def _without(spans: Spans, low: float, high: float) -> Spans:
 def _pair_curved(pieces: list[np.ndarray], widest: float, gap: float) -> list[Strip]:
     """Curves pair point by point, where each lies square across from the other."""
     lines = [shapely.linestrings(piece) for piece in pieces]
-    order = np.argsort(-shapely.length(lines), kind="stable") if lines else []
+    order = sorted(range(len(lines)), key=lambda index: -lines[index].length)
     found: list[Strip] = []
     done = shapely.Polygon()
     for index in order:
@@ -173,14 +190,20 @@ def _pair_curved(pieces: list[np.ndarray], widest: float, gap: float) -> list[St
             feet = shapely.line_interpolate_point(coarse, shapely.line_locate_point(coarse, spots))
             step = (shapely.get_coordinates(feet) - own) @ _PLANE
             square = np.abs(np.cos(np.angle(step / headings))) < _PARALLEL
-            better = square & (np.abs(step) > gap / 2) & (np.abs(step) <= np.minimum(widest, np.abs(across)))
+            better = (
+                square
+                & (np.abs(step) > gap / 2)
+                & (np.abs(step) <= np.minimum(widest, np.abs(across)))
+            )
             across[better] = step[better]
         has_pair = np.isfinite(across)
         for run in _runs(free & has_pair):
             width = float(np.median(np.abs(across[run])))
             side = 1j * headings[run] / np.abs(headings[run])
             found.append(Strip(own[run] + _points(side * (across[run] / side).real) / 2, width))
-            done = done.union(shapely.linestrings(found[-1].line).simplify(gap / 100).buffer(width / 2 + gap))
+            done = done.union(
+                shapely.linestrings(found[-1].line).simplify(gap / 100).buffer(width / 2 + gap)
+            )
         found += [Strip(own[run]) for run in _runs(free & ~has_pair)]
         done = done.union(lines[index].simplify(gap / 100).buffer(gap / 10))
         shapely.prepare(done)
@@ -189,4 +212,6 @@ def _pair_curved(pieces: list[np.ndarray], widest: float, gap: float) -> list[St
 
 def _runs(mask: np.ndarray) -> list[np.ndarray]:
     indices = np.flatnonzero(mask)
-    return [run for run in np.split(indices, np.flatnonzero(np.diff(indices) > 1) + 1) if len(run) > 2]
+    return [
+        run for run in np.split(indices, np.flatnonzero(np.diff(indices) > 1) + 1) if len(run) > 2
+    ]

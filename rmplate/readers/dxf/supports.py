@@ -25,12 +25,19 @@ _MEMBER_GAP = 0.05  # metres
 _AROUND_COLUMNS, _ALONG_WALLS = np.linspace(0, 1, 65), np.linspace(0, 1, 1025)
 
 
-def unit_of(sheet: Sheet, slab: shapely.Geometry, columns: list[Stroke], walls: list[Stroke]) -> str:
+def unit_of(
+    sheet: Sheet, slab: shapely.Geometry, columns: list[Stroke], walls: list[Stroke]
+) -> str:
     extent = extent_of(max(shapely.get_parts(slab), key=lambda part: part.area))
     found = find_columns(rough_lines(columns), [], extent / 4, GAP * extent / 5)[0]
     widths = [column.shape.convex_hull.area**0.5 for column in found if column.outline is not None]
     spacing = usual_spacing(rough_lines(walls), extent / 20)
-    return unit_of_floor(sheet.unit, extent, [float(np.median(widths))] if widths else [], [spacing] if spacing else [])
+    return unit_of_floor(
+        sheet.unit,
+        extent,
+        [float(np.median(widths))] if widths else [],
+        [spacing] if spacing else [],
+    )
 
 
 @dataclass(frozen=True)
@@ -43,20 +50,38 @@ class Supports:
 
     @classmethod
     def drawn(
-        cls, roles: dict[str, list[Stroke]], axes: np.ndarray, extent: float, unit: str, notes: list[Notice]
+        cls,
+        roles: dict[str, list[Stroke]],
+        axes: np.ndarray,
+        extent: float,
+        unit: str,
+        notes: list[Notice],
     ) -> "Supports":
         metre = 1 / METRES[unit]
         gap = min(GAP * extent, _MEMBER_GAP * metre)
         columns = []
         for layer, strokes in by_layer(roles["columns"]).items():
             flat = flattened(strokes, axes, notes, _AROUND_COLUMNS, fills=True)
-            lines = [np.vstack([pieces[0][:1], *(p[1:] for p in pieces)]) for _, pieces in flat.curves]
-            found, mends, strays = find_columns(lines, [at for _, at in flat.points], extent / 3, gap)
+            lines = [
+                np.vstack([pieces[0][:1], *(p[1:] for p in pieces)]) for _, pieces in flat.curves
+            ]
+            found, mends, strays = find_columns(
+                lines, [at for _, at in flat.points], extent / 3, gap
+            )
             notes += mends_notice(mends, f"the columns on layer {layer!r}", gap, gap / 100)
-            notes += _left_out(strays, f"Lines on layer {layer!r} make no column", "ambiguous-drawing")
+            notes += _left_out(
+                strays, f"Lines on layer {layer!r} make no column", "ambiguous-drawing"
+            )
             columns += [(layer, column) for column in found]
         members = {
-            role: _members(roles[role], axes, min(widest * metre, extent / 6), min(_BAND * metre, extent / 6), gap, notes)
+            role: _members(
+                roles[role],
+                axes,
+                min(widest * metre, extent / 6),
+                min(_BAND * metre, extent / 6),
+                gap,
+                notes,
+            )
             for role, widest in _WIDEST.items()
         }
         return cls(columns, members, gap)
@@ -77,11 +102,14 @@ class Supports:
                     lines.setdefault(name, []).append(member.line)
 
         points: dict[str, list[DrawnColumn]] = {}
-        for layer, column in self._placed(plate, [*lines.get("walls", []), *lines.get("beams", [])], notes):
+        for layer, column in self._placed(
+            plate, [*lines.get("walls", []), *lines.get("beams", [])], notes
+        ):
             for name in dict.fromkeys(["columns", layer]):
                 points.setdefault(name, []).append(column)
         centres = {name: np.array([c.centre for c in found]) for name, found in points.items()}
-        return Drawing(plate, lines, points=centres)
+        curves = [member.line for drawn in self.members.values() for member in drawn]
+        return Drawing(plate, lines, points=centres, curves=curves)
 
     def _placed(
         self, plate: shapely.Geometry, lines: list[np.ndarray], notes: list[Notice]
@@ -117,19 +145,37 @@ class Supports:
 
 
 def _members(
-    strokes: list[Stroke], axes: np.ndarray, widest: float, band: float, gap: float, notes: list[Notice]
+    strokes: list[Stroke],
+    axes: np.ndarray,
+    widest: float,
+    band: float,
+    gap: float,
+    notes: list[Notice],
 ) -> list[Member]:
     # The rim of a hatch repeats the faces, more coarsely, where there are any.
     drawn = shapely.STRtree([stroke.shape for stroke in strokes if stroke.is_curve])
-    strokes = [s for s in strokes if s.is_curve or not len(drawn.query(s.shape, "dwithin", distance=gap)) or s.kind != "HATCH"]
+    strokes = [
+        s
+        for s in strokes
+        if s.is_curve or not len(drawn.query(s.shape, "dwithin", distance=gap)) or s.kind != "HATCH"
+    ]
     flat = flattened(strokes, axes, notes, _ALONG_WALLS, fills=True)
     bands = [_band(pieces, widest, band) for _, pieces in flat.curves]
-    rest = [piece for (_, pieces), found in zip(flat.curves, bands) if not found for piece in pieces]
+    rest = [
+        piece for (_, pieces), found in zip(flat.curves, bands) if not found for piece in pieces
+    ]
     strips = paired(rest, widest, gap)
-    strips += [strip for (_, pieces), found in zip(flat.curves, bands) if found for strip in paired(pieces, band, gap)]
+    strips += [
+        strip
+        for (_, pieces), found in zip(flat.curves, bands)
+        if found
+        for strip in paired(pieces, band, gap)
+    ]
     faces = shapely.STRtree(strings(flat.pieces))
     layers = [layer for layer, pieces in flat.curves for _ in pieces]
-    middles = shapely.line_interpolate_point(strings([s.line for s in strips]), 0.5, normalized=True)
+    middles = shapely.line_interpolate_point(
+        strings([s.line for s in strips]), 0.5, normalized=True
+    )
     return [Member(s.line, s.width, layers[faces.nearest(at)]) for s, at in zip(strips, middles)]
 
 
@@ -144,7 +190,9 @@ def _band(pieces: list[np.ndarray], widest: float, band: float) -> bool:
 def _doubts(role: str, drawn: list[Member], kept: list[Member], gap: float) -> list[Notice]:
     notes = []
     if drawn and not kept:
-        notes += _left_out([m.line[0] for m in drawn], f"All {role} lie off the plate", "off-the-plate")
+        notes += _left_out(
+            [m.line[0] for m in drawn], f"All {role} lie off the plate", "off-the-plate"
+        )
     if shifted := [member for member in kept if member.shift > gap / 100]:
         farthest = max(shifted, key=lambda member: member.shift)
         notes.append(
@@ -160,8 +208,9 @@ def _doubts(role: str, drawn: list[Member], kept: list[Member], gap: float) -> l
         notes.append(
             Notice(
                 f"Among {role} with two faces, lines with no second face are taken as centre "
-                f"lines: {len(lone)} in all, one near {checks.point_text(lone[0].line.mean(axis=0))}"
-                f" on layer {lone[0].layer!r}. Check them with `rmplate inspect`.",
+                f"lines: {len(lone)} in all, one near "
+                f"{checks.point_text(lone[0].line.mean(axis=0))} on layer {lone[0].layer!r}. "
+                "Check them with `rmplate inspect`.",
                 code="ambiguous-drawing",
             )
         )
