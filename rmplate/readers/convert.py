@@ -7,11 +7,12 @@ import numpy as np
 
 from rmplate import _checks as checks
 from rmplate.errors import Notice, PlateError
-from rmplate.meshing.data import LINES, POINTS, REGIONS, Group, MeshData, edge_keys
+from rmplate.meshing.data import LINES, POINTS, REGIONS, Group, MeshData
 from rmplate.meshing.limits import check_cell_count
 from rmplate.readers.contents import LINE, QUAD, TRIANGLE, Block, Contents, Label, damaged
 from rmplate.readers.faults import check_conformity
-from rmplate.readers.groups import node_set_groups, on_mesh, sides_of, with_decoded_names
+from rmplate.readers.groups import node_set_groups, on_mesh, with_decoded_names
+from rmplate.readers.higher_order import following_sides
 from rmplate.readers.plane import plane_axes
 from rmplate.readers.repeats import counted_once
 
@@ -49,7 +50,7 @@ def to_mesh_data(contents: Contents, notes: list[Notice]) -> MeshData:
         if group.dim == POINTS or (group.dim, group.name, group.number) not in listed
     )
     data = replace(data, groups=with_decoded_names(data.groups, notes))
-    data = _following_sides(data, faces, notes) if curved else on_mesh(data, notes)
+    data = following_sides(data, faces, notes) if curved else on_mesh(data, notes)
     data = _without_unused_points(data)
     check_conformity(data, notes)
     return data
@@ -120,38 +121,6 @@ def _halves(points: np.ndarray, quads: np.ndarray) -> np.ndarray:
     return quads[:, [[0, 1, 2], [0, 2, 3]]]
 
 
-def _following_sides(data: MeshData, faces: list[Block], notes: list[Notice]) -> MeshData:
-    """Split each triangle in four, through the middles of the higher-order cells' sides."""
-    count = len(data.points)
-    used = np.concatenate([block.nodes.ravel() for block in faces])
-    fine = on_mesh(data, notes, used).refined()
-    keys = np.unique(edge_keys(sides_of(data.triangles), count))  # the order of the new points
-    index = np.arange(len(fine.points))
-    for block in faces:
-        if block.order == 1:
-            continue
-        sides = sides_of(block.nodes[:, : block.shape])
-        inner = block.nodes[:, block.shape : block.shape * block.order].reshape(len(sides), -1)
-        real = sides[:, 0] != sides[:, 1]
-        sides, inner = sides[real], inner[real]
-        middles = count + np.searchsorted(keys, edge_keys(sides, count))
-        if block.order % 2 == 0:
-            index[middles] = inner[:, block.order // 2 - 1]
-        else:
-            along = data.points[np.column_stack([sides[:, 0], inner, sides[:, 1]])]
-            fine.points[middles] = _middle_weights(block.order) @ along
-    groups = [
-        group if group.dim == REGIONS else replace(group, members=index[group.members])
-        for group in fine.groups
-    ]
-    return on_mesh(MeshData(fine.points, index[fine.triangles], groups), notes)
-
-
-def _middle_weights(order: int) -> np.ndarray:
-    """The Lagrange polynomials of evenly spaced nodes, at the middle of the side."""
-    return np.linalg.inv(np.vander(np.linspace(-1, 1, order + 1)))[-1]
-
-
 def _without_unused_points(data: MeshData) -> MeshData:
     used = np.bincount(data.triangles.ravel(), minlength=len(data.points)) > 0
     index = np.cumsum(used) - 1
@@ -159,4 +128,4 @@ def _without_unused_points(data: MeshData) -> MeshData:
         group if group.dim == REGIONS else replace(group, members=index[group.members])
         for group in data.groups
     ]
-    return MeshData(data.points[used], index[data.triangles], groups)
+    return replace(data, points=data.points[used], triangles=index[data.triangles], groups=groups)

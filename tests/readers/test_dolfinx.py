@@ -82,6 +82,8 @@ def test_vtk(tmp_path, cell, order):
     vtkhdf.write_mesh(tmp_path / "a.vtkhdf", source)
     for name in ("a.pvd", "a000001.pvtu", "a_p0_000000.vtu", "a.vtkhdf"):
         assert rm.read_mesh(tmp_path / name).area == approx(area_of(order))
+    if order > 1:  # the chords alone would keep an error of 2e-3
+        assert rm.read_mesh(tmp_path / "a.pvd").refined(2).area == approx(7 / 6, rel=3e-4)
 
 
 @pytest.mark.parallel

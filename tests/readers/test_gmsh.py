@@ -113,6 +113,20 @@ def test_higher_order_cells_follow_the_curve(occ, tmp_path, name, order, quads):
     gmsh.model.mesh.setTransfiniteCurve(1, 17)
     mesh = rm.read_mesh(save(tmp_path / name, ElementOrder=order, RecombineAll=quads))
     assert mesh.area == approx(16 * np.sin(np.pi / 16), rel=1e-4)  # 32 sides, not 16
+    finer = mesh.refined(2)
+    radii = np.linalg.norm(finer.points[finer.edges[finer.boundary]], axis=2)
+    assert radii == approx(np.ones((128, 2)), rel=1e-4)  # on the chords, 5e-3 less
+
+
+@pytest.mark.parametrize("order", [2, 3])
+def test_thin_curved_quads(occ, tmp_path, order):
+    """Each side bulges by more than the ring is wide."""
+    ends = [occ.addPoint(radius, 0, 0) for radius in (1, 1.02)]
+    occ.revolve([(1, occ.addLine(*ends))], 0, 0, 0, 0, 0, 1, np.pi / 2, [3], recombine=True)
+    occ.synchronize()
+    gmsh.model.mesh.setTransfiniteCurve(1, 2)
+    mesh = rm.read_mesh(save(tmp_path / "a.msh", ElementOrder=order))
+    assert mesh.area == approx(3 * np.sin(np.pi / 12) * (1.02**2 - 1), rel=1e-3)
 
 
 @pytest.mark.parametrize("fields", [0, 1, 2], ids=["free", "small", "large"])
