@@ -40,6 +40,7 @@ def navier_factors(Nx, Ny=0.0, width=1.0, thickness=THIN, modulus=0.0):
     return np.sort(energy[work > 0] / work[work > 0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["structured", "gmsh"])
 @pytest.mark.parametrize("case", CASES)
 def test_reference_factors(case, kind):
@@ -49,6 +50,7 @@ def test_reference_factors(case, kind):
     assert not result.warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["structured", "gmsh"])
 def test_five_factors_of_a_long_plate(kind):
     corners = [(0, 0), (3, 0), (3, 1), (0, 1)]
@@ -59,6 +61,8 @@ def test_five_factors_of_a_long_plate(kind):
     assert result.factors == approx(navier_factors(-1, width=3)[:5], rel=0.01)
 
 
+@pytest.mark.slow
+@pytest.mark.allow("coarse-mesh")
 def test_shear_gives_only_the_positive_factors_lowest_first():
     plate = unit_plate(square(32, "gmsh"), HARD)
     one, other = (rm.buckle(plate, Nxy=sign * PI2, count=2) for sign in (1, -1))
@@ -75,6 +79,8 @@ def test_the_mode_is_a_sine_wave_of_height_one():
     assert mode.deflection(POINTS) == approx(np.sin(np.pi * POINTS).prod(axis=1), rel=0.01)
 
 
+@pytest.mark.slow
+@pytest.mark.allow("coarse-mesh")
 def test_bending_in_the_plane_as_a_function_or_as_ufl():
     plate = unit_plate(square(32), HARD)
     y = ufl.SpatialCoordinate(plate.mesh.dolfinx)[1]
@@ -83,12 +89,15 @@ def test_bending_in_the_plane_as_a_function_or_as_ufl():
     assert rm.buckle(plate, Nx=PI2 * (1 - 2 * y)).factors == approx(by_function, rel=1e-8)
 
 
+@pytest.mark.slow
+@pytest.mark.allow("coarse-mesh")
 def test_strong_tension_across_the_compression():
     # With a split that does not follow the tension, this factor is far too low.
     result = rm.buckle(unit_plate(square(64), HARD), Nx=-1, Ny=10)
     assert result.factors == approx(navier_factors(-1, 10)[:1], rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_foundation_shortens_the_waves():
     result = rm.buckle(unit_plate(square(48), [HARD, rm.Foundation(2000)]), Nx=-1, count=2)
     assert result.factors == approx(navier_factors(-1, modulus=2000)[:2], rel=0.015)
@@ -104,6 +113,8 @@ def test_a_cantilever_strip_is_eulers_column():
     assert rm.buckle(plate, Nx=-1).factors == approx([PI2 / 64], rel=0.01)
 
 
+@pytest.mark.slow
+@pytest.mark.allow("coarse-mesh")
 def test_thick_plates_crowd_at_the_shear_limit():
     with pytest.warns(rm.PlateWarning, match="close to the shear limit of 21.875"):
         result = rm.buckle(unit_plate(square(32), HARD, 0.4), Nx=-1, count=4)
@@ -114,6 +125,7 @@ def test_thick_plates_crowd_at_the_shear_limit():
         rm.buckle(unit_plate(square(16), HARD, 0.7), Nx=-1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["structured", "gmsh"])
 def test_the_false_mode_of_a_small_split_is_refused(kind):
     with pytest.raises(rm.PlateError, match="graded split"):
@@ -135,24 +147,29 @@ def assert_same(one, other, length=1.0):
         assert twin.deflection(length * POINTS) == approx(mode.deflection(POINTS), abs=1e-5)
 
 
+@pytest.mark.slow
+@pytest.mark.allow("coarse-mesh")
 @pytest.mark.parametrize(("length", "force"), [(1e3, 1), (1e-6, 1e-9), (39.37, 1e7)])
 def test_results_are_the_same_in_other_units(length, force):
     mesh = square(16, "gmsh")
     assert_same(mixed(mesh), mixed(transformed(mesh, length * np.eye(2)), length, force), length)
 
 
+@pytest.mark.allow("coarse-mesh")
 def test_factors_do_not_change_when_the_plate_turns():
     mesh, turn = square(16, "perturbed"), rotation(37)
     turned = mixed(transformed(mesh, turn), turn=turn)
     assert turned.factors == approx(mixed(mesh).factors, rel=1e-4)
 
 
+@pytest.mark.allow("coarse-mesh")
 @pytest.mark.parametrize("scale", [1e-12, 1e12])
 def test_factors_are_inverse_to_the_forces(scale):
     plate = unit_plate(square(12), HARD)
     assert scale * rm.buckle(plate, -scale).factors == approx(rm.buckle(plate, -1).factors, 1e-9)
 
 
+@pytest.mark.allow("coarse-mesh")
 @pytest.mark.parallel
 def test_results_do_not_depend_on_the_ranks():
     mesh = square(16)
@@ -160,6 +177,7 @@ def test_results_do_not_depend_on_the_ranks():
     assert_same(mixed(mesh), mixed(alone))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_tdnns(case):
     thickness, supports, forces, exact = CASES[case]
@@ -176,6 +194,7 @@ def test_report_and_file(shared_path):
     assert "mode_2_w" in (shared_path / "modes.xdmf").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 @pytest.mark.parametrize(
     ("options", "message"),

@@ -12,6 +12,8 @@ import rmplate as rm
 from helpers import COMM, ROOT, on_rank_zero, perturbed, run_python
 from rmplate.meshing.data import REGIONS
 
+pytestmark = pytest.mark.allow("coarse-mesh", "singular-extreme", "unsuitable-method")
+
 PROBES = np.array([(0.7, 0.9), (2.0, 1.0), (2.55, 0.3), (3.0, 2.0), (0.0, 1.1)])
 SAME = 1e-8
 
@@ -101,6 +103,7 @@ POSES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 @pytest.mark.parametrize("pose", POSES)
 @pytest.mark.parametrize("method", [rm.CRP1(), rm.CRP1("linear"), rm.CRP1.paper()], ids=str)

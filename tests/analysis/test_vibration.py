@@ -47,6 +47,7 @@ def reference(case, kind):
     return 2 * np.pi * result.frequencies, result.warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["structured", "gmsh"])
 @pytest.mark.parametrize("case", CASES)
 def test_reference_frequencies(case, kind):
@@ -55,12 +56,15 @@ def test_reference_frequencies(case, kind):
     assert not warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["structured", "gmsh"])
 def test_frequencies_converge_at_order_two(kind):
     coarse, fine = omegas(unit_plate(square(32, kind), HARD)), reference("thin hard", kind)[0]
     assert np.log2((coarse - NAVIER[:6]) / (fine - NAVIER[:6])).min() > 1.9
 
 
+@pytest.mark.slow
+@pytest.mark.allow("coarse-mesh")
 @pytest.mark.parametrize("kind", ["structured", "gmsh"])
 def test_the_first_thirty_modes_are_the_sine_waves(kind):
     result = rm.vibrate(unit_plate(square(64, kind), HARD), 30)
@@ -86,6 +90,7 @@ def test_modes_have_unit_mass_and_known_effective_masses():
     assert result.effective_masses[1:4].max() < 1e-3
 
 
+@pytest.mark.allow("coarse-mesh")
 @pytest.mark.parametrize(
     ("supports", "zeros", "moving"),
     [
@@ -109,6 +114,7 @@ def test_a_count_within_the_zero_modes_gives_the_translation_first():
     assert result.modes[0].deflection(POINTS) == approx(1, rel=1e-6)
 
 
+@pytest.mark.allow("coarse-mesh")
 @pytest.mark.parallel
 def test_every_copy_of_a_repeated_frequency_is_found():
     pair = side_by_side(square(12), (2, 0))
@@ -169,6 +175,7 @@ def test_a_mass_that_varies_is_integrated():
     assert gain == approx(1e-3 * 9 / 16, rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("modulus", [1e-3, 1e5])
 def test_a_foundation_adds_to_every_squared_frequency(modulus):
     squares = omegas(unit_plate(square(16), rm.Foundation(modulus)), 4) ** 2
@@ -176,6 +183,7 @@ def test_a_foundation_adds_to_every_squared_frequency(modulus):
     assert squares[3] - modulus == approx(13.468**2, rel=0.1)
 
 
+@pytest.mark.slow
 def test_columns_springs_and_symmetry():
     corners = [rm.Column((x, y)) for x in (0, 1) for y in (0, 1)]
     assert omegas(unit_plate(square(40), corners), 1) == approx(7.111, rel=0.01)
@@ -219,6 +227,8 @@ def assert_same(one, other, length=1.0, force=1.0, time=1.0):
         assert shape == approx(mode.deflection(POINTS), abs=1e-5)
 
 
+@pytest.mark.slow
+@pytest.mark.allow("coarse-mesh")
 @pytest.mark.parametrize("units", [(1e3, 1, 1), (1e-6, 1e-9, 1e-6), (39.37, 1e7, 60)])
 def test_results_are_the_same_in_other_units(units):
     mesh = square(16, "gmsh")
@@ -227,6 +237,7 @@ def test_results_are_the_same_in_other_units(units):
     assert_same(rm.vibrate(plate, masses=masses), rm.vibrate(other, masses=others), *units)
 
 
+@pytest.mark.allow("coarse-mesh")
 def test_frequencies_do_not_change_when_the_plate_turns():
     mesh, turn = perturbed(square(16), seed=3), rotation(37)
     plate, masses = loaded_plate(mesh)
@@ -234,6 +245,8 @@ def test_frequencies_do_not_change_when_the_plate_turns():
     assert omegas(other, masses=others) == approx(omegas(plate, masses=masses), rel=1e-4)
 
 
+@pytest.mark.slow
+@pytest.mark.allow("coarse-mesh")
 @pytest.mark.parallel
 @pytest.mark.parametrize("free", [False, True])
 def test_results_do_not_depend_on_the_ranks_or_the_numbering(free):
@@ -248,6 +261,7 @@ def test_results_do_not_depend_on_the_ranks_or_the_numbering(free):
     assert_same(*results)
 
 
+@pytest.mark.allow("coarse-mesh")
 def test_repeated_modes_have_the_same_shapes_in_any_numbering():
     mesh = side_by_side(square(10), (2, 0))
     other = rebuilt(mesh, lambda data: replace(data, triangles=data.triangles[::-1]))
@@ -261,6 +275,7 @@ def test_tdnns(case):
     assert found == approx(exact, rel=1e-3, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 def test_tdnns_with_columns_and_masses_agrees_with_crp1():
     plate, masses = loaded_plate(square(32))
@@ -270,6 +285,8 @@ def test_tdnns_with_columns_and_masses_agrees_with_crp1():
     assert high == approx(omegas(plate, 3, masses=masses), rel=0.015)
 
 
+@pytest.mark.slow
+@pytest.mark.allow("coarse-mesh")
 @pytest.mark.parallel
 def test_report_plot_and_file(shared_path):
     import meshio

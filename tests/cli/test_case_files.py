@@ -21,6 +21,7 @@ from rmplate.cli.case.varying import varying
 SUPPORT, LOAD = 'type = "simply-supported"', "value = 0.01"
 
 
+@pytest.mark.slow
 def test_version_1_file_with_every_key_still_opens(rmplate):
     found = rmplate("solve", EVERY_KEY, "--json", "--no-files").json
     loads = {name: case["balance"]["load"][0] for name, case in found["cases"].items()}
@@ -90,6 +91,7 @@ one = {{ "Été" = 2 }}
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "saved",
     [
@@ -110,6 +112,7 @@ def test_a_file_reads_the_same_however_it_was_saved(rmplate, saved):
     assert plain["balance"]["load"][0] == pytest.approx(0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "on",
     [

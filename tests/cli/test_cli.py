@@ -25,6 +25,7 @@ def write_frame(path):
     meshio.Mesh(points, {"quad": quads}).write(path)
 
 
+@pytest.mark.slow
 def test_init_then_solve_gives_a_checked_answer_and_pictures(rmplate):
     assert rmplate("init").status == 0
     run = rmplate("solve", "case.toml")
@@ -105,6 +106,7 @@ def test_petsc_options_reach_petsc_and_stay_out_of_the_json(rmplate):
     assert not any("pc_type" in warning for warning in run.json["warnings"])
 
 
+@pytest.mark.slow
 def test_vibrate_and_buckle(rmplate):
     case = FINE.replace("nu = 0.3", "nu = 0.3\ndensity = 1000")
     case += "[vibration]\ncount = 2\n[buckling]\nNx = -1"

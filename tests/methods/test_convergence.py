@@ -11,6 +11,8 @@ from norms import order, relative_error
 from rmplate.verification.closed_forms import Disc, Manufactured
 from rmplate.verification.norms import element_errors
 
+pytestmark = pytest.mark.allow("large-deflection")
+
 
 @cache
 def manufactured(method, thickness, n, kind):
@@ -19,6 +21,7 @@ def manufactured(method, thickness, n, kind):
     return rm.solve(plate, method), exact
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["structured", "perturbed"])
 @pytest.mark.parametrize("thickness", [0.1, 1e-4])
 @pytest.mark.parametrize("multiplier", ["dual", "linear"])
@@ -30,6 +33,7 @@ def test_order_two_in_l2_and_one_in_h1(make, multiplier, thickness, kind):
     assert min(orders["w H1"], orders["phi H1"]) > 0.9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["structured", "perturbed"])
 @pytest.mark.parametrize("multiplier", ["dual", "linear"])
 @pytest.mark.parametrize("make", [rm.CRP1, rm.CRP1.paper], ids=["default", "paper"])
@@ -50,6 +54,7 @@ def test_shear_forces_converge_and_the_estimate_is_within_a_factor_of_two(thickn
         assert 0.5 < result.error_estimate / element_errors(result, exact)["energy"] < 2
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 @pytest.mark.parametrize("thickness", [0.1, 1e-3])
 @pytest.mark.parametrize("clamped", [True, False], ids=["clamped", "hard"])

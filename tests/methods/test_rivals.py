@@ -18,6 +18,8 @@ each_rival = pytest.mark.parametrize("method", RIVALS, ids=repr)
 UNIFORM = rm.Pressure(1)
 
 
+@pytest.mark.slow
+@pytest.mark.allow("coarse-mesh", "large-deflection")
 @each_rival
 def test_convergence_without_locking(method):
     finest = []
@@ -34,6 +36,8 @@ def test_convergence_without_locking(method):
     assert finest[1] < 1.25 * finest[0]
 
 
+@pytest.mark.slow
+@pytest.mark.allow("singular-extreme")
 @each_rival
 @pytest.mark.parametrize(
     ("side", "supports", "deflection"),
@@ -52,6 +56,7 @@ def test_edge_supports(method, side, supports, deflection):
     assert result.balance.error < 1e-8
 
 
+@pytest.mark.allow("large-deflection")
 @each_rival
 def test_a_hard_support_on_a_disc(method):
     exact = Disc(1e-3, clamped=False)
@@ -59,6 +64,7 @@ def test_a_hard_support_on_a_disc(method):
     assert relative_error(rm.solve(plate, method), "deflection", exact.deflection) < 0.02
 
 
+@pytest.mark.allow("coarse-mesh", "singular-extreme")
 @pytest.mark.parallel
 @pytest.mark.parametrize("method", RIVALS[:3], ids=repr)
 def test_ranks_units_and_direction_do_not_matter(method):

@@ -24,6 +24,8 @@ def solve_square(mesh, thickness, support, p, pressure=1):
     return rm.solve(plate, rm.TDNNS(p))
 
 
+@pytest.mark.slow
+@pytest.mark.allow("large-deflection")
 @pytest.mark.parametrize("thickness", [0.2, 1e-3, 1e-6])
 @pytest.mark.parametrize("p", [2, 3, 4])
 def test_moments_converge_at_the_order_and_the_estimate_follows(p, thickness):
@@ -40,6 +42,7 @@ def test_moments_converge_at_the_order_and_the_estimate_follows(p, thickness):
         assert error / 2 < result.error_estimate < 2 * error
 
 
+@pytest.mark.allow("large-deflection")
 def test_order_three_on_a_coarse_mesh_gives_the_handbook_values():
     clamped = solve_square(square(16), 1e-3, rm.Clamped(), 3)
     assert clamped.deflection(CENTRE) == approx(0.001265345, rel=1e-4)
@@ -49,6 +52,7 @@ def test_order_three_on_a_coarse_mesh_gives_the_handbook_values():
     assert hard.moments(CENTRE)[0] == approx(0.047886, rel=1e-3)
 
 
+@pytest.mark.allow("coarse-mesh")
 @pytest.mark.parametrize("p", [2, 3, 4])
 def test_cell_matrices_are_those_of_the_forms(p):
     section = rm.Orthotropic(
@@ -56,7 +60,7 @@ def test_cell_matrices_are_those_of_the_forms(p):
     )
     plate = rm.Plate(square(3, "perturbed"), section, rm.Clamped(), rm.Pressure(1))
     result = rm.solve(plate, rm.TDNNS(p))
-    method = result._method
+    method = result._discretisation
     u, v = np.random.default_rng(p).normal(size=(2, method.space.size))
     trials, tests = method.functions({"u": u}), method.functions({"u": v})
 
@@ -133,17 +137,22 @@ def shuffled(data):
     )
 
 
+@pytest.mark.slow
+@pytest.mark.allow("lift-off", "singular-extreme")
 @pytest.mark.parametrize("p", [2, 3, 4])
 def test_units_and_numbering_do_not_matter(p):
     assert_same(answers(p, shuffled, length=1e3, force=1e-4), answers(p))
 
 
+@pytest.mark.allow("lift-off", "singular-extreme")
 @pytest.mark.parallel
 @pytest.mark.parametrize("p", [2, 4])
 def test_the_number_of_ranks_does_not_matter(p):
     assert_same(answers(p), answers(p, comm=MPI.COMM_SELF))
 
 
+@pytest.mark.slow
+@pytest.mark.allow("singular-extreme")
 @pytest.mark.parametrize(
     ("plate", "size", "points"),
     [

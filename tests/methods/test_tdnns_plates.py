@@ -10,6 +10,8 @@ from helpers import CENTRE, square, unit_section
 from norms import order, relative_error
 from rmplate.verification.closed_forms import Disc
 
+pytestmark = pytest.mark.allow("large-deflection")
+
 UNIFORM = rm.Pressure(1)
 ENDS = ["left", "right"]
 BEAM = unit_section(0.1, nu=0)  # with D = 1, and
@@ -22,6 +24,8 @@ def solve(mesh, section, supports, loads=UNIFORM, p=3):
     return result
 
 
+@pytest.mark.slow
+@pytest.mark.allow("singular-extreme")
 @pytest.mark.parametrize(
     ("support", "deflection", "moment"),
     [
@@ -43,6 +47,7 @@ def test_a_quarter_with_lines_of_symmetry():
     assert result.deflection(CENTRE) == approx(0.00427284, rel=2e-5)
 
 
+@pytest.mark.allow("singular-extreme")
 def test_a_point_load_and_columns():
     thin, load = unit_section(1e-4), rm.PointLoad(1, at=CENTRE)
     result = solve(square(16), thin, rm.SimplySupported(), load)
@@ -63,6 +68,7 @@ def test_a_laminate():
     assert result.deflection(CENTRE) == approx(6.6271, rel=2e-4)
 
 
+@pytest.mark.allow("singular-extreme")
 def test_walls():
     mesh, wall = rm.rectangle(2, 0.5, 0.25), lambda x: np.isclose(x[0], 1)
     thin = unit_section(1e-6, nu=0)
@@ -77,6 +83,7 @@ def test_walls():
     assert result.error_estimate < 1e-8  # the moment's jump over the wall is no error
 
 
+@pytest.mark.allow("singular-extreme")
 def test_elastic_edges():
     result = solve(square(3), BEAM, rm.ElasticEdge(ENDS, 40, 3), p=4)
     fixing = 1 / 12 / (1 + 2 / 3)
@@ -89,11 +96,13 @@ def test_edge_moments():
     assert result.deflection(CENTRE) == approx(2 / 8)
 
 
+@pytest.mark.allow("singular-extreme")
 def test_settlement():
     result = solve(square(3), BEAM, [rm.Clamped("left"), rm.Clamped("right", settlement=0.01)], [])
     assert result.reactions[0].force == approx(0.01 / (1 / 12 + 1 / SHEAR))
 
 
+@pytest.mark.allow("singular-extreme")
 def test_thickness_varies_inside_cells():
     section = rm.Isotropic(12e3, 0, lambda x: 0.1 * (2 - x[0]))
     result = solve(square(4), section, rm.Clamped("left"), rm.LineLoad(1, on="right"))
@@ -102,6 +111,8 @@ def test_thickness_varies_inside_cells():
     assert result.shear_forces((0.3, 0.4))[0] == approx(1, rel=1e-3)
 
 
+@pytest.mark.slow
+@pytest.mark.allow("singular-extreme")
 @pytest.mark.parametrize("thickness", [0.2, 1e-5])
 @pytest.mark.parametrize(
     "support",
@@ -117,6 +128,7 @@ def test_a_polygon_converges_to_the_simply_supported_disc(p, support, thickness)
     assert relative_error(results[-1], "moments", exact.moments) < 5e-3
 
 
+@pytest.mark.allow("polygon-for-curve")
 @pytest.mark.parallel
 def test_chords_cut_into_several_edges_get_a_warning():
     def warned(mesh, support):
@@ -151,6 +163,8 @@ def test_a_curved_edge_that_only_stops_the_rotation_across_it():
     assert result.deflection((0.5, 0)) == approx((a + b / 4 + 1 / 16) / 2, rel=3e-3)
 
 
+@pytest.mark.slow
+@pytest.mark.allow("singular-extreme")
 @pytest.mark.parametrize("p", [2, 4])
 def test_a_slender_cantilever_keeps_its_digits(p):
     mesh, section = rm.rectangle(100, 1, 0.5), unit_section(0.1, nu=0, density=10)
@@ -160,6 +174,8 @@ def test_a_slender_cantilever_keeps_its_digits(p):
     assert 2 * np.pi * modes.frequencies[0] == approx(3.516015 / 100**2, rel=1e-5)
 
 
+@pytest.mark.slow
+@pytest.mark.allow("singular-extreme")
 def test_a_steeply_graded_mesh_keeps_its_digits():
     corners, names = [(0, 0), (1, 0), (1, 1), (0, 1)], [None, None, None, "left"]
     mesh = rm.polygon(corners, 0.2, edges=names, columns=[(0.7, 0.5)], fine_size=1e-4)

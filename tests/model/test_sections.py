@@ -5,7 +5,7 @@ from pytest import approx
 import rmplate as rm
 from helpers import CENTRE, WIDTH, square, strip, unit_section
 
-pytestmark = pytest.mark.parallel
+pytestmark = [pytest.mark.parallel, pytest.mark.allow("large-deflection")]
 ROOT, TIP = rm.Clamped("left"), (1, WIDTH / 2)
 END_FORCE = rm.LineLoad(1, on="right")
 WAVE = rm.Pressure(lambda x: np.sin(np.pi * x[0]) * np.sin(2 * np.pi * x[1]))
@@ -27,6 +27,7 @@ def crest_deflection(D11, D22, D12, D66, kx, ky):
     return np.linalg.solve(stiffness, [1, 0, 0])[0]
 
 
+@pytest.mark.allow("singular-extreme")
 def test_thickness_as_a_function():
     section = rm.Isotropic(12e9, 0, lambda x: 0.001 * (2 - x[0]))
     result = strip(ROOT, END_FORCE, section)
@@ -35,6 +36,7 @@ def test_thickness_as_a_function():
     assert result.value("sigma_x", (0.5, WIDTH / 2)) == approx(-6 * 0.5 / 0.0015**2, 0.005)
 
 
+@pytest.mark.allow("singular-extreme")
 @pytest.mark.parametrize("by", ["region", "function"])
 def test_a_step_in_thickness_keeps_the_stress_jump_sharp(by):
     thin = rm.Isotropic(12e9, 0, 0.001)
@@ -47,6 +49,7 @@ def test_a_step_in_thickness_keeps_the_stress_jump_sharp(by):
     assert result.value("sigma_x", sides) == approx([-0.75e6, -3e6], 0.06)
 
 
+@pytest.mark.allow("singular-extreme")
 def test_a_stiffness_factor_changes_neither_weight_nor_stress():
     section = unit_section(0.001, nu=0, density=1000, stiffness_factor=0.25)
     result = strip(ROOT, rm.SelfWeight(1), section)
@@ -54,6 +57,7 @@ def test_a_stiffness_factor_changes_neither_weight_nor_stress():
     assert result.value("sigma_x", (0.5, WIDTH / 2)) == approx(-6e6 / 8, 0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("angle", [0, 90])
 def test_an_orthotropic_section(angle):
     t = 0.1
@@ -65,6 +69,7 @@ def test_an_orthotropic_section(angle):
     assert under_wave(section).deflection(CREST) == approx(expected, 0.01)
 
 
+@pytest.mark.allow("singular-extreme")
 def test_the_angle_turns_anticlockwise():
     # Free to curl, a plate under Mx = 1 twists by its compliance S16.
     t, E1, E2, G = 0.1, 2e5, 2e4, 1e4
@@ -82,6 +87,7 @@ def test_matrices_given_directly():
     assert under_wave(section).deflection(CREST) == approx(expected, 0.01)
 
 
+@pytest.mark.allow("singular-extreme")
 def test_a_sandwich_has_its_stress_in_the_skins():
     skin, core = rm.Isotropic(1e11, 0, 0.001, 2700), rm.Isotropic(1e9, 0, 0.008, 100)
     result = strip(ROOT, rm.SelfWeight(1), rm.Laminate([skin, core, skin]))
@@ -91,6 +97,7 @@ def test_a_sandwich_has_its_stress_in_the_skins():
     assert result.value("sigma_x", (0.5, WIDTH / 2)) == approx(stress, 0.005)
 
 
+@pytest.mark.allow("singular-extreme")
 def test_the_shear_factor():
     section = unit_section(0.5, nu=0, shear_factor=0.4)
     plate = rm.Plate(square(32), section, rm.Clamped(["left", "right"]), rm.Pressure(1))

@@ -14,6 +14,8 @@ from helpers import COMM, unit_section
 from rmplate.output.field_files import write_solutions
 from rmplate.results.quantities import QUANTITIES
 
+pytestmark = pytest.mark.allow("singular-extreme")
+
 LOAD = 0.01
 NAME = "=1+1 <b>&</b>"
 

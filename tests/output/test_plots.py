@@ -15,6 +15,8 @@ from helpers import COMM, unit_section
 from rmplate.output.plots.colours import colour_scale
 from rmplate.output.plots.contours import plot_solutions
 
+pytestmark = pytest.mark.allow("singular-extreme")
+
 NAME = r"_$\oops{$"
 
 

@@ -8,12 +8,13 @@ import rmplate as rm
 from helpers import CENTRE, WIDTH, rectangle, square, strip, unit_section
 from rmplate.verification.closed_forms import Disc, Navier
 
-pytestmark = pytest.mark.parallel
+pytestmark = [pytest.mark.parallel, pytest.mark.allow("large-deflection")]
 ENDS = ["left", "right"]
 MIDDLE, TIP = (0.5, WIDTH / 2), (1, WIDTH / 2)
 UNIFORM = rm.Pressure(1)
 
 
+@pytest.mark.allow("singular-extreme")
 def test_a_cantilevers_reaction_and_its_moment():
     result = strip(rm.Clamped("left", name="Root"), UNIFORM)
     reaction = result.reactions["Root"]
@@ -24,6 +25,7 @@ def test_a_cantilevers_reaction_and_its_moment():
     assert result.rotation(TIP)[0] == approx(1 / 6, 0.01)
 
 
+@pytest.mark.allow("singular-extreme")
 def test_shear_forces_are_right_away_from_free_edges_and_flagged_beside_them():
     section = unit_section(0.001, nu=0)
     result = rm.solve(rm.Plate(rm.rectangle(1, 0.5, 1 / 64), section, rm.Clamped("left"), UNIFORM))
@@ -31,6 +33,7 @@ def test_shear_forces_are_right_away_from_free_edges_and_flagged_beside_them():
     assert strip(rm.Clamped("left"), UNIFORM).extremes("Qx").max.singularity
 
 
+@pytest.mark.allow("singular-extreme")
 def test_a_propped_cantilever_shares_its_load():
     result = strip([rm.Clamped("left"), rm.SimplySupported("right")], UNIFORM)
     assert [r.force / WIDTH for r in result.reactions] == approx([5 / 8, 3 / 8], 0.005)
@@ -65,12 +68,14 @@ def test_a_clamped_wall_parts_a_loaded_bay_from_an_unloaded_one():
     assert result.shear_forces(sides)[:, 0] == approx([-0.441, 0], 0.02, abs=1e-5)
 
 
+@pytest.mark.allow("singular-extreme")
 def test_an_elastic_edge_sinks():
     result = strip(rm.ElasticEdge(ENDS, stiffness=50), UNIFORM)
     assert result.deflection(MIDDLE) == approx(5 / 384 + 0.5 / 50, 0.005)
     assert result.reactions[0].force == approx(WIDTH, 1e-8)
 
 
+@pytest.mark.allow("singular-extreme")
 @pytest.mark.parametrize(("spring", "tolerance"), [(2, 0.005), (1e8, 0.03)])
 def test_an_elastic_edge_restrains_rotation(spring, tolerance):
     supports = [rm.SimplySupported(ENDS), rm.ElasticEdge(ENDS, rotational_stiffness=spring)]
@@ -80,6 +85,7 @@ def test_an_elastic_edge_restrains_rotation(spring, tolerance):
     )
 
 
+@pytest.mark.allow("singular-extreme")
 def test_settlement_of_one_clamped_end():
     result = strip([rm.Clamped("left"), rm.Clamped("right", settlement=0.01)], [])
     assert result.deflection([TIP, MIDDLE]) == approx([0.01, 0.005], 0.002)
@@ -116,6 +122,7 @@ def test_an_elastic_column_takes_the_share_that_the_series_gives(solver):
     assert result.reactions[1].force == approx(from_load / (from_unit_force + 1 / stiffness), 0.005)
 
 
+@pytest.mark.allow("coarse-mesh", "singular-extreme")
 def test_a_rigid_column_holds_the_reported_deflection_anywhere():
     places = [(0.313, 0.271), (0.75, 0.75), (0.5625, 0.25)]
     supports = [rm.Clamped("left"), *map(rm.Column, places)]
@@ -123,6 +130,7 @@ def test_a_rigid_column_holds_the_reported_deflection_anywhere():
     assert np.abs(result.deflection(places)).max() < 1e-10 * result.extremes("w").max.value
 
 
+@pytest.mark.allow("singular-extreme")
 def test_a_group_of_points_gives_a_column_at_each():
     places = [(0.2, 0.2), (0.2, 0.8), (0.8, 0.5)]
     mesh = rm.polygon([(0, 0), (1, 0), (1, 1), (0, 1)], 0.2, columns=places)
@@ -131,6 +139,7 @@ def test_a_group_of_points_gives_a_column_at_each():
     assert [r.force for r in result.reactions] == approx([0.25, 0.25, 0.5], 1e-8)
 
 
+@pytest.mark.allow("coarse-mesh", "singular-extreme")
 def test_a_column_on_a_wall_is_idle_and_says_so():
     plate = rm.Plate(square(8), unit_section(0.01), [rm.Clamped(), rm.Column((0, 0.3))], UNIFORM)
     with pytest.warns(rm.PlateWarning, match="stands on another rigid support"):
@@ -157,6 +166,7 @@ def test_foundations_by_region_carry_their_own_loads():
     assert [r.force / WIDTH for r in result.reactions] == approx([1, 1.5], 1e-8)
 
 
+@pytest.mark.allow("singular-extreme")
 def test_lift_off_is_reported():
     # A stiff beam with a force at its end lifts its far third.
     with pytest.warns(rm.PlateWarning, match=r"lifts off 33\.\d %"):

@@ -81,6 +81,7 @@ def test_the_container_has_no_root_no_open_port_and_keeps_its_token():
     assert not re.search("token|password|allow.root|network_mode|user:", settings, re.IGNORECASE)
 
 
+@pytest.mark.slow
 def test_the_script_that_warms_the_cache_runs(tmp_path):
     run = run_python(ROOT / "docker" / "warm_cache.py", cwd=tmp_path)
     assert run.returncode == 0, run.stderr
@@ -102,6 +103,7 @@ sys.modules.update(petsc4py=petsc4py, dolfinx=MagicMock())
 OLD = "from unittest.mock import Mock; sys.modules['dolfinx'] = Mock(__version__='0.9.0')"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("setup", "words"),
     [

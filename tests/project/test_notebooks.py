@@ -49,6 +49,7 @@ def test_every_notebook_is_run_here_and_stored_without_outputs():
             assert not cell.get("outputs") and not cell.get("execution_count"), path.name
 
 
+@pytest.mark.slow
 def test_first_plate(run, tmp_path):
     found = run(
         "1-first-plate",
@@ -67,6 +68,7 @@ def test_first_plate(run, tmp_path):
     assert (tmp_path / "output" / "first-plate.vtu").stat().st_size > 0
 
 
+@pytest.mark.slow
 def test_the_method(run):
     names = "heights", "off_diagonal", "centre", "orders", "facts"
     found = run("2-the-method", finer="plain_p1_deflection(64, 0.1)", **dict(zip(names, names)))
@@ -92,6 +94,7 @@ def test_the_method(run):
     assert found["pictures"] == 4
 
 
+@pytest.mark.slow
 def test_floor_slab(run, tmp_path):
     found = run(
         "3-floor-slab",

@@ -87,6 +87,7 @@ def test_wall_that_closes_a_bay_is_no_opening(space, read):
     assert (mesh.area, length(mesh, "fixed")) == approx((24, 12))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("draw", "expected"),
     [

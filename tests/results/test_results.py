@@ -54,6 +54,7 @@ def test_extremes_and_their_places(result):
     assert result.warnings == ()
 
 
+@pytest.mark.allow("large-deflection")
 def test_the_twisting_moment_along_a_thin_hard_edge():
     exact, edge = Navier(0.001), np.linspace((0, 0), (0.25, 0), 5)
     result = rm.solve(rm.Plate(square(64), exact.section, rm.SimplySupported(), rm.Pressure(1)))
@@ -88,6 +89,7 @@ def test_the_forms_hold_the_energy(result):
     assert energy == approx(integral(u["w"]), 1e-8)
 
 
+@pytest.mark.allow("coarse-mesh")
 @pytest.mark.parametrize(
     ("formulation", "fields", "symmetric"),
     [
@@ -108,6 +110,7 @@ def test_the_operators(formulation, fields, symmetric):
     assert (np.linalg.eigvalsh(dense + dense.T)[0] > 0) == (formulation == "definite")
 
 
+@pytest.mark.allow("singular-extreme")
 def test_a_plain_dolfinx_mesh_with_markers():
     mesh = dolfinx.mesh.create_unit_square(COMM, 32, 32, ghost_mode=dolfinx.mesh.GhostMode.none)
     ends = rm.SimplySupported(lambda x: np.isclose(x[0], 0) | np.isclose(x[0], 1))
@@ -130,6 +133,7 @@ def test_a_large_deflection_is_warned_of():
 L_SHAPE = [(0, 0), (1, 0), (1, 0.5), (0.5, 0.5), (0.5, 1), (0, 1)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cause", "corners", "supports", "load"),
     [
@@ -163,6 +167,7 @@ def test_a_load_with_a_size_is_no_singularity():
     assert rm.solve(plate).warnings == ()
 
 
+@pytest.mark.allow("no-load")
 def test_a_curve_with_split_chords_is_warned_of():
     chords = rm.PlateMesh(rm.disc(1, 0.25).dolfinx).refined()  # it does not know the circle
     plate = rm.Plate(chords, unit_section(0.2), rm.SimplySupported())

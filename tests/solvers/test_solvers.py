@@ -32,6 +32,7 @@ def iterations(plate, **options):
     return rm.solve(plate, solver="fieldsplit", **options).info.iterations
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 @pytest.mark.parametrize("kind", ["structured", "gmsh"])
 @pytest.mark.parametrize("thickness", [0.1, 1e-2, 1e-6])
@@ -50,6 +51,7 @@ REAL_PLATES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 @pytest.mark.parametrize("name", REAL_PLATES)
 def test_real_plates_take_few_iterations_and_match_the_direct_solver(name):
@@ -67,6 +69,7 @@ def test_condensed_formulations_do_not_slow_with_thinness(formulation):
     assert thinnest <= min(thin + 1, 50)
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 @pytest.mark.parametrize(
     "method", [rm.CRP1("linear"), rm.CRP1.paper(), rm.CRP1.paper("linear")], ids=str
@@ -76,6 +79,7 @@ def test_fieldsplit_with_other_options_of_the_method(method):
     assert found.moments(CENTRE)[0] == approx(expected.moments(CENTRE)[0], 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 def test_options_override_the_defaults_and_leave_nothing_behind():
     plate, before = on_square(32), PETSc.Options().getAll()
@@ -109,6 +113,7 @@ print(rm.solve(plate, solver="fieldsplit", petsc_options={"ksp_rtol": 1e-10}).in
 """
 
 
+@pytest.mark.slow
 def test_the_command_line_overrides_options_and_a_pipe_is_quiet(tmp_path):
     (script := tmp_path / "script.py").write_text(SCRIPT)
     run = run_python(script, "-ksp_rtol", "0.01")
@@ -116,6 +121,7 @@ def test_the_command_line_overrides_options_and_a_pipe_is_quiet(tmp_path):
     assert "iteration 1, residual" not in run.stderr
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_progress():
     reader, terminal = pty.openpty()
     command = [sys.executable, "-c", SCRIPT]
@@ -123,6 +129,7 @@ def test_a_terminal_shows_progress():
     assert "iteration 3, residual" in os.read(reader, 4000).decode()
 
 
+@pytest.mark.slow
 def test_new_values_and_meshes_compile_nothing(tmp_path):
     def solve(mesh, section, load):
         plate = f"rm.Plate(rm.{mesh}, rm.{section}, rm.Clamped(), rm.{load})"
@@ -139,6 +146,7 @@ def test_new_values_and_meshes_compile_nothing(tmp_path):
     assert after == compiled != set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", [{"solver": "fieldsplit"}, {"formulation": "definite"}, {"formulation": "condensed"}]
 )

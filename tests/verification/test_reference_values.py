@@ -9,6 +9,8 @@ import rmplate as rm
 from helpers import rectangle, unit_section
 from rmplate.verification.cases import CASES
 
+pytestmark = pytest.mark.allow("large-deflection", "singular-extreme")
+
 KINDS = ["structured", "perturbed", "gmsh"]
 CONCENTRATED = [c for c in CASES if c.name.startswith(("point", "four", "twisted", "two spans"))]
 by_name = partial(pytest.mark.parametrize, "case", ids=lambda case: case.name)
@@ -22,6 +24,7 @@ def errors(index, n, kind, solver="direct"):
     return [abs(reading.of(result) / reading.reference - 1) for reading in case.readings]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @by_name(CASES)
 def test_within_tolerance(case, kind):
@@ -29,6 +32,7 @@ def test_within_tolerance(case, kind):
         assert error < reading.tolerance, reading
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 @pytest.mark.parametrize("solver", ["direct", "fieldsplit"])
 @by_name([case for case in CASES if "t = 0.1" not in case.name])
@@ -37,6 +41,7 @@ def test_with_both_solvers(case, solver):
         assert error < reading.tolerance, reading
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @by_name(CONCENTRATED)
 def test_errors_fall_with_refinement(case, kind):
@@ -44,6 +49,7 @@ def test_errors_fall_with_refinement(case, kind):
     assert fine < middle < coarse
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 @pytest.mark.parametrize("solver", ["direct", "fieldsplit"])
 def test_morleys_plate(solver):
