@@ -45,6 +45,7 @@ if _typing.TYPE_CHECKING:
     from rmplate.model.sections import General as General
     from rmplate.model.sections import Isotropic as Isotropic
     from rmplate.model.sections import Laminate as Laminate
+    from rmplate.model.sections import LaminatedGlass as LaminatedGlass
     from rmplate.model.sections import Orthotropic as Orthotropic
     from rmplate.model.sections import Section as Section
     from rmplate.model.supports.base import Support as Support
@@ -57,6 +58,7 @@ if _typing.TYPE_CHECKING:
     from rmplate.readers import read_mesh as read_mesh
     from rmplate.results.extremes import Extreme as Extreme
     from rmplate.results.extremes import Extremes as Extremes
+    from rmplate.results.plies import PlyExtreme as PlyExtreme
     from rmplate.results.reactions import Balance as Balance
     from rmplate.results.reactions import Reaction as Reaction
     from rmplate.results.solved import Info as Info

@@ -4,9 +4,11 @@ from time import perf_counter
 
 import numpy as np
 
-from rmplate.analysis.choices import Choice
+from rmplate.analysis.choices import Choice, choose
+from rmplate.analysis.standing import lacking_sections, require_standing
 from rmplate.assembly.equations import Equations
 from rmplate.errors import Notice
+from rmplate.methods.tdnns.method import TDNNS
 from rmplate.model.plate import Plate
 from rmplate.problem.loads import resultant
 from rmplate.problem.problem import Problem
@@ -43,7 +45,13 @@ def solve_cases(plate: Plate, choice: Choice) -> Solved:
     work = outcome.solver, outcome.iterations, outcome.unknowns, comm.size
     info = Info(method, formulation, *work, *seconds)
     warnings = (*equations.warnings, *_unloaded(problem), *outcome.warnings)
-    return Solved(equations.discretisation, info, warnings, cases)
+    solved = Solved(equations.discretisation, info, warnings, cases)
+    if lacking_sections(problem):
+        if method._degree > 1:
+            require_standing(solved)
+        else:  # linear elements resist a mechanism a little, which hides it
+            solve_cases(plate, choose(TDNNS(2), None, "auto", None))
+    return solved
 
 
 def _unloaded(problem: Problem) -> list[Notice]:

@@ -4,14 +4,18 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from rmplate import _checks as checks
 from rmplate.analysis.envelope import Envelope
 from rmplate.analysis.operators import Operators
 from rmplate.analysis.reactions import Reactions
 from rmplate.analysis.solution import Solution
-from rmplate.errors import PlateError, warn_all
+from rmplate.errors import Notice, PlateError, warn_all
 from rmplate.output.report import result_tables
 from rmplate.output.tables import as_html, as_text
+from rmplate.results.cautions import pulling
+from rmplate.results.plies import PlyExtreme, governing_plies, ply_stresses
 from rmplate.results.reactions import reactions_of
 from rmplate.results.response import Response
 
@@ -37,6 +41,30 @@ class Result(Response, Solution):
     def cases(self) -> dict[str, "Result"]:
         """The result of each load case alone. Collective on first use."""
         return {name: Result(self._solved, {name: 1.0}) for name in self._solved.cases}
+
+    def ply_stresses(self, points: Any) -> np.ndarray:
+        """(s1, s2, t12, t13, t23) in each ply's axes, at its top, its middle and its bottom.
+
+        Plies are in the section's order, and sagging stretches the bottom of the last. A solid
+        section is one ply. In timber, t23 is the rolling shear. Collective.
+
+        Args:
+            points: A point (x, y), or an array of n points.
+
+        Returns:
+            Forces per area, of shape (plies, 3, 5) or (n, plies, 3, 5). Where a point's section
+            has fewer plies than another, the rest are NaN.
+
+        Example:
+            >>> result.ply_stresses((3, 2)).shape
+            (1, 3, 5)
+        """
+        return ply_stresses(self, points)
+
+    @cached_property
+    def governing_plies(self) -> tuple[PlyExtreme, ...]:
+        """For each layered section and each of its five stresses, the ply that has the greatest."""
+        return governing_plies(self)
 
     def combine(self, factors: Mapping[str, float]) -> "Result":
         """The sum of load cases times factors, like {"dead": 1.35, "live": 1.5}."""
@@ -79,6 +107,15 @@ class Result(Response, Solution):
         """Print the report once, from rank 0."""
         if self._mesh.comm.rank == 0:
             print(self, flush=True)
+
+    @cached_property
+    def _beyond_the_theory(self) -> tuple[Notice, ...]:
+        pulls = pulling(self._problem, self._resultants[:, 0], self._loads[3])
+        return (*super()._beyond_the_theory, *pulls)
+
+    def _prepare_report(self) -> None:
+        super()._prepare_report()
+        _ = self.governing_plies
 
     def __str__(self) -> str:
         return as_text(result_tables(self))

@@ -37,8 +37,9 @@ def statics(case: Case, result: rm.Result) -> dict[str, Any]:
     lines = {name: result.along(**line) for name, line in case.lines.items()}
     return {
         "load_factors": result.factors,
-        "probes": probes(case, result),
+        "probes": _with_plies(case, result, probes(case, result)),
         "extremes": _extremes(result),
+        "governing_plies": [asdict(extreme) for extreme in result.governing_plies],
         "reactions": [
             {"name": r.name, "at": r.at, "force": r.force, "moment": r.moment}
             for r in result.reactions
@@ -60,6 +61,7 @@ def envelope(case: Case, bounds: Envelope) -> dict[str, Any]:
     return {
         "probes": [{"at": at, **at_probe(index)} for index, at in enumerate(case.probes)],
         "extremes": _extremes(bounds),
+        "governing_plies": [asdict(extreme) for extreme in bounds.governing_plies],
         "reactions": [
             {"name": name, "min": low, "max": high}
             for name, (low, high) in bounds.reactions.items()
@@ -80,6 +82,12 @@ def probes(case: Case, solution: rm.Solution) -> list[dict[str, Any]]:
         | {key: [found[name][index] for name in names] for key, names in groups.items()}
         for index, at in enumerate(found.points)
     ]
+
+
+def _with_plies(case: Case, result: rm.Result, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    if not result.governing_plies:
+        return rows
+    return [row | {"ply_stresses": result.ply_stresses(at)} for row, at in zip(rows, case.probes)]
 
 
 def probe_table(case: Case, result: rm.Result, title: str = "Probes") -> Table:

@@ -1,12 +1,11 @@
 """Quadrature over lines and areas that do not follow the mesh. All of it is collective."""
 
-from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 
 from rmplate._parallel import joined
-from rmplate.meshing.locate import locate
+from rmplate.meshing.locate import locate, search
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.samples import (
     Samples,
@@ -17,12 +16,12 @@ from rmplate.meshing.samples import (
     triangle_rule,
 )
 
-_HALVINGS = 6  # a marker's outline is followed to 1/64 of a cell
-_CHILDREN = np.array([[0, 5, 4], [5, 1, 3], [4, 3, 2], [3, 4, 5]])
-
 
 def along_polyline(mesh: PlateMesh, corners: np.ndarray, degree: int, what: str) -> Samples:
-    """A rule along a polyline, broken wherever it crosses an edge of the mesh."""
+    """A rule along a polyline, broken wherever it crosses an edge of the mesh.
+
+    What lies off the plate is left out. If all does, that is an error that starts with `what`.
+    """
     along, weights = line_rule(degree)
     points, lengths = [], []
     for start, end in pairwise(corners):
@@ -31,8 +30,12 @@ def along_polyline(mesh: PlateMesh, corners: np.ndarray, degree: int, what: str)
         places = breaks[:-1, None] + spans[:, None] * along
         points.append(start + places.reshape(-1, 1) * (end - start))
         lengths.append(np.outer(spans, weights).ravel() * np.hypot(*(end - start)))
-    which, samples = locate(mesh, np.vstack(points), what)
-    return samples.scaled(np.concatenate(lengths)[which])
+    which, samples, found = search(mesh, np.vstack(points))
+    on_plate = np.repeat(found.reshape(-1, len(along)).all(axis=1), len(along))
+    kept = np.concatenate(lengths) * on_plate
+    if kept.sum() < 1e-9 * np.concatenate(lengths).sum():
+        locate(mesh, np.vstack(points), what)
+    return samples.scaled(kept[which]).subset(on_plate[which])
 
 
 def _crossings(mesh: PlateMesh, start: np.ndarray, end: np.ndarray) -> np.ndarray:
@@ -79,33 +82,11 @@ def in_polygon(mesh: PlateMesh, corners: np.ndarray, degree: int) -> Samples:
     fan_barycentric = barycentric_of(
         mesh, np.repeat(cells[ring], 3), fan.reshape(-1, 2) + origin
     ).reshape(-1, 3, 3)
-    cut = _in_parts(cells[ring], fan_barycentric, areas, degree)
+    cut = in_parts(cells[ring], fan_barycentric, areas, degree)
     return concatenate([in_cells(mesh, whole, degree), cut.subset(cut.weights != 0)])
 
 
-def where_marked(
-    mesh: PlateMesh, inside: Callable[[np.ndarray], np.ndarray], degree: int
-) -> Samples:
-    """A rule over the area where `inside` holds, found by halving the cells that it cuts."""
-    # Probes sit just within a triangle, so that an outline along its edges does not cut it.
-    probes = np.vstack([np.eye(3), (1 - np.eye(3)) / 2])
-    probes = np.vstack([probes + 1e-6 * (1 - 3 * probes), np.full(3, 1 / 3)])
-    cells = np.arange(len(mesh.cells))
-    parts = np.broadcast_to(np.eye(3), (len(cells), 3, 3))
-    found = []
-    for level in range(_HALVINGS + 1):
-        points = probes @ parts @ mesh.corners[cells]
-        marked = inside(points.reshape(-1, 2)).reshape(-1, len(probes))
-        full = marked.all(axis=1) if level < _HALVINGS else marked[:, -1]
-        areas = mesh.areas[cells[full]] / 4**level
-        found.append(_in_parts(cells[full], parts[full], areas, degree))
-        cut = marked.any(axis=1) & ~full
-        nodes = np.vstack([np.eye(3), (1 - np.eye(3)) / 2]) @ parts[cut]
-        cells, parts = np.repeat(cells[cut], 4), nodes[:, _CHILDREN].reshape(-1, 3, 3)
-    return concatenate(found)
-
-
-def _in_parts(cells: np.ndarray, parts: np.ndarray, areas: np.ndarray, degree: int) -> Samples:
+def in_parts(cells: np.ndarray, parts: np.ndarray, areas: np.ndarray, degree: int) -> Samples:
     """A rule over triangles (n, 3, 3) given by the barycentric coordinates of their corners."""
     barycentric, weights = triangle_rule(degree)
     return Samples(

@@ -40,6 +40,7 @@ def result_tables(result: Response) -> list[Table]:
     return [
         Table("Plate", rows=[(line,) for line in summary]),
         _extremes_table(result, mesh.diameter),
+        _plies_table(result, mesh.diameter),
         Table("Reactions", ("support", "centre", *columns), reactions),
         Table(f"Balance about the centre: error {balance.error:.1e}", ("", *columns), totals),
         Table("Warnings", rows=[(message,) for message in result.warnings]),
@@ -52,6 +53,7 @@ def envelope_tables(envelope: Bounds) -> list[Table]:
     warnings = dict.fromkeys(message for result in results for message in result.warnings)
     return [
         _extremes_table(envelope, results[0].plate.mesh.diameter),
+        _plies_table(envelope, results[0].plate.mesh.diameter),
         Table("Reactions", ("support", "least force", "greatest force"), forces),
         Table("Warnings", rows=[(message,) for message in warnings]),
     ]
@@ -68,6 +70,23 @@ def _extremes_table(source: Response | Bounds, diameter: float) -> Table:
     marked = any(extreme.singularity for pair in found.values() for extreme in pair)
     title = "Extremes" + " (* on a singularity)" * marked
     return Table(title, ("result", "least ", "at", "greatest ", "at"), rows)
+
+
+def _plies_table(source: Any, diameter: float) -> Table:
+    found = source.governing_plies
+    scale = max((abs(extreme.value) for extreme in found), default=0.0)
+    rows = [
+        (
+            extreme.stress,
+            number(extreme.value, scale) + ("*" if extreme.singularity else " "),
+            f"ply {extreme.ply}, {extreme.level}",
+            str(extreme.section),
+            place(extreme.at, diameter) + f" in {extreme.combination}" * bool(extreme.combination),
+        )
+        for extreme in found
+    ]
+    header = "stress", "greatest ", "in", "section", "at"
+    return Table("Ply stresses, in the axes of the ply that governs", header, rows)
 
 
 def number(value: float, scale: float = 0.0) -> str:

@@ -1,4 +1,4 @@
-"""The part of the plate that an `on` covers. All of it is collective."""
+"""The part of the plate that an `on` covers, alike for loads, masses and soil. Collective."""
 
 from typing import Any
 
@@ -7,34 +7,61 @@ import numpy as np
 from rmplate import _checks as checks
 from rmplate._parallel import anywhere, total
 from rmplate.errors import Notice, PlateError
-from rmplate.meshing.cut import in_polygon, where_marked
+from rmplate.meshing.cut import in_polygon
+from rmplate.meshing.marked import where_marked
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.samples import Samples, concatenate, in_cells
-from rmplate.meshing.select import marks, nothing_marked, select_cells
+from rmplate.meshing.select import marks, select_cells
 from rmplate.model._fields import is_path, words
 
 
-def area_rule(
-    mesh: PlateMesh, on: Any, degree: int, item: Any
-) -> tuple[Samples, tuple[Notice, ...]]:
-    """A rule over regions, a polygon, or where markers hold. Overlaps count once."""
-    if is_path(on):
-        return _patch(mesh, np.array(on), degree, item)
-    parts = on if isinstance(on, tuple) else (on,)
-    markers = [part for part in parts if callable(part)]
-    named = np.zeros(len(mesh.cells), dtype=bool)
-    for part in parts:
-        if not callable(part):
-            named |= select_cells(mesh, part)
-    whole = in_cells(mesh, named, degree)
-    if not markers:
-        return whole, ()
-    marked = where_marked(
-        mesh, lambda x: np.any([marks(mesh, marker, x) for marker in markers], axis=0), degree
-    )
-    if not anywhere(mesh.comm, len(marked.cells) > 0):
-        raise nothing_marked("area")
-    return concatenate([whole, marked.subset(~named[marked.cells])]), ()
+class Area:
+    """Regions, a polygon, or where markers hold. Overlaps count once."""
+
+    def __init__(self, mesh: PlateMesh, on: Any, item: Any) -> None:
+        self._mesh, self._item = mesh, item
+        self._corners = np.array(on) if is_path(on) else None
+        parts = () if is_path(on) else on if isinstance(on, tuple) else (on,)
+        self._markers = [part for part in parts if callable(part)]
+        self._named = np.zeros(len(mesh.cells), dtype=bool)
+        for part in parts:
+            if not callable(part):
+                self._named |= select_cells(mesh, part)
+
+    def rule(self, degree: int) -> tuple[Samples, tuple[Notice, ...]]:
+        if self._corners is not None:
+            return _patch(self._mesh, self._corners, degree, self._item)
+        whole = in_cells(self._mesh, self._named, degree)
+        if not self._markers:
+            return whole, ()
+        marked, trusted = where_marked(self._mesh, self._marked, degree)
+        remedy = "Give a small or thin patch by its corners, or as a region of the mesh."
+        if not anywhere(self._mesh.comm, len(marked.cells) > 0):
+            raise PlateError(
+                f"A marker function selects no area of the mesh. Check its units. {remedy}",
+                code="empty-selection",
+            )
+        message = (
+            f"The marker of the {words(self._item)} has parts too fine to trace, so its area of "
+            f"{total(self._mesh.comm, marked.weights.sum()):.4g} may be more than 0.1 % off. "
+        )
+        notice = Notice(message + remedy, code="marker-too-fine", item=self._item)
+        rule = concatenate([whole, marked.subset(~self._named[marked.cells])])
+        return rule, () if trusted else (notice,)
+
+    def covers(self, samples: Samples) -> np.ndarray:
+        """Whether it holds each point, or what lies just beside it in its cell."""
+        inward = samples.barycentric.clip(0) + 1e-6
+        within = Samples(samples.cells, inward / inward.sum(axis=1)[:, None], samples.weights)
+        if self._corners is None:
+            return self._named[samples.cells] | (bool(self._markers) and self._marked(within))
+        import shapely
+
+        return shapely.intersects_xy(shapely.Polygon(self._corners), *within.points(self._mesh).T)
+
+    def _marked(self, samples: Samples) -> np.ndarray:
+        points = samples.points(self._mesh)
+        return np.any([marks(self._mesh, marker, points) for marker in self._markers], axis=0)
 
 
 def _patch(

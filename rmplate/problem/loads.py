@@ -14,7 +14,7 @@ from rmplate.meshing.samples import EdgeSamples, Samples, concatenate, on_edges
 from rmplate.meshing.select import select_edges
 from rmplate.model._fields import Point, describe, is_path, unknown_kind, words
 from rmplate.model.terms import AlongLines, AtPoints, MomentAlongEdges, OverArea
-from rmplate.problem.areas import area_rule
+from rmplate.problem.areas import Area
 from rmplate.problem.places import footprints, positions, width_of
 from rmplate.problem.sections import CellSections
 from rmplate.problem.values import sampler
@@ -68,7 +68,7 @@ def _lay(term: Any, item: Any, mesh: PlateMesh, sections: CellSections, degree: 
 def _area(
     term: OverArea, item: Any, mesh: PlateMesh, sections: CellSections, degree: int
 ) -> Applied:
-    rule, warnings = area_rule(mesh, term.on, degree, item)
+    rule, warnings = Area(mesh, term.on, item).rule(degree)
     density = sections.mass(type(item).__name__)[0][rule.cells] if term.per_mass else 1.0
     return Applied(item, "area", rule.scaled(density), rule.weights, warnings=warnings)
 
@@ -89,10 +89,22 @@ def _lines(
 ) -> Applied:
     if is_path(term.on):
         rule = along_polyline(mesh, np.array(term.on), degree, f"The {words(item)}")
-        return Applied(item, "line", rule, rule.weights)
+        return Applied(item, "line", rule, rule.weights, warnings=_left_out(mesh, term, rule, item))
     edges = select_edges(mesh, term.on)
     rule = on_edges(mesh, edges, degree)
     return Applied(item, "line", rule, rule.weights, edges=edges)
+
+
+def _left_out(mesh: PlateMesh, term: AlongLines, rule: Samples, item: Any) -> tuple[Notice, ...]:
+    length = np.hypot(*np.diff(term.on, axis=0).T).sum()
+    lost = length - float(total(mesh.comm, rule.weights.sum()))
+    if lost < 1e-6 * length:
+        return ()
+    message = (
+        f"The {words(item)} from {describe(term.on)} lies partly outside the plate or over an "
+        f"opening. A length of {lost:.4g}, which is {100 * lost / length:.4g} % of it, is left out."
+    )
+    return (Notice(message, code="partly-off-plate", item=item),)
 
 
 @_lay.register

@@ -15,7 +15,8 @@ from rmplate.model.plate import Plate
 from rmplate.problem.kinks import kink_warnings
 from rmplate.problem.loads import Applied, apply
 from rmplate.problem.sections import CellSections
-from rmplate.problem.supports import EdgeSprings, HeldEdges, Placed, place_supports
+from rmplate.problem.slip import slip_warnings
+from rmplate.problem.supports import EdgeSprings, HeldEdges, Placed, PlacedColumn, place_supports
 
 SETTLEMENT_CASE = "settlement"
 P = TypeVar("P", bound=Placed)
@@ -41,6 +42,8 @@ class Problem:
             apply(mesh, sections, mass, 2 * degree) for mass in masses if mass._term().value != 0
         )
         self.warnings = (
+            *(notice for section in plate.sections for notice in section._notices()),
+            *slip_warnings(mesh, sections, self.carried, [c.at for c in self.placed(PlacedColumn)]),
             *(notice for applied in self.applied for notice in applied.warnings),
             *self._settlement_warnings(),
             *kink_warnings(mesh, self.held("deflection") & ~self.held("across")),

@@ -25,20 +25,20 @@ class CellSections:
         self.zone = _zones(mesh, sections)  # the index of each cell's section
         self.count = len(sections)
         self._uniform = self.count == 1 and not callable(sections[0].thickness)
-        self._sections, self._thicknesses = sections, []
+        self.given, self._thicknesses = sections, []
         for section in sections:
             with about(section, "thickness"):
                 self._thicknesses.append(sampler(mesh, section.thickness, "The thickness"))
         self.thickness = self.thickness_at(in_cells(mesh, self.zone >= 0, 1))
-        self._units = [section._unit() for section in sections]
+        self.units = [section._unit() for section in sections]
         factors = np.array([section.stiffness_factor for section in sections])[:, None, None]
-        self._bending = factors * np.array([unit.bending for unit in self._units])
-        self._shear = factors * np.array([unit.shear for unit in self._units])
+        self._bending = factors * np.array([unit.bending for unit in self.units])
+        self._shear = factors * np.array([unit.shear for unit in self.units])
 
     def thickness_at(self, samples: Samples) -> np.ndarray:
         """Collective."""
         thickness, zone = np.empty(len(samples.cells)), self.zone[samples.cells]
-        for index, (section, sample) in enumerate(zip(self._sections, self._thicknesses)):
+        for index, (section, sample) in enumerate(zip(self.given, self._thicknesses)):
             here = zone == index
             part = samples if here.all() else samples.subset(here)
             with about(section, "thickness"):
@@ -100,7 +100,7 @@ class CellSections:
 
     def mass(self, purpose: str) -> tuple[np.ndarray, np.ndarray]:
         """Mass and rotary inertia per area. `purpose` starts the error if a density is missing."""
-        for section, unit in zip(self._sections, self._units):
+        for section, unit in zip(self.given, self.units):
             if unit.density is None:
                 raise PlateError(
                     f"{purpose} needs the density. Give density= to every section, and to every "
@@ -108,16 +108,24 @@ class CellSections:
                     code="missing-density",
                     item=section,
                 )
-        density, inertia = np.array([(unit.density, unit.inertia) for unit in self._units]).T
+        density, inertia = np.array([(unit.density, unit.inertia) for unit in self.units]).T
         return self._spread(density, 1), self._spread(inertia, 3)
 
     def face_stresses(self, samples: Samples, moments: np.ndarray) -> np.ndarray:
         """The stresses (n, 3) on the face that sagging stretches. Collective."""
-        matrices = np.array([unit.stress for unit in self._units])[self.zone[samples.cells]]
+        matrices = np.array([unit.stress for unit in self.units])[self.zone[samples.cells]]
+        return np.einsum("nij,nj->ni", matrices, moments) / self.depth_at(samples)[:, None] ** 2
+
+    def depth_at(self, samples: Samples) -> np.ndarray:
+        """The thickness that stresses act on. Collective."""
         thickness = self.thickness_at(samples)
         # An edge that tapers to nothing has no face; take the cell's own thickness there.
-        thickness = np.where(thickness > 0, thickness, self.thickness[samples.cells])
-        return np.einsum("nij,nj->ni", matrices, moments) / thickness[:, None] ** 2
+        return np.where(thickness > 0, thickness, self.thickness[samples.cells])
+
+    def stand_in(self) -> np.ndarray:
+        """The part of `bending` that only stands in for a stiffness of zero."""
+        parts = [s.stiffness_factor * unit.stand_in for s, unit in zip(self.given, self.units)]
+        return self._spread(np.array(parts), 3)
 
     def _spread(self, by_zone: np.ndarray, power: int) -> np.ndarray:
         values = np.take(by_zone, self.zone, axis=0)

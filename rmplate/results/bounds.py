@@ -8,6 +8,7 @@ import numpy as np
 
 from rmplate.meshing.samples import Samples
 from rmplate.results.extremes import Extremes
+from rmplate.results.plies import PlyExtreme
 from rmplate.results.quantities import Quantity
 from rmplate.results.response import Response
 
@@ -40,6 +41,15 @@ class Bounds:
             same[0].name: (min(r.force for r in same), max(r.force for r in same))
             for same in zip(*(result.reactions for result in self.combinations.values()))
         }
+
+    @property
+    def governing_plies(self) -> tuple[PlyExtreme, ...]:
+        """As for a result, each with the combination that governs."""
+        found = [
+            [replace(extreme, combination=label) for extreme in result.governing_plies]
+            for label, result in self.combinations.items()
+        ]
+        return tuple(max(same, key=lambda extreme: abs(extreme.value)) for same in zip(*found))
 
     def _sample(self, quantities: Collection[Quantity], at: Samples) -> dict[str, np.ndarray]:
         bounds: dict[str, np.ndarray] = {}

@@ -7,8 +7,10 @@ import numpy as np
 from rmplate import _checks as checks
 from rmplate._parallel import largest, total
 from rmplate.errors import Notice
-from rmplate.meshing.samples import in_cells
-from rmplate.problem.supports import PlacedFoundation
+from rmplate.meshing.mesh import PlateMesh
+from rmplate.meshing.samples import Samples, concatenate, in_cells, on_edges
+from rmplate.problem.problem import Problem
+from rmplate.problem.supports import HeldEdges, Placed, PlacedColumn, PlacedFoundation
 from rmplate.results.deformation import Deformation
 from rmplate.results.extremes import peak
 
@@ -19,7 +21,8 @@ _COARSE = 0.25  # an error estimate above which the moments mean little
 def large_deflection(result: Deformation) -> list[Notice]:
     samples, values = result._everywhere("deflection")
     thickness = result._problem.sections.thickness[samples.cells]
-    ratio, at, _ = peak(result._mesh, samples, np.abs(values[:, 0]) / thickness)
+    bent = values[:, 0] - _plane(result._mesh, samples) @ _rigid_part(result)
+    ratio, at, _ = peak(result._mesh, samples, np.abs(bent) / thickness)
     if ratio <= 0.5:
         return []
     return [
@@ -29,6 +32,53 @@ def large_deflection(result: Deformation) -> list[Notice]:
             code="large-deflection",
         )
     ]
+
+
+def _rigid_part(result: Deformation) -> np.ndarray:
+    """The plane that the supports move in, which bends nothing. Rigid ones come first."""
+    problem, mesh = result._problem, result._mesh
+    soil = [in_cells(mesh, foundation.cells, 1) for foundation in problem.placed(PlacedFoundation)]
+    columns = problem.placed(PlacedColumn)
+    rigid: list[Samples] = [on_edges(mesh, problem.held("deflection"), 1)]
+    rigid += [column.samples for column in columns if not column.flexibility]
+    sprung: list[Samples] = [on_edges(mesh, problem.sprung("stiffness"), 1), *soil]
+    sprung += [column.samples for column in columns if column.flexibility]
+    sums = np.zeros((3, 4))
+    for weight, parts in (1e6, rigid), (1.0, sprung):
+        samples = concatenate(parts)
+        rows = np.column_stack([_plane(mesh, samples), result._fields.deflection.at(samples)])
+        products = total(mesh.comm, rows[:, :3].T @ rows)
+        sums += weight * products / max(products[0, 0], 1)
+    # Slopes are solved for about the supports' centre, so that one they do not fix stays zero.
+    mean = sums[0] / sums[0, 0]
+    spread = sums[1:] / sums[0, 0] - np.outer(mean[1:3], mean)
+    slopes = np.linalg.solve(spread[:, 1:3] + 1e-11 * np.eye(2), spread[:, 3])
+    return np.append(mean[3] - mean[1:3] @ slopes, slopes)
+
+
+def _plane(mesh: PlateMesh, samples: Samples) -> np.ndarray:
+    arms = (samples.points(mesh) - mesh.centre) / mesh.diameter
+    return np.column_stack([np.ones(len(arms)), arms])
+
+
+def pulling(problem: Problem, forces: np.ndarray, load: float) -> list[Notice]:
+    """About columns and bearings whose force, among each support's, holds the plate down."""
+    least = _NOTICEABLE * max(load, np.abs(forces).sum()) / len(forces)
+    found: dict[int, list[tuple[float, Placed]]] = defaultdict(list)
+    for placed, force in zip(problem.supports, forces):
+        built_in = isinstance(placed, HeldEdges) and placed.across
+        if force < -least and not (built_in or isinstance(placed, PlacedFoundation)):
+            found[id(placed.support)].append((force, placed))
+    notices = []
+    for same in found.values():
+        force, placed = min(same, key=lambda pair: float(f"{pair[0]:.6g}"))
+        more = f", and {len(same) - 1} more of its group pull too" * (len(same) > 1)
+        message = (
+            f"The support {placed.name!r} pulls the plate down with a force of {-force:.4g}{more}. "
+            "Unless it is anchored, the plate lifts off there."
+        )
+        notices.append(Notice(message, code="support-pulls", item=placed.support))
+    return notices
 
 
 def lift_off(result: Deformation, settlement_factor: float) -> list[Notice]:

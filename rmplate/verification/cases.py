@@ -121,7 +121,13 @@ def _laminates() -> Iterator[Case]:
         ply = Orthotropic(25 * E, E, 0.25, G12=E / 2, G13=E / 2, G23=E / 5, thickness=t / 4)
         plies = [replace(ply, angle=angle) for angle in (0, 90, 90, 0)]
         readings = [_w(reference, 0.005)]
-        yield Case(f"cross-ply, t = {t}", Laminate(plies), [SimplySupported()], readings, wave)
+        yield Case(
+            f"cross-ply, t = {t}",
+            Laminate(plies, shear_factor=5 / 6),
+            [SimplySupported()],
+            readings,
+            wave,
+        )
 
 
 CASES = (*_squares(), *_concentrated(), *_beams(), *_foundations(), *_laminates())

@@ -8,8 +8,9 @@ from pytest import approx
 
 import rmplate as rm
 from mesh_measures import area, length
-from rmplate.meshing.cut import along_polyline, in_polygon, where_marked
+from rmplate.meshing.cut import along_polyline, in_polygon
 from rmplate.meshing.locate import locate
+from rmplate.meshing.marked import where_marked
 from rmplate.meshing.select import named_points, select_edges
 
 
@@ -114,7 +115,7 @@ def test_rule_in_a_concave_patch_that_overhangs(box):
 
 
 def test_rule_in_a_marked_circle(box):
-    samples = where_marked(box, lambda at: np.hypot(*(at - (1.4, 0.9)).T) < 0.7, 1)
+    samples, _ = where_marked(box, lambda at: np.hypot(*(at.points(box) - (1.4, 0.9)).T) < 0.7, 1)
     assert samples.weights.sum() == approx(np.pi * 0.49, rel=2e-3)
 
 

@@ -86,7 +86,7 @@ MISTAKES = {
     ),
     "shear matrix is not symmetric": lambda: rm.General(np.eye(3), [[1, 0.1], [0, 1]], 0.1),
     "nu12 = 6 .* not positive definite": lambda: replace(PLY, nu12=6),
-    "couples bending with stretching": lambda: rm.Laminate([PLY, replace(PLY, angle=90)]),
+    "glass, interlayer, glass": lambda: rm.LaminatedGlass([PLY, PLY, PLY], span=1),
     "not finite at": lambda: solve(loads=[rm.Pressure(lambda x: np.where(x[0] > 0.9, NAN, 1))]),
     "function that failed": lambda: solve(loads=[rm.Pressure(lambda x: x)]),
     "UFL on another mesh": lambda: solve(
