@@ -13,6 +13,7 @@ class Drawing:
     """The plate as a Shapely area, and by name its polylines, Shapely areas and points (n, 2).
 
     `curves` are the finely sampled curves whose chords are among the segments, as in `MeshData`.
+    `guides` are polylines that the mesh follows, but that make no group.
     """
 
     plate: Any
@@ -20,6 +21,7 @@ class Drawing:
     regions: dict[str, list[Any]] = field(default_factory=dict)
     points: dict[str, np.ndarray] = field(default_factory=dict)
     curves: list[np.ndarray] = field(default_factory=list)
+    guides: list[np.ndarray] = field(default_factory=list)
 
 
 def default_size(area: float) -> float:

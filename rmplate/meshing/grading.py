@@ -1,28 +1,61 @@
 """How large the cells are at each vertex of a network, and how many that makes."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from rmplate.meshing.network import Network
 from rmplate.meshing.outline import is_corner
 
-GROWTH = 0.2  # the cell size gained for each unit of distance from a fine spot
 _OBTUSE = np.radians(100.5)
 _CELL_AREA = 3**0.5 / 4  # of an equilateral triangle with sides of one
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """Cells of one `size`, but for smaller `sizes` at some `spots`, from which they grow."""
+
+    size: float
+    spots: np.ndarray
+    sizes: np.ndarray
+    growth: float = 0.2  # the size gained for each unit of distance
+
+    def also(self, spots: np.ndarray, sizes: np.ndarray) -> "Sizes":
+        smaller = sizes < self.size
+        spots, sizes = (
+            np.vstack([self.spots, spots[smaller]]),
+            np.append(self.sizes, sizes[smaller]),
+        )
+        return replace(self, spots=spots, sizes=sizes)
+
+    def at(self, points: np.ndarray) -> np.ndarray:
+        """About the size at each point, as its nearest spots have it."""
+        if len(self.spots) == 0:
+            return np.full(len(points), self.size)
+        gaps, spot = KDTree(self.spots).query(points, np.arange(min(16, len(self.spots))) + 1)
+        grown = self.sizes[spot] + self.growth * np.maximum(gaps - self.sizes[spot], 0)
+        return grown.min(axis=1, initial=self.size)
+
+    def cells(self, area: float) -> float:
+        """The cells of a uniform mesh, and of the graded discs around the spots."""
+        shares = self.sizes / self.size
+        graded = 2 * np.pi / self.growth**2 * (shares - 1 - np.log(shares)).sum()
+        return float(area / self.size / self.size + graded) / _CELL_AREA
 
 
 def vertex_sizes(network: Network, size: float, fine_size: float) -> np.ndarray:
     """`fine_size` where the solution is singular, and less where the drawing is finer still."""
     sizes = np.where(_singular(network, size), fine_size, size)
+    return np.minimum(sizes, feature_sizes(network, size))
+
+
+def feature_sizes(network: Network, size: float) -> np.ndarray:
+    """At each vertex, a size that suits its distance from the rest of the drawing."""
     # Steps of a fixed ratio keep Gmsh's size fields few, and the same in any units.
     steps = np.floor(2 * np.log2(size / np.minimum(_clearances(network, size), size)) + 1e-3)
-    return np.minimum(sizes, size * 2 ** (-np.maximum(steps - 1, 0) / 2))
-
-
-def expected_cells(area: float, size: float, sizes: np.ndarray) -> float:
-    """The cells of a uniform mesh, and of the graded discs around the fine spots."""
-    graded = 2 * np.pi / GROWTH**2 * (np.log(size / sizes) - 1 + sizes / size).sum()
-    return float(area / size / size + graded) / _CELL_AREA
+    return size * 2 ** (-np.maximum(steps - 1, 0) / 2)
 
 
 def _singular(network: Network, size: float) -> np.ndarray:

@@ -41,7 +41,7 @@ def network_of(drawing: Drawing) -> Network:
     region_rings = [ring for areas in drawing.regions.values() for ring in rings_of(areas)]
     # The boundary comes first, so that the rest is snapped to it and never the other way.
     sources = [segments_of(lines) for lines in (rings_of(plate), *drawing.lines.values())]
-    sources.append(segments_of(region_rings))
+    sources.append(segments_of([*region_rings, *drawing.guides]))
     source_of = np.repeat(np.arange(len(sources)), [len(source) for source in sources])
     spots = np.vstack([np.empty((0, 2)), *drawing.points.values()])
     vertices, pieces, segment_of = _split(np.concatenate(sources), spots, tolerance)
@@ -83,9 +83,12 @@ def network_of(drawing: Drawing) -> Network:
     return Network(vertices[used], edges, on_boundary[kept], faces, lines, points)
 
 
-def first_within(points: np.ndarray, tolerance: float) -> np.ndarray:
-    """For each point, the index of the first one of its cluster."""
-    pairs = KDTree(points).query_pairs(tolerance, output_type="ndarray")
+def first_within(points: np.ndarray, tolerance: float | np.ndarray) -> np.ndarray:
+    """For each point, the index of the first one of its cluster. Tolerances may differ."""
+    pairs = KDTree(points).query_pairs(np.max(tolerance), output_type="ndarray")
+    if isinstance(tolerance, np.ndarray):
+        gaps = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
+        pairs = pairs[gaps <= tolerance[pairs].min(axis=1)]
     links = sparse.coo_array((np.ones(len(pairs)), pairs.T), shape=(len(points), len(points)))
     _, cluster = connected_components(links, directed=False)
     return np.unique(cluster, return_index=True)[1][cluster]

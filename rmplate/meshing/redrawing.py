@@ -1,0 +1,114 @@
+"""Draw a plate from its skeleton, and mesh it with as few cells as its features allow."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from rmplate.meshing.chords import as_polylines
+from rmplate.meshing.data import LINES, POINTS, REGIONS, Group, MeshData
+from rmplate.meshing.drawing import TOLERANCE, Drawing, segments_of
+from rmplate.meshing.generation import generate
+from rmplate.meshing.grading import Sizes, feature_sizes
+from rmplate.meshing.guides import fitted_guides
+from rmplate.meshing.limits import check_cell_count
+from rmplate.meshing.network import first_within, network_of
+from rmplate.meshing.skeleton import Run, Skeleton, slit_at
+
+_GROWTH = 1.0  # the cell size gained for each unit of distance from a small feature
+
+
+def triangulate_again(
+    skeleton: Skeleton,
+    groups: list[Group],
+    size: float,
+    lines: list[np.ndarray],
+    points: np.ndarray,
+    fine: list[tuple[np.ndarray, float]],
+) -> MeshData:
+    """The arguments are those of `remesh`; `groups` are those that the skeleton was made with."""
+    runs, none = skeleton.runs, np.empty((0, 2))
+    box = np.ptp(np.vstack([run.points for run in runs]), axis=0)
+    size, tolerance = min(size, box.max()), TOLERANCE * box.max()
+    check_cell_count(box.max() / size, f"size = {size:g}", "size")
+    asked = Sizes(size, none, np.empty(0), _GROWTH)
+    for at, there in fine:
+        asked = asked.also(at, np.full(len(at), max(there, 10 * tolerance)))
+
+    guides, points = fitted_guides(skeleton, lines, points, size)
+    points = np.vstack([points, _clear_spots(asked, skeleton, guides, points)])
+    spots = np.vstack([points, *skeleton.points])
+    stops = np.vstack([spots, guides.reshape(-1, 2), *(run.points[[0, -1]] for run in runs)])
+    stops = stops[np.unique(first_within(stops, 4 * tolerance))]
+    around = asked.also(stops, 1.5 * KDTree(stops).query(stops, [2])[0][:, 0])
+    polylines = as_polylines(runs, guides, spots, size, around.at)
+
+    faces, kinds = _faces(runs, polylines)
+    plate = shapely.union_all(faces)
+    points = points[shapely.dwithin(plate, shapely.points(points), tolerance)]
+    # The network tells which of its edges came from each set of lines.
+    labels = np.array([[run.curved, *run.groups] for run in runs])
+    named = {
+        str(i): [polylines[run] for run in np.flatnonzero(row)] for i, row in enumerate(labels.T)
+    }
+    network = network_of(
+        Drawing(
+            plate,
+            {name: found for name, found in named.items() if found},
+            points={str(i): at for i, at in enumerate([*skeleton.points, points]) if len(at)},
+            guides=[*polylines, *guides],
+        )
+    )
+    sizes = asked.also(network.vertices, feature_sizes(network, size))
+    check_cell_count(sizes.cells(plate.area), f"size = {size:g}", "size")
+    nothing = np.empty(0, dtype=np.int64)
+    chords, *in_lines = (network.lines.get(name, nothing) for name in named)
+    vertices, triangles, chains = generate(network, sizes, whole=chords)
+
+    kind = np.full(len(triangles), kinds[0])
+    if len(faces) > 1:
+        centroids = shapely.points(vertices[triangles].mean(axis=1))
+        cell, face = shapely.STRtree(faces).query_nearest(centroids, all_matches=False)
+        kind[cell] = kinds[face]
+    members = {
+        POINTS: (network.points.get(str(i), nothing) for i in range(len(skeleton.points))),
+        LINES: (
+            np.vstack([nothing.reshape(0, 2), *(chains[edge] for edge in edges)])
+            for edges in in_lines
+        ),
+        REGIONS: (np.flatnonzero(row[kind]) for row in skeleton.kinds.T),
+    }
+    groups = [replace(group, members=next(members[group.dim])) for group in groups]
+    return MeshData(vertices, triangles, groups, [run.points for run in runs if run.curved])
+
+
+def _clear_spots(
+    asked: Sizes, skeleton: Skeleton, guides: np.ndarray, points: np.ndarray
+) -> np.ndarray:
+    """The fine spots that lie by themselves. Unless they are vertices, Gmsh steps over them."""
+    if len(asked.spots) == 0:
+        return asked.spots
+    shapes = [shapely.LineString(run.points) for run in skeleton.runs]
+    shapes += [*shapely.linestrings(guides), *shapely.points(np.vstack([points, *skeleton.points]))]
+    near, _ = shapely.STRtree(shapes).query(shapely.points(asked.spots), "dwithin", asked.sizes)
+    return asked.spots[np.setdiff1d(first_within(asked.spots, asked.sizes), near)]
+
+
+def _faces(runs: list[Run], polylines: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """The areas of the plate that hold one kind of cell, and that kind."""
+    borders = [(run, line) for run, line in zip(runs, polylines) if run.left != run.right]
+    lines = shapely.linestrings(segments_of([line for _, line in borders]))
+    if not shapely.is_simple(shapely.multilinestrings(lines)):
+        one, other = shapely.STRtree(lines).query(lines, "intersects")
+        at_ends = shapely.relate_pattern(lines[one], lines[other], "FF*F*****") | (one == other)
+        raise slit_at(shapely.get_coordinates(lines[one[np.argmin(at_ends)]]).mean(axis=0))
+    faces = shapely.get_parts(shapely.polygonize(lines))
+    first = np.array([line[:2] for _, line in borders])
+    aside = 1e-5 * (first[:, 1] - first[:, 0]) @ np.array([[0, 1], [-1, 0]])
+    probes = np.vstack([first.mean(axis=1) + aside, first.mean(axis=1) - aside])
+    sides = np.array([[run.left, run.right] for run, _ in borders]).T.ravel()
+    probe, face = shapely.STRtree(faces).query(shapely.points(probes), "within")
+    kinds = np.full(len(faces), -1)
+    kinds[face] = sides[probe]
+    return faces[kinds >= 0], kinds[kinds >= 0]
