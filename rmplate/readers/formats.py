@@ -17,9 +17,10 @@ from rmplate.readers.convert import to_mesh_data
 from rmplate.readers.dxf import read_dxf
 from rmplate.readers.foreign import refuse_by_ending, refuse_by_start
 from rmplate.readers.med import read_med
+from rmplate.readers.medit import read_medit
 from rmplate.readers.msh import read_msh
 from rmplate.readers.nastran import read_nastran
-from rmplate.readers.obj import read_obj
+from rmplate.readers.polygons import read_obj, read_off
 from rmplate.readers.step import read_step
 from rmplate.readers.through_meshio import MESHIO_FORMATS, read_through_meshio
 from rmplate.readers.unv import read_unv
@@ -42,7 +43,9 @@ _MESHES = {
     **dict.fromkeys([".vtkhdf", ".hdf"], read_vtk_hdf),
     **dict.fromkeys([".med", ".rmed"], read_med),
     ".inp": read_abaqus,
+    ".mesh": read_medit,
     ".obj": read_obj,
+    ".off": read_off,
     ".unv": read_unv,
     ".vtk": read_vtk_legacy,
 }

@@ -79,15 +79,23 @@ def node_set_groups(
     )
     is_corner = np.bincount(sides.ravel(), minlength=count) > 0
 
+    spare = np.zeros(count, dtype=bool)  # nodes of cells that become no vertex
+    for block in faces:
+        place = np.arange(block.nodes.shape[1]) - block.shape
+        on_side = place < block.shape * (block.order - 1)
+        middle = on_side & (2 * (place % max(block.order - 1, 1) + 1) == block.order)
+        spare[block.nodes[:, (place >= 0) & ~middle]] = True
+
     groups = []
     for label, nodes in node_sets.items():
         marked = np.bincount(nodes, minlength=count) > 0
-        groups.append(Group(POINTS, np.flatnonzero(marked), *label))
         lines = edges[marked[edges].all(axis=1)]
         shortcuts = _shortcuts(points, triangles[marked[triangles].all(axis=1)], boundary)
         lines = lines[~np.isin(edge_keys(lines, count), shortcuts)]
         if len(lines) and len(np.unique(lines)) == (marked & is_corner).sum():
             groups.append(Group(LINES, lines, *label))
+            marked &= ~spare  # the lines stand for these, so their loss is no news
+        groups.append(Group(POINTS, np.flatnonzero(marked), *label))
     return groups
 
 

@@ -1,4 +1,4 @@
-"""Medit, STL, PLY and the other formats that meshio reads."""
+"""STL, PLY and the other formats that meshio reads."""
 
 import io
 import itertools
@@ -21,9 +21,7 @@ MESHIO_FORMATS = {
     ".avs": "avsucd",
     ".h5m": "h5m",
     ".mdpa": "mdpa",
-    ".mesh": "medit",
     ".meshb": "medit",
-    ".off": "off",
     ".ply": "ply",
     ".stl": "stl",
     ".su2": "su2",
@@ -33,7 +31,7 @@ MESHIO_FORMATS = {
     ".xml": "dolfin",
 }
 # These readers wait for ever at the end of a truncated file. Each wants it open in its own mode.
-_ENDLESS = {"mdpa": "rb", "off": "r", "ply": "rb", "tecplot": "r"}
+_ENDLESS = {"mdpa": "rb", "ply": "rb", "tecplot": "r"}
 _CELL_COUNT = re.compile(rb"\nelement face\s*(\d+)")
 
 

@@ -67,8 +67,11 @@ class _Stream:
         return found
 
     def values(self, count: int, name: str) -> np.ndarray:
-        if name.lower() == "string" and not self.binary:
+        if name.lower() in ("string", "utf8_string"):
             return self._strings(count)
+        if name.lower() == "bit":
+            self.values((count + 7) // 8 if self.binary else count, "char")
+            return np.empty(0)
         if name.lower() not in _TYPES:
             raise not_read(f"An array of the type {name[:20]!r}", "Save the file as .vtu.")
         kind, start = np.dtype(_TYPES[name.lower()]).newbyteorder(">"), self._place
@@ -83,11 +86,17 @@ class _Stream:
         return numbers_in(words[0], "an array", whole=kind.kind != "f")
 
     def _strings(self, count: int) -> np.ndarray:
-        """Passes over strings, one to a line."""
-        if not (lines := re.compile(rb"(?:.*+\n){%d}+" % count).match(self._raw, self._place)):
-            raise damaged("an array holds less than it says")
-        self._place = lines.end()
-        return np.zeros(count)
+        """Passes over strings: each is a line, or follows its length."""
+        for _ in range(count):
+            if self._place >= len(self._raw):
+                raise damaged("an array holds less than it says")
+            if self.binary:  # the first two bits tell how many bytes the length takes
+                width = 8 >> (self._raw[self._place] >> 6)
+                length = int.from_bytes(self._raw[self._place : self._place + width])
+                self._place += width + length % (1 << (8 * width - 2))
+            else:
+                self._place = self._raw.index(b"\n", self._place) + 1
+        return np.empty(0)
 
 
 def read_vtk_legacy(path: Path) -> Contents:

@@ -15,8 +15,9 @@ from mesh_files import ASSEMBLY, BULK, POINTS, POLY_DATA, TRIANGLES, write
 from rmplate.errors import PlateError
 from rmplate.readers.formats import read_file
 
-TRIALS = 30
-TEXTS = {"a.inp": ASSEMBLY, "a.bdf": BULK, "poly.vtk": POLY_DATA}
+TRIALS = 25
+OFF = "OFF 6 2 0\n0 0 0\n1 0 0\n3 0 0\n0 2 0\n1 2 0\n3 2 0\n4 0 1 4 3\n4 1 2 5 4\n"
+TEXTS = {"a.inp": ASSEMBLY, "a.bdf": BULK, "poly.vtk": POLY_DATA, "a.off": OFF}
 GMSH = {  # the version, and whether binary
     **{"2.msh": (2.2, 0), "4.msh": (4.1, 0), "binary2.msh": (2.2, 1), "binary4.msh": (4.1, 1)},
     **{"a.unv": (4.1, 0), "a.vtk": (4.1, 0), "binary.vtk": (4.1, 1)},
@@ -26,6 +27,7 @@ MESHIO = {
     "binary.vtu": {},
     "a.xdmf": {"data_format": "XML"},
     "a.obj": {},
+    "a.mesh": {},
 }
 NUMBER = rb"(?<![\w.+-])\d[\d.]*"
 

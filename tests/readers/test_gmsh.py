@@ -103,8 +103,8 @@ def test_truncated(occ, tmp_path, version, binary):
     ("name", "order", "quads"),
     [
         *[("a.msh", order, quads) for order in (2, 3, 4) for quads in (0, 1)],
-        *[(name, 2, 0) for name in ("a.inp", "a.bdf", "a.vtk", "a.unv", "a.med")],
-        *[(name, 2, 1) for name in ("a.inp", "a.vtk", "a.med")],
+        *[(name, 2, 0) for name in ("a.inp", "a.bdf", "a.vtk", "a.unv", "a.med", "a.mesh")],
+        *[(name, 2, 1) for name in ("a.inp", "a.bdf", "a.vtk", "a.med", "a.mesh")],
     ],
 )
 def test_higher_order_cells_follow_the_curve(occ, tmp_path, name, order, quads):
@@ -145,16 +145,17 @@ def test_exports_with_names(occ, tmp_path, name, order):
     assert (area(mesh, "all"), area(mesh, "bay"), length(mesh, side)) == approx((6, 2, 2))
 
 
-def test_abaqus_export(occ, tmp_path):
+@pytest.mark.parametrize("order", [1, 2])
+def test_abaqus_export(occ, tmp_path, order):
     two_bays(occ)
-    mesh = rm.read_mesh(save(tmp_path / "a.inp", SaveGroupsOfNodes=1))
+    mesh = rm.read_mesh(save(tmp_path / "a.inp", SaveGroupsOfNodes=1, ElementOrder=order))
     assert (mesh.area, area(mesh, "bay"), length(mesh, "PhysicalLine5")) == approx((6, 2, 5))
 
 
-@pytest.mark.parametrize("name", ["a.mesh", "a.su2", "a.stl", "a.vtk"])
+@pytest.mark.parametrize("name", ["a.mesh", "a.su2", "a.stl", "a.vtk", "a.off", "a.obj"])
 def test_other_exports(occ, tmp_path, name):
     occ.addRectangle(0, 0, 0, 3, 2)
-    assert rm.read_mesh(save(tmp_path / name)).area == approx(6)
+    assert rm.read_mesh(save(tmp_path / name, RecombineAll=1)).area == approx(6)
 
 
 def test_line_that_is_not_embedded(occ, tmp_path):

@@ -48,6 +48,13 @@ def test_legacy_grid(tmp_path, version, binary):
     assert area(rm.read_mesh(tmp_path / "a.vtk"), 2) == approx(5)
 
 
+def test_legacy_strings_and_bits_are_passed_over(tmp_path):
+    text = b"# vtk DataFile Version 4.2\nslab\nBINARY\nDATASET POLYDATA\nFIELD FieldData 2\n"
+    text += b"note 1 2 string\n\xc2a\n\x80\x64" + 100 * b"x" + b"\nflags 1 9 bit\n\xff\x80\n"
+    text += b"POINTS 6 float\n" + QUAD[0] + b"\nPOLYGONS 1 5\n" + QUAD[2] + QUAD[1]
+    assert read(tmp_path / "a.vtk", text).area == approx(6)
+
+
 def test_legacy_structured_grid(tmp_path):
     text = "# vtk DataFile Version 3.0\nslab\nASCII\nDATASET STRUCTURED_POINTS\n"
     text += "DIMENSIONS 4 3 1\nORIGIN 0 0 0\nSPACING 1 1 1\n"
