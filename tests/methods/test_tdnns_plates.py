@@ -64,7 +64,7 @@ def test_a_foundation():
 def test_a_laminate():
     plies = [rm.Orthotropic(25, 1, 0.25, 0.5, 0.5, 0.2, 0.025, angle=a) for a in (0, 90, 90, 0)]
     load = rm.Pressure(lambda x: np.sin(np.pi * x[0]) * np.sin(np.pi * x[1]))
-    result = solve(square(8), rm.Laminate(plies), rm.SimplySupported(), load)
+    result = solve(square(8), rm.Laminate(plies, shear_factor=5 / 6), rm.SimplySupported(), load)
     assert result.deflection(CENTRE) == approx(6.6271, rel=2e-4)
 
 
