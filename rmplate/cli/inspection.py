@@ -1,17 +1,87 @@
-"""What `rmplate inspect` tells of a mesh."""
+"""What `rmplate inspect` tells of a mesh or a drawing."""
 
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+import rmplate as rm
 from rmplate._parallel import largest, total
+from rmplate.cli.layers import layer_facts, layers_text, role_of, surveyed
+from rmplate.cli.process import COMM
+from rmplate.errors import Notice, warn_all
 from rmplate.meshing.data import LINES, POINTS, REGIONS, Group
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.output.report import number, place
 from rmplate.output.tables import Table, as_text
+from rmplate.readers.dxf.survey import Survey
 
 _SLIVER = 10  # degrees
+_LAYERS_DRAWN = 35
+_BACKGROUND = 30_000  # segments, in grey behind each layer
 _KINDS = {POINTS: "points", LINES: "lines", REGIONS: "regions"}
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """A mesh, the layers of a drawing, or both. `refusal` says why a drawing gave no mesh."""
+
+    mesh: PlateMesh | None
+    drawing: Survey | None = None
+    refusal: rm.PlateError | None = None
+
+    def facts(self) -> dict[str, Any]:
+        """Collective."""
+        of_mesh = {} if self.mesh is None else facts(self.mesh)
+        return of_mesh | (layer_facts(self.drawing) if self.drawing else {})
+
+    def text(self, found: dict[str, Any]) -> str:
+        parts = [] if self.mesh is None else [facts_text(found)]
+        return "\n\n".join(parts + ([layers_text(self.drawing)] if self.drawing else []))
+
+    def plot(self, path: Path) -> None:
+        """Collective."""
+        from rmplate.output.plots.canvas import Panel, render
+        from rmplate.output.plots.groups import groups_panel
+        from rmplate.output.plots.layers import LayerView
+
+        panels: list[Panel] = [] if self.mesh is None else [groups_panel(self.mesh)]
+        if self.drawing and (len(self.drawing.layers) > 1 or not panels):
+            shown = [
+                (role_of(layer, self.drawing), layer)
+                for layer in self.drawing.layers
+                if layer.bounds
+            ]
+            shown.sort(key=lambda pair: (pair[0] == "hidden", not pair[0]))
+            sheet = np.concatenate([layer.segments for _, layer in shown])
+            sheet = sheet[:: 1 + len(sheet) // _BACKGROUND]
+            panels += [
+                LayerView(
+                    layer.name + f" ({role})" * bool(role), layer.segments, layer.points, sheet
+                )
+                for role, layer in shown[:_LAYERS_DRAWN]
+            ]
+        render(COMM, panels, None, path)
+
+
+def of_file(path: Path, size: float | None) -> Inspection:
+    """Collective."""
+    drawing = surveyed(path)
+    try:
+        return Inspection(rm.read_mesh(path, size=size), drawing)
+    except rm.PlateError as error:
+        if (
+            drawing is None
+            or not any(layer.bounds for layer in drawing.layers)
+            or error.argument == "size"
+        ):
+            raise
+        # To find the slab among many layers is what the command is for, and no mistake.
+        if error.code != "ambiguous-drawing" and (drawing.guess or len(drawing.layers) == 1):
+            return Inspection(None, drawing, error)
+        warn_all([Notice(str(error), code=error.code)])
+        return Inspection(None, drawing)
 
 
 def facts(mesh: PlateMesh) -> dict[str, Any]:
@@ -40,7 +110,7 @@ def facts_text(found: dict[str, Any]) -> str:
     lengths, angles = found["edge_length"], found["angle"]
     summary = [
         f"{found['cells']} triangles, {found['vertices']} vertices, area {found['area']:.6g}",
-        f"It spans {span(found['bounds'])}, in the file's own unit",
+        f"It spans {span(found['bounds'])}",
         f"Edges from {lengths['min']:.3g} to {lengths['max']:.3g} long",
         f"Angles from {angles['min']:.1f} to {angles['max']:.1f} degrees; "
         f"{found['slivers']} cells have one below {_SLIVER}",

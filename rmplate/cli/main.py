@@ -99,17 +99,19 @@ def init(
 @app.command()
 def inspect(
     file: Annotated[Path, typer.Argument(metavar="MESH", readable=False)],
-    plot: Annotated[Path | None, typer.Option(help="Draw the groups in this picture.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(help="Draw the groups and layers in this picture.")
+    ] = None,
     size: Size = None,
     as_json: AsJson = False,
 ) -> None:
     """List the size, quality and groups of a mesh.
 
-    MESH may also be a drawing or a case file.
+    MESH may also be a case file, or a drawing, whose layers are listed and drawn too.
     """
     with process.diverted_output(as_json), process.collected_warnings() as warnings:
         if not _is_case(file):
-            mesh = rm.read_mesh(file, size=size)
+            seen = inspection.of_file(file, size)
         elif size is not None:
             raise rm.PlateError(
                 f"--size is for a drawing. Set the size in the [mesh] of {file}.",
@@ -117,16 +119,16 @@ def inspect(
             )
         else:
             with about(file):
-                mesh = build_mesh(file, read_top(file)["mesh"])[0]
-        found = inspection.facts(mesh)
+                seen = inspection.Inspection(build_mesh(file, read_top(file)["mesh"])[0])
+        found = seen.facts()
         if plot:
-            from rmplate.output.plots.groups import plot_groups
-
-            plot_groups(mesh, plot)
+            seen.plot(plot)
+    if not as_json:
+        say(seen.text(found) + f"\n\nWrote {plot}" * bool(plot))
+    if seen.refusal:
+        raise seen.refusal
     if as_json:
         process.say_json(found | summary.warnings(warnings))
-    else:
-        say(inspection.facts_text(found) + f"\n\nWrote {plot}" * bool(plot))
     _warn(warnings)
 
 

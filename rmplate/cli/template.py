@@ -1,9 +1,7 @@
 """The case file that `rmplate init` writes."""
 
-import json
 import math
 import os
-import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -11,22 +9,60 @@ import numpy as np
 import rmplate as rm
 from rmplate._parallel import on_root
 from rmplate.cli.case.case import VERSION
+from rmplate.cli.layers import quoted
+from rmplate.cli.starting import Start, comment, start_from
 from rmplate.meshing.samples import in_cells
 from rmplate.output.report import place
 from rmplate.output.saving import replacing
 from rmplate.results.extremes import peak
 
 _ENOUGH_CELLS = 1000  # a coarser mesh is refined, so that the first answer means something
+_FLOOR_THICKNESS = 0.25
 
-_RECTANGLE = """\
-rectangle = [6.0, 4.0]   # or: disc = RADIUS, polygon = [[x, y], ...], file = "slab.msh"
-size = 0.1               # of a cell"""
+# The same concrete and loads in each system of units.
+_NUMBERS = {
+    "m": {
+        "system": "m, N, Pa and kg",
+        "E": "30e9",
+        "density": "2500.0",
+        "pressure": "5e3",
+        "Nx": "-1e3",
+    },
+    "mm": {
+        "system": "mm, N, MPa and t",
+        "E": "30e3",
+        "density": "2.5e-9",
+        "pressure": "5e-3",
+        "Nx": "-1.0",
+    },
+}
+
+_CLAMPED = """\
+[[supports]]
+type = "clamped"   # on the whole boundary, unless `on` picks a part:
+# on = {on}
+
+# [[supports]]
+# type = "column"
+# at = {probe}
+# size = {column!r}"""
+
+_WALLS = """\
+[[supports]]
+type = "simply-supported"   # along the centre lines; delete this if the walls carry nothing
+on = "walls\""""
+
+_COLUMNS = """\
+[[supports]]
+type = "column"   # pinned and rigid. Each takes the footprint that was drawn, unless size is given
+at = "columns\""""
 
 _CASE = """\
 # An rmplate case. Run it with: rmplate solve {name}
-# Every number below is an example: put in your own. Any consistent units will do, such as
-# m, N, Pa and kg, or mm, N, MPa and t. Loads and the deflection are positive the same way.
+# Every number below is an example: put in your own. They are in {system};
+# any consistent units will do. Loads and the deflection are positive the same way.
 version = {version}
+# units: N, {unit}
 probes = [{probe}]   # points at which to report every result
 # method = "tdnns3"   # an independent, high-order method, to check the answer with
 
@@ -36,26 +72,19 @@ refine = {refine}   # each step splits every cell in four
 {groups}
 
 [section]
-E = 30e9
+E = {E}
 nu = 0.2
 thickness = {thickness!r}
-density = 2500.0   # for self-weight and `rmplate vibrate`
+density = {density}   # for self-weight and `rmplate vibrate`
 
 # Types: clamped, simply-supported, symmetry, elastic-edge, column, foundation.
 # Edges that no support names are free.
-[[supports]]
-type = "clamped"   # on the whole boundary, unless `on` picks a part:
-# on = {on}
-
-# [[supports]]
-# type = "column"
-# at = {probe}
-# size = {column!r}
+{supports}
 
 # Types: pressure, point-load, line-load, edge-moment, self-weight.
 [[loads]]
 type = "pressure"
-value = 5e3
+value = {pressure}
 # case = "dead"
 
 # [[loads]]
@@ -75,7 +104,7 @@ value = 5e3
 # count = 6
 
 # [buckling]   # for `rmplate buckle`; forces per length, tension positive
-# Nx = -1e3
+# Nx = {Nx}
 
 [output]   # in a folder beside this file
 plots = ["model", "w", "Mx", "My"]
@@ -85,18 +114,8 @@ fields = "vtu"   # or "xdmf", or false
 
 def write_case(path: Path, mesh_file: Path | None, size: float | None) -> None:
     """Write a case that runs as it is. Collective."""
-    if mesh_file is None:
-        mesh, source = rm.rectangle(6.0, 4.0, 0.1), _RECTANGLE
-        if size is not None:
-            raise rm.PlateError(
-                "--size is for a drawing. Name one, or leave --size out.",
-                code="conflicting-arguments",
-            )
-    else:
-        mesh = rm.read_mesh(mesh_file, size=size)
-        relative = os.path.relpath(mesh_file.parent.resolve(), path.parent.resolve())
-        source = f"file = {_quoted(Path(relative, mesh_file.name).as_posix())}"
-        source += "   # relative to this file" + f"\nsize = {size!r}" * (size is not None)
+    start = start_from(path, mesh_file, size)
+    mesh = start.mesh
 
     def point(at: np.ndarray) -> str:
         return f"[{place((float(at[0]), float(at[1])), mesh.diameter)[1:-1]}]"
@@ -106,39 +125,42 @@ def write_case(path: Path, mesh_file: Path | None, size: float | None) -> None:
     nearest = peak(mesh, centroids, -np.hypot(*(mesh.centroids - mesh.centre).T))[1]
     probe = mesh.centre if mesh_file is None else nearest
     across = np.array([mesh.diameter / 2, 0])
-    lines = [group.name or group.number for group in mesh.groups if group.dim == 1]
     thickness = float(f"{np.sqrt(mesh.area) / 25:.1g}")
+    thickness = min(thickness, _FLOOR_THICKNESS) if start.floor else thickness
     text = _CASE.format(
-        name=_quoted(path.name).strip('"'),
+        name=quoted(path.name).strip('"'),
         version=VERSION,
         probe=point(probe),
-        mesh=source,
+        mesh=start.keys,
+        unit=start.unit,
+        **_NUMBERS[start.unit],
         refine=max(0, math.ceil(math.log(_ENOUGH_CELLS / mesh.cell_count, 4))),
         groups=_groups(mesh),
         thickness=thickness,
-        on=_quoted(lines[0]) if lines else "{ x = 0.0 }   # or y, line, box, polygon, circle, disc",
-        column=2 * thickness,
+        supports=_supports(start, point(probe), thickness),
         start=point(probe - across),
         end=point(probe + across),
     )
     on_root(mesh.comm, lambda: _create(path, text))
 
 
+def _supports(start: Start, probe: str, thickness: float) -> str:
+    groups = {group.name for group in start.mesh.groups} if start.floor else set()
+    tables = [text for name, text in (("walls", _WALLS), ("columns", _COLUMNS)) if name in groups]
+    if not tables:
+        lines = [group.name or group.number for group in start.mesh.groups if group.dim == 1]
+        on = quoted(lines[0]) if lines else "{ x = 0.0 }   # or y, line, box, polygon, circle, disc"
+        tables.append(_CLAMPED.format(on=on, probe=probe, column=2 * thickness))
+    return "\n\n".join(tables)
+
+
 def _groups(mesh: rm.PlateMesh) -> str:
     listed = [
-        f"Groups of {kind}: {', '.join(map(_quoted, names))}"
+        f"Groups of {kind}: {', '.join(map(quoted, names))}"
         for kind, names in mesh.group_names.items()
         if names
     ]
-    notes = listed or ["The mesh has no groups."]
-    return "\n".join(
-        textwrap.fill(n, 96, initial_indent="# ", subsequent_indent="#   ") for n in notes
-    )
-
-
-def _quoted(value: object) -> str:
-    """A JSON string is a TOML string, but for the character DEL."""
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
+    return "\n".join(map(comment, listed or ["The mesh has no groups."]))
 
 
 def _create(path: Path, text: str) -> None:

@@ -6,10 +6,12 @@ from typing import Any
 
 import rmplate as rm
 from rmplate import _checks as checks
-from rmplate.cli.case.keys import CaseError, blame, table
+from rmplate.cli.case.keys import CaseError, at_key, blame, table
 from rmplate.cli.case.text import beside
+from rmplate.readers.dxf.selection import ROLES
 
 _SOURCES = ("file", "rectangle", "disc", "polygon")
+_OF_FILES = ("layers", "scale", "window")
 _OF_POLYGONS = [
     parameter.name
     for parameter in inspect.signature(rm.polygon).parameters.values()
@@ -19,28 +21,32 @@ _OF_POLYGONS = [
 
 def build_mesh(case: Path, given: Any) -> tuple[rm.PlateMesh, Path | None]:
     """The mesh, and its file if it has one. Collective."""
-    entries = table("mesh", given, (*_SOURCES, "size", "refine", *_OF_POLYGONS))
+    entries = table("mesh", given, (*_SOURCES, "size", "refine", *_OF_FILES, *_OF_POLYGONS))
     sources = [key for key in entries if key in _SOURCES]
     if len(sources) != 1:
         raise CaseError(
             f"mesh: Give exactly one of the keys {', '.join(_SOURCES)}.", code="missing-argument"
         )
     source, value = sources[0], entries[sources[0]]
-    details = {key: entries[key] for key in _OF_POLYGONS if key in entries}
-    if details and source != "polygon":
+    owners = dict.fromkeys(_OF_POLYGONS, "polygon") | dict.fromkeys(_OF_FILES, "file")
+    details = {key: entries[key] for key in owners if key in entries}
+    if stray := next((key for key in details if owners[key] != source), None):
         raise CaseError(
-            f"mesh.{next(iter(details))}: Only a polygon takes this key. Remove it.",
+            f"mesh.{stray}: Only a {owners[stray]} takes this key. Remove it.",
             code="conflicting-arguments",
         )
+    if "layers" in details:
+        details["layers"] = table("mesh.layers", details["layers"], ROLES)
     with blame("mesh", entries):
         refine = checks.whole("refine", entries.get("refine", 0), least=0)
         size = checks.positive("size", entries["size"]) if "size" in entries else None
 
     path = None
-    with blame("mesh", entries) if source != "file" else blame("mesh.file"):
+    with blame("mesh", entries):
         if source == "file":
-            path = beside(case, value)
-            mesh = rm.read_mesh(path, size=size)
+            with blame("mesh.file"):
+                path = beside(case, value)
+            mesh = _read(path, size, details)
         elif source == "rectangle":
             if not isinstance(value, list) or len(value) != 2:
                 raise CaseError(
@@ -55,3 +61,11 @@ def build_mesh(case: Path, given: Any) -> tuple[rm.PlateMesh, Path | None]:
             mesh = rm.polygon(value, size, **details)
     with blame("mesh.refine"):
         return mesh.refined(refine), path
+
+
+def _read(path: Path, size: float | None, details: dict[str, Any]) -> rm.PlateMesh:
+    try:
+        return rm.read_mesh(path, size=size, **details)
+    except rm.PlateError as error:
+        key = error.argument if error.argument in details else "file"
+        raise at_key(f"mesh.{key}", error) from error

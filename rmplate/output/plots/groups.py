@@ -4,33 +4,53 @@ from itertools import cycle
 from typing import Any
 
 import matplotlib
-from matplotlib.figure import Figure
+import numpy as np
 
 from rmplate._parallel import anywhere
-from rmplate.meshing.data import LINES, POINTS
+from rmplate.meshing.data import LINES, POINTS, Group
+from rmplate.meshing.drawing import closed, segments_of
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.select import named_points
-from rmplate.output.plots.sketch import TINTS, Mark, around, sketch
-from rmplate.output.saving import FilePath
+from rmplate.output.plots.sketch import TINTS, Mark, Sketch, around
 from rmplate.output.surface import segments
 
+_VISIBLE_CELLS = 30_000  # the edges of more cells are a grey blur
 
-def plot_groups(mesh: PlateMesh, path: FilePath | None = None) -> Figure:
+
+def groups_panel(mesh: PlateMesh) -> Sketch:
     """Collective."""
     colours, tints = cycle(matplotlib.color_sequences["tab10"]), cycle(TINTS)
     marks = []
     style: dict[str, Any]
-    for group in mesh.groups:
-        if not anywhere(mesh.comm, group.members):
-            continue
+    for group, *same in _distinct(mesh):
+        label = ", ".join(each.label for each in (group, *same))
         if group.dim == POINTS:
             places = named_points(mesh, group.label)
-            style = {"color": next(colours), "marker": "o", "markersize": 5}
+            drawn = [
+                closed(outline)
+                for _, outline in getattr(mesh, "footprints", {}).get(group.label, [])
+            ]
+            style = {"color": next(colours), "marker": "o", "markersize": 2 if drawn else 5}
+            if drawn:
+                marks.append(
+                    Mark("", LINES, segments_of(drawn), {"color": style["color"], "lw": 1})
+                )
         elif group.dim == LINES:
-            places, style = segments(mesh, group.members), {"color": next(colours), "lw": 2.5}
+            places, style = segments(mesh, group.members), {"color": next(colours), "lw": 2}
         else:
             places, style = around(mesh, group.members), {"fc": next(tints), "ec": "0.5", "lw": 0.5}
-        marks.append(Mark(group.label, group.dim, places, style, tag=group.label))
+        marks.append(Mark(label, group.dim, places, style, tag=group.label))
     # The largest first, so that a group does not hide those within it.
     marks.sort(key=lambda mark: (mark.dim, len(mark.places)), reverse=True)
-    return sketch(mesh, marks, None, path)
+    edges = segments(mesh, np.full(len(mesh.edges), mesh.cell_count <= _VISIBLE_CELLS))
+    return Sketch(segments(mesh, mesh.boundary), edges, marks)
+
+
+def _distinct(mesh: PlateMesh) -> list[list[Group]]:
+    """The groups that have members, those with the same ones together: one would hide the rest."""
+    alike: dict[tuple[Any, ...], list[Group]] = {}
+    for group in mesh.groups:
+        if anywhere(mesh.comm, group.members):
+            key = mesh.comm.allgather(hash(tuple(np.flatnonzero(group.members).tolist())))
+            alike.setdefault((group.dim, *key), []).append(group)
+    return list(alike.values())

@@ -57,14 +57,15 @@ def to_columns(members: list[Member], outlines: Sequence[np.ndarray], gap: float
 
 
 def joined(
-    members: list[Member], fixed: list[np.ndarray], plate: shapely.Geometry, gap: float
+    members: list[Member], fixed: list[Member], plate: shapely.Geometry, gap: float
 ) -> tuple[list[Member], list[Mend]]:
-    """Members that meet each other and the `fixed` lines, and end on the plate.
+    """Members that meet each other and the `fixed` ones, and end on the plate.
 
     The mends are those of lines without a width, whose ends were drawn where they stood.
     """
-    widths = [member.width + 2 * member.shift for member in members]
-    lines, mends = mended([m.line for m in members], gap, [*fixed, *rings_of(plate)], widths)
+    widths = [member.width + 2 * member.shift for member in (*members, *fixed)]
+    targets = [*(member.line for member in fixed), *rings_of(plate)]
+    lines, mends = mended([member.line for member in members], gap, targets, widths)
     drawn = {tuple(at) for m, width in zip(members, widths) if not width for at in m.line[[0, -1]]}
     area = plate.buffer(1e-7 * gap, join_style="mitre")
     kept = []

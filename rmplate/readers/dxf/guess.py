@@ -10,19 +10,26 @@ import shapely
 from rmplate.readers.dxf.areas import filled
 from rmplate.readers.dxf.borders import Loops, borders_among, is_furniture_of, rough_loops
 from rmplate.readers.dxf.selection import ROLES
-from rmplate.readers.dxf.sheet import Sheet
+from rmplate.readers.dxf.sheet import Sheet, rough_lines
 from rmplate.readers.dxf.slab import extent_of
+from rmplate.readers.dxf.strips import usual_spacing
 from rmplate.readers.dxf.supports import unit_of
 from rmplate.readers.dxf.words import bare, bears_nothing, meaning
 
 
 @dataclass(frozen=True)
 class Guess:
-    """`plans` holds a window for each plan of the slab's layer, if there are several."""
+    """`plans` holds a window for each plan of the slab's layer, if there are several.
+
+    Lengths are in the drawing's own unit, which is guessed to be `unit`.
+    """
 
     layers: dict[str, list[str]]
     plans: list[list[list[float]]]
     unit: str
+    extent: float
+    beam_width: float | None
+    has_members: bool  # columns with outlines, or walls or beams with two faces
 
     @property
     def window(self) -> list[list[float]] | None:
@@ -76,20 +83,25 @@ def guessed(sheet: Sheet, window: shapely.Polygon | None = None) -> Guess | None
     near = parts[0].buffer(extent_of(parts[0]) / 50)
     shapely.prepare(near)
     layers = {"slab": [slab]} | {role: _named(role, near, sheet) for role in ROLES[1:]}
-    columns, walls = (
+    columns, walls, beams = (
         [
             s
             for name in layers[role]
             for s in sheet.visible.get(name, [])
             if near.intersects(s.shape)
         ]
-        for role in ("columns", "walls")
+        for role in ("columns", "walls", "beams")
     )
     plans = [part for part in parts if part.area > parts[0].area / 50] if len(parts) > 1 else []
+    extent = extent_of(parts[0])
+    beam_width = usual_spacing(rough_lines(beams), extent / 15)
     return Guess(
         {role: names for role, names in layers.items() if names},
         [] if window else [_window(plan) for plan in plans],
         unit_of(sheet, parts[0], columns, walls),
+        extent,
+        beam_width,
+        bool(rough_lines(columns) or beam_width or usual_spacing(rough_lines(walls), extent / 15)),
     )
 
 

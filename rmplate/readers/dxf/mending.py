@@ -25,14 +25,15 @@ def mended(
     lines: list[np.ndarray],
     gap: float,
     fixed: Sequence[np.ndarray] = (),
-    widths: Sequence[float] | None = None,
+    widths: Sequence[float] = (),
 ) -> tuple[list[np.ndarray], list[Mend]]:
     """The polylines, each loose end moved by up to `gap` onto another, or onto a `fixed` one.
 
-    With `widths` they are centre lines, which meet wherever their faces come within `gap`.
+    With `widths`, of `lines` and then of `fixed`, they are centre lines, which meet wherever their
+    faces come within `gap`.
     """
     lines, mends = list(lines), []
-    all_widths = np.pad(np.zeros(len(lines)) if widths is None else widths, (0, len(fixed)))
+    all_widths = np.pad(np.array(widths, dtype=float), (0, len(lines) + len(fixed) - len(widths)))
     # Ends go first to where their own line crosses another, since that turns no line.
     for step in (_to_crossing, _to_nearest) if lines else ():
         web = _Web([*lines, *fixed], all_widths, gap)
@@ -125,11 +126,13 @@ def _to_crossing(web: _Web, index: int, side: int, line: np.ndarray) -> np.ndarr
 
 def _to_nearest(web: _Web, index: int, side: int, line: np.ndarray) -> np.ndarray | None:
     tip = web.tip(index, side)
-    found = web.near(index, side, web.gap + web.widths[index] / 2)
-    if tip in web.taken or not len(found):
-        return None
+    found = web.near(index, side, web.gap + web.widths.max())
     start, end = web.ends[found].T
     feet = start + np.clip(((tip - start) / (end - start)).real, 0, 1) * (end - start)
+    other = web.widths[web.owner[found]]
+    feet = feet[np.abs(feet - tip) <= web.gap + (other + web.widths[index]) / 2 * (other > 0)]
+    if tip in web.taken or not len(feet):
+        return None
     corners = web.ends[found].ravel()
     corners = corners[np.abs(corners - tip) <= web.gap]
     targets = corners if len(corners) else feet

@@ -89,12 +89,14 @@ class Supports:
     def on(self, plate: shapely.Geometry, chord: float, notes: list[Notice]) -> Drawing:
         outlines = [column.outline for _, column in self.columns if column.outline is not None]
         lines: dict[str, list[np.ndarray]] = {}
+        placed: list[Member] = []
         for role, drawn in self.members.items():
             chords = [as_chords([m.line], np.empty((0, 2)), chord)[0] for m in drawn]
             members = [replace(member, line=line) for member, line in zip(drawn, chords)]
             members = to_columns(members, outlines, self.gap) if role == "beams" else members
             members = onto_edges(members, plate, self.gap)
-            members, mends = joined(members, lines.get("walls", []), plate, self.gap)
+            members, mends = joined(members, placed, plate, self.gap)
+            placed += members
             notes += mends_notice(mends, f"the {role}", self.gap, self.gap / 100)
             notes += _doubts(role, drawn, members, self.gap)
             for member in members:
@@ -102,9 +104,7 @@ class Supports:
                     lines.setdefault(name, []).append(member.line)
 
         points: dict[str, list[DrawnColumn]] = {}
-        for layer, column in self._placed(
-            plate, [*lines.get("walls", []), *lines.get("beams", [])], notes
-        ):
+        for layer, column in self._placed(plate, [m.line for m in placed], notes):
             for name in dict.fromkeys(["columns", layer]):
                 points.setdefault(name, []).append(column)
         centres = {name: np.array([c.centre for c in found]) for name, found in points.items()}

@@ -1,0 +1,60 @@
+"""What a DXF file holds, layer by layer, for a user who has yet to say what to read."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from rmplate.errors import PlateError
+from rmplate.meshing.drawing import segments_of
+from rmplate.readers.dxf import as_sketch
+from rmplate.readers.dxf.guess import Guess, guessed
+from rmplate.readers.dxf.sheet import TEXTS, Sheet, Stroke, by_layer, read_sheet
+
+
+@dataclass(frozen=True)
+class Layer:
+    """`segments` (k, 2, 2) and `points` (k, 2) show it from above; a text is a point."""
+
+    name: str
+    hidden: bool
+    entities: dict[str, int]
+    segments: np.ndarray
+    points: np.ndarray
+
+    @property
+    def bounds(self) -> list[list[float]] | None:
+        at = np.vstack([self.segments.reshape(-1, 2), self.points])
+        return [at.min(axis=0).tolist(), at.max(axis=0).tolist()] if len(at) else None
+
+
+@dataclass(frozen=True)
+class Survey:
+    """`is_plan` is False for a drawing that is read whole, and needs no `layers`."""
+
+    layers: list[Layer]
+    stated_unit: str | None
+    guess: Guess | None
+    is_plan: bool
+
+
+def survey(path: Path) -> Survey:
+    sheet = read_sheet(path)
+    layers = [_layer(name, strokes) for name, strokes in sorted(by_layer(sheet.strokes).items())]
+    return Survey(layers, sheet.unit, guessed(sheet), _is_plan(sheet))
+
+
+def _is_plan(sheet: Sheet) -> bool:
+    try:
+        return as_sketch(sheet, None, None, []) is None
+    except PlateError:
+        return len(sheet.visible) > 1
+
+
+def _layer(name: str, strokes: list[Stroke]) -> Layer:
+    shown = [stroke for stroke in strokes if not stroke.hidden]
+    lines = [line[:, :2] for stroke in shown or strokes for line in stroke.rough]
+    kinds = Counter("TEXT" if stroke.kind in TEXTS else stroke.kind for stroke in shown or strokes)
+    points = np.reshape([line for line in lines if len(line) == 1], (-1, 2))
+    return Layer(name, not shown, dict(kinds.most_common()), segments_of(lines), points)
