@@ -1,25 +1,26 @@
 """Cut the curves of a skeleton into as few chords as their surroundings allow."""
 
-from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from rmplate.meshing.drawing import TOLERANCE, segments_of
+from rmplate.meshing.grading import Sizes
+from rmplate.meshing.network import first_within
 from rmplate.meshing.skeleton import Run
 
 _TURN = 2 * np.pi / 16  # the most that a curve turns along one chord
 _ROOM = 4  # a chord keeps so many sagittas from all else, so that refining it crushes no cell
-_HALVINGS = 10
+_HALVINGS = 12
 
 
 def as_polylines(
     runs: list[Run],
     segments: np.ndarray,
     points: np.ndarray,
-    size: float,
-    size_at: Callable[[np.ndarray], np.ndarray],
+    sizes: Sizes,
 ) -> list[np.ndarray]:
     """Each run as a polyline. A curve has a vertex where a segment ends or a point lies on it."""
     polylines = [run.points for run in runs]
@@ -28,13 +29,14 @@ def as_polylines(
         return polylines
     stops = np.unique(np.vstack([segments.reshape(-1, 2), points]), axis=0)
     tolerance = TOLERANCE * np.ptp(np.vstack(polylines), axis=0).max()
-    curves = [_Curve(runs[index].points, stops, size, tolerance) for index in curved]
+    curves = [_Curve(runs[index].points, stops, sizes.size, tolerance) for index in curved]
     straight = segments_of([run.points for run in runs if not run.curved])
     others = np.concatenate([straight, segments, np.stack([stops, stops], axis=1)])
+    sizes = sizes.also(*_features(runs, np.concatenate([straight, segments]), stops, tolerance))
     for _ in range(_HALVINGS):
         chords = segments_of([curve.at(curve.marks) for curve in curves])
         middles = np.vstack([curve.at(curve.middles) for curve in curves])
-        coarse = np.linalg.norm(chords[:, 1] - chords[:, 0], axis=1) > 1.3 * size_at(middles)
+        coarse = np.linalg.norm(chords[:, 1] - chords[:, 0], axis=1) > 1.3 * sizes.at(middles)
         coarse |= _crowded(chords, middles, others, tolerance)
         if not coarse.any():
             break
@@ -44,6 +46,25 @@ def as_polylines(
     for index, curve in zip(curved, curves):
         polylines[index] = curve.at(curve.marks)
     return polylines
+
+
+def _features(
+    runs: list[Run], segments: np.ndarray, stops: np.ndarray, tolerance: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The corners of the drawing, and the size that the nearest other corner or curve asks for."""
+    crossed = shapely.get_coordinates(
+        shapely.node(shapely.multilinestrings(shapely.linestrings(segments)))
+    )
+    corners = np.vstack([stops, crossed, *(run.points[[0, -1]] for run in runs)])
+    corners = corners[np.unique(first_within(corners, 4 * tolerance))]
+    room, spots = KDTree(corners).query(corners, [2])[0][:, 0], shapely.points(corners)
+    curves = np.array([shapely.LineString(run.points) for run in runs if run.curved])
+    corner, curve = shapely.STRtree(curves).query(
+        spots, "dwithin", np.minimum(room, tolerance / TOLERANCE)
+    )
+    gaps = shapely.distance(spots[corner], curves[curve])
+    np.minimum.at(room, corner[gaps > tolerance], gaps[gaps > tolerance])
+    return corners, 2 * room
 
 
 class _Curve:

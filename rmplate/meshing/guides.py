@@ -12,6 +12,7 @@ from rmplate.meshing.skeleton import Skeleton
 
 _SNAP = 5e-3  # how far a guide may move, as a share of its own extent or of a cell, if that is less
 _ALONG = 0.1  # a chord of a curve stands for it if it strays less than this share of its length
+_CUSP = 10  # a segment that stays within its reach of a curve for so many reaches grazes it
 
 
 def fitted_guides(
@@ -39,7 +40,7 @@ def fitted_guides(
     if len(curves) and len(segments):
         segments, reach = _off_curves(segments, reach, curves)
         segments, reach = _through(segments, reach, _crossings(segments, reach, curves))
-        segments, reach = _off_curves(segments, reach, curves)
+        segments = _short_of_cusps(*_off_curves(segments, reach, curves), curves)
     return segments, points
 
 
@@ -101,3 +102,16 @@ def _off_curves(
     )
     off = ~np.isin(np.arange(limits.size), near).reshape(-1, 3).all(axis=1)
     return segments[off], reach[off]
+
+
+def _short_of_cusps(segments: np.ndarray, reach: np.ndarray, curves: np.ndarray) -> np.ndarray:
+    """Leave out the stretches where a segment grazes a curve, for no cell fits between the two."""
+    lines = shapely.linestrings(segments)
+    line, curve = shapely.STRtree(curves).query(lines, "dwithin", distance=reach)
+    bands = shapely.buffer(shapely.simplify(curves[curve], reach[line] / 10), reach[line])
+    parts, pair = shapely.get_parts(shapely.intersection(lines[line], bands), return_index=True)
+    grazing = shapely.length(parts) > _CUSP * reach[line[pair]]
+    for part, index in zip(parts[grazing], line[pair[grazing]]):
+        lines[index] = lines[index].difference(part.buffer(reach[index]))
+    pieces = shapely.get_parts(lines)
+    return segments_of([shapely.get_coordinates(piece) for piece in pieces])

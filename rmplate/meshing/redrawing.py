@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from rmplate.meshing.chords import as_polylines
 from rmplate.meshing.data import LINES, POINTS, REGIONS, Group, MeshData
@@ -39,10 +38,7 @@ def triangulate_again(
     guides, points = fitted_guides(skeleton, lines, points, size)
     points = np.vstack([points, _clear_spots(asked, skeleton, guides, points)])
     spots = np.vstack([points, *skeleton.points])
-    stops = np.vstack([spots, guides.reshape(-1, 2), *(run.points[[0, -1]] for run in runs)])
-    stops = stops[np.unique(first_within(stops, 4 * tolerance))]
-    around = asked.also(stops, 1.5 * KDTree(stops).query(stops, [2])[0][:, 0])
-    polylines = as_polylines(runs, guides, spots, size, around.at)
+    polylines = as_polylines(runs, guides, spots, asked)
 
     faces, kinds = _faces(runs, polylines)
     plate = shapely.union_all(faces)

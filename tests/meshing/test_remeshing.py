@@ -12,9 +12,11 @@ import rmplate as rm
 from mesh_measures import area, length, size_at, smallest_angle
 from rmplate._parallel import joined
 from rmplate.meshing.data import LINES, REGIONS, MeshData
+from rmplate.meshing.drawing import Drawing
 from rmplate.meshing.refinement import refine
 from rmplate.meshing.remeshing import remesh
 from rmplate.meshing.select import named_points
+from rmplate.meshing.triangulate import triangulate
 
 WORLD = MPI.COMM_WORLD
 
@@ -134,3 +136,14 @@ def test_shapes_need_no_size():
     for mesh in (rm.rectangle(6, 4), rm.disc(3), rm.polygon([(0, 0), (6, 0), (0, 4)])):
         assert 1000 < mesh.cell_count < 5000
         assert remesh(mesh, 2).cell_count < 80
+
+
+def test_a_line_that_touches_a_hole_leaves_it_round():
+    angles = np.linspace(0, 2 * np.pi, 1025)
+    hole = np.column_stack([np.cos(angles), np.sin(angles)]).round(14)
+    drawing = Drawing(shapely.Polygon(square(0, 0, 4), [hole[::32]]), curves=[hole])
+    old = rm.PlateMesh.distribute(triangulate(drawing, 0.5), WORLD)
+    mesh = remesh(old, 1, lines=[[(-2, 1), (2, 1)], square(1.1, 0, 0.2)])
+    assert mesh.refined(2).area == approx(16 - np.pi, rel=5e-4)
+    assert (mesh.curved == mesh.boundary & (np.abs(mesh.midpoints).max(axis=1) < 1.5)).all()
+    assert followed(mesh, [(-2, 1), (2, 1)]) > 3.7 and smallest_angle(mesh) > 5
