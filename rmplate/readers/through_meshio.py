@@ -40,6 +40,8 @@ def read_through_meshio(path: Path) -> Contents:
     plain = as_bytes(raw)
     if b"\0" not in plain:  # text, which meshio takes only as UTF-8 with plain line ends
         plain = decoded(plain).rstrip().encode() + b"\n"
+        if re.search(rb"(?<!\d)\d{1000}", plain):  # NumPy would take minutes over it
+            raise damaged("a number has over a thousand digits")
     if module == "stl" and b"\0" not in plain:
         plain = re.sub(rb"\n\s*\n", b"\n", plain)
         if b"endsolid" not in plain:

@@ -21,7 +21,7 @@ from rmplate.readers.vtk_cells import (
 )
 
 _HEADER = re.compile(
-    rb"\s*# *vtk DataFile[^\r\n]*[\r\n]+(?:[^\r\n]*[\r\n]+)??\s*(ASCII|BINARY)\s+DATASET\s+(\w+)",
+    rb"\s*+#.{,4}vtk.{1,2}DataFile[^\r\n]*+\s++(?:[^\r\n]++\s++)??(ASCII|BINARY)\s++DATASET\W++(\w+)",
     re.I,
 )
 _LISTS = {
@@ -46,8 +46,8 @@ _WORD = re.compile(rb"\s*\S+")
 class _Stream:
     """Lines of keywords, each followed by its values."""
 
-    def __init__(self, raw: bytes, place: int, binary: bool) -> None:
-        self._raw, self._place, self.binary = raw, place, binary
+    def __init__(self, raw: bytes, binary: bool) -> None:
+        self._raw, self._place, self.binary = raw, 0, binary
 
     def line(self) -> list[str]:
         """The words of the next line; none at the end."""
@@ -108,7 +108,8 @@ def read_vtk_legacy(path: Path) -> Contents:
         )
     if header[2].upper() not in (b"UNSTRUCTURED_GRID", b"POLYDATA"):
         return read_through_meshio(path)  # structured grids
-    stream = _Stream(raw, header.end(), header[1].upper() == b"BINARY")
+    body, binary = raw[header.end() :], header[1].upper() == b"BINARY"
+    stream = _Stream(body if binary else re.sub(rb"\r\n?", b"\n", body), binary)
     points, types, lists = np.empty((0, 3)), np.empty(0), {}
     on_cells: dict[str, np.ndarray] = {}
     arrays: dict[str, np.ndarray] = {}

@@ -9,6 +9,9 @@ import gmsh
 import meshio
 import numpy as np
 import pytest
+from dolfinx.io import vtkhdf
+from dolfinx.mesh import create_rectangle
+from mpi4py import MPI
 from pytest import approx
 
 from mesh_files import ASSEMBLY, BULK, POINTS, POLY_DATA, TRIANGLES, write
@@ -118,8 +121,16 @@ def test_any_damage_gives_a_sound_mesh_or_an_error(path):
         assert (found := outcome(path, changed)) is None or 0 < found < np.inf, changed
 
 
-def test_damaged_med(tmp_path):
-    path = write(tmp_path / "a.med")
+@pytest.mark.parametrize("name", ["a.med", "a.vtkhdf"])
+def test_damaged_hdf5(tmp_path, name):
+    path = tmp_path / name
+    if name == "a.med":
+        write(path)
+    else:
+        vtkhdf.write_mesh(path, create_rectangle(MPI.COMM_SELF, [(0, 0), (3, 2)], (2, 1)))
     raw, rng = path.read_bytes(), random.Random(4)
-    for _ in range(TRIALS):
-        assert outcome(path, raw[: rng.randrange(len(raw))]) in (None, approx(6))
+    assert outcome(path, raw) == approx(6)
+    for place in rng.sample(np.flatnonzero(list(raw)).tolist(), TRIALS):
+        assert outcome(path, raw[:place]) in (None, approx(6))
+        found = outcome(path, raw[:place] + rng.randbytes(2) + raw[place + 2 :])
+        assert found is None or 0 < found < np.inf

@@ -34,8 +34,9 @@ def grid(*pieces):
     return f'<VTKFile type="UnstructuredGrid"><UnstructuredGrid>{"".join(pieces)}</UnstructuredGrid></VTKFile>'
 
 
-def test_legacy_poly_data(tmp_path):
-    mesh = read(tmp_path / "a.vtk", POLY_DATA)
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_legacy_poly_data(tmp_path, line_end):
+    mesh = read(tmp_path / "a.vtk", POLY_DATA.replace("\n", line_end))
     assert (length(mesh, 7), area(mesh, 8), area(mesh, 9)) == approx((3, 2, 4))
 
 
