@@ -1,7 +1,8 @@
 """The `rmplate` command."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
@@ -19,6 +20,7 @@ from rmplate.cli.case.case import Case, about, read_case, read_top
 from rmplate.cli.case.checking import check_probes, warn_of_gaps
 from rmplate.cli.case.meshes import build_mesh
 from rmplate.cli.process import say
+from rmplate.errors import Notice
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -146,6 +148,7 @@ def _add_analysis(analyse: Callable[[Case], analyses.Answer], purpose: str) -> N
         with (
             process.diverted_output(as_json),
             process.collected_warnings() as warnings,
+            _names_explained(warnings),
             about(file),
         ):
             case = _overridden(read_case(file), chosen, folder)
@@ -183,6 +186,18 @@ def verify(method: MethodName = None, as_json: AsJson = False) -> None:
     if as_json:
         process.say_json(outcome)
     raise typer.Exit(0 if outcome["passed"] else 1)
+
+
+@contextmanager
+def _names_explained(warnings: list[Notice]) -> Iterator[None]:
+    """A refusal is shown without the warnings, one of which may say why a name is not found."""
+    try:
+        yield
+    except rm.PlateError as error:
+        if error.code == "unknown-name":
+            causes = [warning for warning in warnings if warning.code == "unknown-encoding"]
+            error.args = (" ".join([str(error), *causes]),)
+        raise
 
 
 def _overridden(case: Case, method: Any, folder: Path | None) -> Case:

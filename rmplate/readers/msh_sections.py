@@ -93,7 +93,9 @@ class Sections:
                 )
             self._bodies[name], place = raw[start.end() : end], end + len("$End")
 
-        header = re.match(rb"\s*([\d.]{1,8})\s+([01])\s+([48])\s*(.*)", self.body("MeshFormat"), re.S)
+        header = re.match(
+            rb"\s*([\d.]{1,8})\s+([01])\s+([48])\s*(.*)", self.body("MeshFormat"), re.S
+        )
         if header is None:
             raise damaged("$MeshFormat is not readable")
         self.version, self._size_bytes = header[1].decode(), int(header[3])

@@ -32,10 +32,11 @@ MESHIO = {
     "a.obj": {},
     "a.mesh": {},
 }
+NAMES = [*TEXTS, *GMSH, *MESHIO]
 NUMBER = rb"(?<![\w.+-])\d[\d.]*"
 
 
-@pytest.fixture(params=[*TEXTS, *GMSH, *MESHIO])
+@pytest.fixture(params=NAMES)
 def path(request, tmp_path):
     path = tmp_path / request.param
     if path.name in TEXTS:
@@ -79,9 +80,8 @@ def outcome(path, raw):
     return None if notes else np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])).sum() / 2
 
 
-def with_a_number_replaced(raw, rng, choices):
-    start, end = rng.choice([match.span() for match in re.finditer(NUMBER, raw)])
-    return raw[:start] + rng.choice(choices) + raw[end:]
+def span_of_a_number(raw, rng):
+    return rng.choice([match.span() for match in re.finditer(NUMBER, raw)])
 
 
 def test_cut_short(path):
@@ -91,21 +91,22 @@ def test_cut_short(path):
         assert outcome(path, cut) in (None, approx(6)), cut
 
 
+@pytest.mark.parametrize("path", [name for name in NAMES if "binary" not in name], indirect=True)
 def test_a_word_in_place_of_a_number(path):
     raw, rng = path.read_bytes(), random.Random(2)
-    for _ in range(0 if "binary" in path.name else TRIALS):
-        start, end = rng.choice([match.span() for match in re.finditer(NUMBER, raw)])
+    for _ in range(TRIALS):
+        start, end = span_of_a_number(raw, rng)
         changed = raw[:start] + b"?" * (end - start) + raw[end:]
         assert outcome(path, changed) in (None, approx(6)), changed
 
 
 def any_damage(raw, rng):
     lines, place = raw.splitlines(keepends=True), rng.randrange(len(raw))
-    row = rng.randrange(len(lines))
+    row, (start, end) = rng.randrange(len(lines)), span_of_a_number(raw, rng)
     extremes = [b"0", b"-1", b"999999999", b"9" * 30, b"1e308", b"nan", b"inf", b"0.5", b""]
     return rng.choice(
         [
-            with_a_number_replaced(raw, rng, extremes),
+            raw[:start] + rng.choice(extremes) + raw[end:],
             raw[:place] + rng.choice([b"\xff\xff\xff\x7f", rng.randbytes(4)]) + raw[place + 4 :],
             b"".join(lines[:row] + lines[row + 1 :]),
             b"".join(lines[: row + 1] + lines[row:]),
@@ -113,6 +114,7 @@ def any_damage(raw, rng):
     )
 
 
+@pytest.mark.slow
 def test_any_damage_gives_a_sound_mesh_or_an_error(path):
     """Another number or a lost line may leave a valid file, of another plate."""
     raw, rng = path.read_bytes(), random.Random(3)

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import rmplate as rm
+from command import SECTION, command  # noqa: F401
 from mesh_files import ASSEMBLY, BULK, PART, POINTS, read
 from mesh_measures import area, length
 from rmplate.meshing.select import named_points
@@ -101,6 +102,14 @@ def test_names_in_an_unknown_code_page(tmp_path, name, encoding):
     assert area(read(tmp_path / "a.inp", text.encode() + b"** caf\xe9\n"), name) == approx(5)
     with pytest.warns(rm.PlateWarning, match="not UTF-8"):
         read(tmp_path / "a.inp", text.encode(encoding))
+
+
+def test_the_command_says_why_such_a_name_is_not_found(rmplate, tmp_path):
+    (tmp_path / "a.inp").write_text(PART.replace("Bend", "Опора"), "cp1251")
+    case = f'[mesh]\nfile = "a.inp"\n{SECTION}[[supports]]\ntype = "clamped"\non = "Опора"\n'
+    line = rmplate.refusal(f'version = 1\n{case}[[loads]]\ntype = "pressure"\nvalue = 1\n')
+    assert "no line group 'Опора'" in line
+    assert "not UTF-8" in line
 
 
 @pytest.mark.parametrize(
