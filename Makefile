@@ -1,17 +1,27 @@
 # Every target first sets up .venv from the versions in constraints.txt.
 BIN := .venv/bin
 READY := .venv/ready
+# One worker a core; a worker that is done takes tests from the others.
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
 export OMP_NUM_THREADS := 1
+export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test test-quick coverage lint docs bench clean
 
 demo: $(READY)
 	$(BIN)/mpirun -n 2 $(BIN)/python demos/slab_with_opening.py
 
 # Tests that start several ranks get the cores to themselves.
 test: $(READY)
-	$(BIN)/pytest -q -n 2 -m "not launcher"
+	$(PYTEST) -m "not launcher"
 	$(BIN)/pytest -q -m launcher
+
+test-quick: $(READY)
+	$(PYTEST) -m "not launcher and not slow"
+
+coverage: $(READY)
+	$(PYTEST) -m "not launcher" --cov=rmplate --cov-report=term:skip-covered \
+		--cov-report=html:build/coverage
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -19,14 +29,17 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: $(READY)
+	$(BIN)/mkdocs build --strict
+
 bench: $(READY)
 	$(BIN)/python -m pip install -q -c constraints.txt -e ".[peers]"
 	$(BIN)/python benchmarks/run.py $(ONLY)
 
 clean:
-	rm -rf .venv build *.egg-info
+	rm -rf .venv build site *.egg-info
 
 $(READY): pyproject.toml constraints.txt
 	sh scripts/make-venv.sh
-	$(BIN)/python -m pip install -q -c constraints.txt -e ".[binary,test,lint]"
+	$(BIN)/python -m pip install -q -c constraints.txt -e ".[binary,dev]"
 	touch $@

@@ -20,6 +20,7 @@ from rmplate.verification.closed_forms import unit_section
 
 warnings.simplefilter("ignore", rm.PlateWarning)
 CENTRE = (0.5, 0.5)
+LAMINATE = next(case for case in CASES if case.name == "cross-ply, t = 0.01")
 SUPPORTS = {
     "clamped": rm.Clamped(),
     "soft": rm.SimplySupported(hard=False),
@@ -40,7 +41,7 @@ def make_plate(n, thickness, plate="clamped", kind="structured", mesh=None):
         return runpy.run_path(str(demo))["flat_slab"](16 / n)
     mesh = mesh or square(n, kind)
     if plate == "laminate":
-        return CASES[-2].plate(lambda *_: mesh)
+        return LAMINATE.plate(lambda *_: mesh)
     section = replace(unit_section(thickness), density=1 / thickness)
     return rm.Plate(mesh, section, SUPPORTS[plate], rm.Pressure(1))
 
@@ -76,7 +77,7 @@ def baseline(n, thickness=1e-3):
     ksp.pc.setType("cholesky")
     ksp.pc.setFactorSolverType("mumps")
     ksp.solve(load, solution)
-    fields = equations.method.fields(equations.solution(solution.array))
+    fields = equations.discretisation.fields(equations.solution(solution.array))
     _, at = locate(plate.mesh, np.array([CENTRE]))
     w, moment = (at.weights @ field.at(at)[:, 0] for field in (fields.deflection, fields.moments))
     return {"seconds": perf_counter() - start, "unknowns": load.size, "w": w, "moment": moment}

@@ -122,6 +122,8 @@ MISTAKES = {
 }
 
 
+@pytest.mark.slow
+@pytest.mark.allow("coarse-mesh")
 @pytest.mark.parametrize("message", MISTAKES)
 def test_mistakes(message):
     with pytest.raises(rm.PlateError, match=message):

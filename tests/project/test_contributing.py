@@ -1,0 +1,34 @@
+"""The contributors' page holds: a new kind needs its own class and an export, and nothing else."""
+
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+import rmplate as rm
+from command import command  # noqa: F401
+from examples import Reader, blocks
+from helpers import ROOT
+
+PAGE = ROOT / "CONTRIBUTING.md"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["crp1", "tdnns2"])
+def test_the_new_support_and_load(rmplate, monkeypatch, method):
+    reader = Reader(PAGE)
+    for block in blocks(PAGE):
+        reader.run(block)
+        if block.language == "python":
+            new = {name: reader.names[name] for name in ("RubberStrip", "StandingWater")}
+            monkeypatch.setattr(rm, "__all__", [*rm.__all__, *new])
+            for name, kind in new.items():
+                monkeypatch.setattr(rm, name, kind, raising=False)
+
+    found = rmplate("solve", "case.toml", "--json", "--method", method).json
+    load, span, bending, shear, bearing = 0.5 * 9810, 4, 2e7, 2.5e9, 2.5e7
+    beam = 5 * load * span**4 / (384 * bending) + load * span**2 / (8 * shear)
+    assert found["probes"][0]["deflection"] == approx(beam + load * span / 2 / bearing, rel=0.005)
+    assert found["reactions"][0]["force"] == approx(load * span, rel=1e-8)
+    assert "RubberStrip" in Path("case-results/report.txt").read_text(encoding="utf-8")
+    assert Path("case-results/model.png").stat().st_size > 500
