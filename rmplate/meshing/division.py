@@ -21,15 +21,21 @@ from rmplate.meshing.triangles import Triangles, create_mesh
 
 
 def divide(
-    mesh: Triangles, marked: np.ndarray, balance: bool
+    mesh: Triangles, marked: np.ndarray, balance: bool, at: np.ndarray | None = None
 ) -> tuple[dolfinx.mesh.Mesh, Lineage, np.ndarray]:
-    """The finer mesh, where its entities came from, and the spans of its edges. Collective."""
-    longest = longest_sides(mesh.corners)
-    split = _closure(mesh, marked, longest)
+    """The finer mesh, where its entities came from, and the spans of its edges. Collective.
+
+    With a point `at` (edges, 2) on each marked edge, those edges alone are split, and there.
+    """
+    if at is None:
+        longest = longest_sides(mesh.corners)
+        split = _closure(mesh, marked, longest)
+    else:
+        longest, split = longest_sides(mesh.corners, marked[mesh.cell_edges]), marked
     parents, nodes = children_of(split[mesh.cell_edges], longest)
     # A child's corner is a vertex of the mesh, or the middle of an edge: those are numbered next.
     children = np.hstack([mesh.cells, len(mesh.points) + mesh.cell_edges])[parents[:, None], nodes]
-    points = _points(mesh, split, children)
+    points = _points(mesh, split, children) if at is None else np.vstack([mesh.points, at])
 
     owned_vertices = np.arange(mesh.vertex_map.size_local)
     owned_middles = len(mesh.points) + np.flatnonzero(split[: mesh.edge_map.size_local])

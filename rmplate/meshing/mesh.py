@@ -130,10 +130,15 @@ class PlateMesh(Triangles):
         return mesh
 
     def divided(
-        self, edges: np.ndarray, *, balance: bool = True, exact: bool = True
+        self,
+        edges: np.ndarray,
+        *,
+        balance: bool = True,
+        exact: bool = True,
+        at: np.ndarray | None = None,
     ) -> tuple["PlateMesh", np.ndarray]:
         """The mesh with the masked edges split, and the global index of each cell's parent."""
-        made, lineage, spans = divide(self, edges, balance)
+        made, lineage, spans = divide(self, edges, balance, at)
         fine = PlateMesh(made)
         parents = lineage.indices[REGIONS]
         lineage = replace(lineage, indices=(*lineage.indices[:2], parents[: len(fine.cells)]))

@@ -70,6 +70,12 @@ def in_cells(mesh: PlateMesh, mask: np.ndarray, degree: int) -> Samples:
     )
 
 
+def in_every_cell(mesh: PlateMesh, barycentric: np.ndarray) -> Samples:
+    """The same points of each cell in turn, with weights of one."""
+    cells = np.repeat(np.arange(len(mesh.cells)), len(barycentric))
+    return Samples(cells, np.tile(barycentric, (len(mesh.cells), 1)), np.ones(len(cells)))
+
+
 def on_edges(mesh: PlateMesh, mask: np.ndarray, degree: int) -> EdgeSamples:
     """A rule of that degree over the masked edges; an interior edge's two cells share it."""
     along, weights = line_rule(degree)

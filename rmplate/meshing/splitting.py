@@ -26,11 +26,11 @@ for _side, (_start, _end) in enumerate(SIDE_ENDS):
     PLACE_ALONG[_side, _nodes] = 0, 0.5, 1
 
 
-def longest_sides(corners: np.ndarray) -> np.ndarray:
+def longest_sides(corners: np.ndarray, among: np.ndarray | bool = True) -> np.ndarray:
     """The longest side of each triangle (n, 3, 2), whatever the units and the numbering."""
     sides = corners[:, SIDE_ENDS[:, 1]] - corners[:, SIDE_ENDS[:, 0]]
     # A slight bias towards an odd direction decides between sides of one length.
-    return np.argmax((sides**2).sum(axis=2) + 1e-5 * (sides @ [0.9, 0.37]) ** 2, axis=1)
+    return np.argmax(among * ((sides**2).sum(axis=2) + 1e-5 * (sides @ [0.9, 0.37]) ** 2), axis=1)
 
 
 def children_of(split: np.ndarray, longest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
