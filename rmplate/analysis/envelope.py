@@ -34,7 +34,16 @@ class Envelope(Bounds):
         limits: tuple[float, float] | None = None,
         cmap: Any = None,
     ) -> "Figure":
-        """Contours of the "min" or the "max" of a named result; by default both. Collective."""
+        """Contours of the "min" or the "max" of a named result; by default both. Collective.
+
+        Args:
+            name: The name of a result, such as "w" or "Mx".
+            bound: "min" or "max". Left out, both side by side.
+            ax: Matplotlib axes to draw one bound in. Left out, a new figure.
+            path: A picture file to save it to.
+            limits: The ends of the colour bar, in the result's unit.
+            cmap: A Matplotlib colour map.
+        """
         from rmplate.output.plots import canvas, contours
 
         quantity, comm = quantity_named(name), self._first._mesh.comm
@@ -64,7 +73,11 @@ class Envelope(Bounds):
         )
 
     def write(self, path: FilePath) -> None:
-        """Write Mx_min, Mx_max and so on to a .vtu or .xdmf file. Collective."""
+        """Write Mx_min, Mx_max and so on to a .vtu or .xdmf file. Collective.
+
+        Args:
+            path: The file, whose ending picks the format.
+        """
         quantities = QUANTITIES.values()
         degree = max(map(self._first._degree, quantities))
         write_fields(path, self._first._mesh, degree, lambda at: self._sample(quantities, at))

@@ -18,7 +18,13 @@ if TYPE_CHECKING:
 
 
 class Mode(Solution):
-    """One mode shape, which can be evaluated, plotted and written like a static result."""
+    """One mode shape, which can be evaluated, plotted and written like a static result.
+
+    Example:
+        >>> first = rm.vibrate(plate, count=1).modes[0]
+        >>> [round(x) for x in first.extremes("w").max.at]
+        [3, 2]
+    """
 
     def __init__(self, setting: Setting, vectors: Vectors, number: int) -> None:
         super().__init__(setting)
@@ -37,14 +43,23 @@ class _Modes(ABC):
         self.info, self.warnings = setting.info, setting.warnings
 
     def plot(self, name: str = "w", *, path: FilePath | None = None) -> "Figure":
-        """A grid with a named result of every mode, saved to `path` if given."""
+        """A grid with a named result of every mode, saved to `path` if given.
+
+        Args:
+            name: The name of a result, such as "w" or "Mx".
+            path: A picture file to save it to.
+        """
         from rmplate.output.plots.contours import plot_solutions
 
         titles = (f"Mode {mode.number}: {self._caption(mode.number - 1)}" for mode in self.modes)
         return plot_solutions(dict(zip(titles, self.modes)), name, path=path)
 
     def write(self, path: FilePath) -> None:
-        """Write mode_1_w, mode_1_Mx and so on for ParaView, to a .vtu or .xdmf file."""
+        """Write mode_1_w, mode_1_Mx and so on for ParaView, to a .vtu or .xdmf file.
+
+        Args:
+            path: The file, whose ending picks the format.
+        """
         write_solutions(path, {f"mode {mode.number}": mode for mode in self.modes})
 
     def report(self) -> None:
@@ -85,6 +100,11 @@ class Vibration(_Modes):
     """`frequencies` in cycles per unit time, ascending, and `modes` of unit modal mass.
 
     `effective_masses` are those for a motion of the supports along the deflection.
+
+    Example:
+        >>> vibration = rm.vibrate(plate, count=1)
+        >>> round(float(vibration.frequencies[0])), round(vibration.total_mass)
+        (29, 12000)
     """
 
     def __init__(
@@ -123,7 +143,13 @@ class Vibration(_Modes):
 
 
 class Buckling(_Modes):
-    """`factors` on the membrane forces, ascending, and `modes` whose largest deflection is 1."""
+    """`factors` on the membrane forces, ascending, and `modes` whose largest deflection is 1.
+
+    Example:
+        >>> buckling = rm.buckle(plate, Ny=-1e6)
+        >>> round(float(buckling.factors[0]))
+        27
+    """
 
     def __init__(
         self,

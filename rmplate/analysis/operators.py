@@ -15,6 +15,11 @@ class Operators:
     """The dimensionless `matrix` and `right_side` in the free unknowns.
 
     `fields` holds the index set of each field. Use it in a `with` block, or call `destroy`.
+
+    Example:
+        >>> with result.operators() as operators:
+        ...     operators.matrix.size[0] == result.info.unknowns
+        True
     """
 
     def __init__(
@@ -45,6 +50,7 @@ class Operators:
             first += size
 
     def destroy(self) -> None:
+        """Free the PETSc objects. Collective."""
         self._scope.close()
 
     def __enter__(self) -> Self:

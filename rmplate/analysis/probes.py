@@ -16,7 +16,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Probes:
-    """Results at points (n, 2), as probes["Mx"]."""
+    """Results at points (n, 2), as probes["Mx"].
+
+    Example:
+        >>> probes = result.probes([(3, 2), (1, 1)])
+        >>> probes["Mx"].shape
+        (2,)
+    """
 
     points: np.ndarray
     values: dict[str, np.ndarray]
@@ -26,7 +32,11 @@ class Probes:
         return self.values[quantity_named(name).name]
 
     def write(self, path: FilePath) -> None:
-        """Write a .csv file with a row for each point. Collective."""
+        """Write a .csv file with a row for each point. Collective.
+
+        Args:
+            path: The file.
+        """
         write_csv(self._comm, path, self._columns())
 
     def _columns(self) -> dict[str, Any]:
@@ -35,14 +45,27 @@ class Probes:
 
 @dataclass(frozen=True)
 class SectionLine(Probes):
-    """Results along a straight line, as line["Mx"]; they are NaN where it is off the plate."""
+    """Results along a straight line, as line["Mx"]; they are NaN where it is off the plate.
+
+    Example:
+        >>> line = result.along((0, 2), (6, 2), count=7)
+        >>> float(line.distance[line["w"].argmax()])
+        3.0
+    """
 
     @property
     def distance(self) -> np.ndarray:
+        """The length from the start of the line to each point."""
         return np.hypot(*(self.points - self.points[0]).T)
 
     def plot(self, *names: str, ax: Any = None, path: FilePath | None = None) -> "Figure":
-        """Named results against the distance; those of one kind share their axes. Collective."""
+        """Named results against the distance; those of one kind share their axes. Collective.
+
+        Args:
+            *names: The names of results, such as "Mx" and "My".
+            ax: Matplotlib axes to draw in. Left out, a new figure.
+            path: A picture file to save it to.
+        """
         from rmplate.output.plots.graphs import plot_line
 
         return plot_line(

@@ -12,13 +12,22 @@ from rmplate.results.reactions import Reaction
 
 
 class Reactions(Sequence[Reaction]):
-    """One reaction a support or column, in their order; index by position, name or support."""
+    """One reaction a support or column, in their order; index by position, name or support.
+
+    Example:
+        >>> round(sum(reaction.force for reaction in result.reactions))
+        120000
+    """
 
     def __init__(self, comm: Comm, items: list[Reaction]) -> None:
         self._comm, self._items = comm, items
 
     def write(self, path: FilePath) -> None:
-        """Write a .csv file with a row for each reaction. Collective."""
+        """Write a .csv file with a row for each reaction. Collective.
+
+        Args:
+            path: The file.
+        """
         write_csv(self._comm, path, self._columns())
 
     def _columns(self) -> dict[str, Any]:

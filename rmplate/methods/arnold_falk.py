@@ -23,6 +23,9 @@ class ArnoldFalk(MixedMethod):
     """Crouzeix-Raviart deflection, linear rotations with a bubble, and a constant multiplier.
 
     For comparison: statics only, with rigid supports along lines and pressure.
+
+    Example:
+        >>> method = rm.ArnoldFalk()
     """
 
     def _parts(self, problem: Problem) -> dict[str, Part]:

@@ -21,6 +21,9 @@ class Lovadina(MixedMethod):
     """Crouzeix-Raviart deflection and rotations with a jump penalty, and a constant multiplier.
 
     For comparison: statics only, with rigid supports along lines and pressure.
+
+    Example:
+        >>> method = rm.Lovadina()
     """
 
     def _parts(self, problem: Problem) -> dict[str, Part]:

@@ -22,8 +22,13 @@ from rmplate.problem.problem import Problem
 class P1Bubble(MixedMethod):
     """`CRP1.paper()` with a linear deflection and a bubble in place of Crouzeix-Raviart.
 
-    `multiplier` is "dual" or "linear". For comparison: statics only, with rigid supports along
-    lines and pressure.
+    For comparison: statics only, with rigid supports along lines and pressure.
+
+    Args:
+        multiplier: The basis of the shear multiplier, "dual" or "linear".
+
+    Example:
+        >>> method = rm.P1Bubble("linear")
     """
 
     multiplier: str = "dual"

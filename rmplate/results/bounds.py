@@ -21,12 +21,21 @@ class Bounds:
         self._first = next(iter(combinations.values()))
 
     def bounds(self, name: str, points: Any) -> tuple[Any, Any]:
-        """The least and the greatest value of a named result at points. Collective."""
+        """The least and the greatest value of a named result at points. Collective.
+
+        Args:
+            name: The name of a result, such as "w" or "Mx".
+            points: One point (x, y), or an (n, 2) array of them.
+        """
         values = [result.value(name, points) for result in self.combinations.values()]
         return np.min(values, axis=0), np.max(values, axis=0)
 
     def extremes(self, name: str) -> Extremes:
-        """The extremes over the plate, each with the combination that governs. Collective."""
+        """The extremes over the plate, each with the combination that governs. Collective.
+
+        Args:
+            name: The name of a result, such as "w" or "Mx".
+        """
         found = [
             replace(extreme, combination=label)
             for label, result in self.combinations.items()

@@ -12,7 +12,15 @@ from rmplate.meshing.samples import Samples
 
 @dataclass(frozen=True)
 class Extreme:
-    """`singularity` names what keeps the value from converging, if anything does."""
+    """The least or the greatest `value` of a result, in its unit, and the point `at` which it is.
+
+    `singularity` names what keeps the value from converging, if anything does.
+
+    Example:
+        >>> greatest = result.extremes("w").max
+        >>> [round(x) for x in greatest.at], greatest.singularity
+        ([3, 2], None)
+    """
 
     value: float
     at: tuple[float, float]
@@ -23,6 +31,14 @@ class Extreme:
 
 
 class Extremes(NamedTuple):
+    """The two ends of a result's range, each an `Extreme`.
+
+    Example:
+        >>> least, greatest = result.extremes("Mxy")
+        >>> least.value < 0 < greatest.value
+        True
+    """
+
     min: Extreme
     max: Extreme
 

@@ -10,9 +10,19 @@ from rmplate.problem.problem import Problem
 
 @dataclass(frozen=True)
 class Reaction:
-    """The force of one support against the load, and its moment about the support's centre `at`.
+    """What one support takes from the plate.
 
-    `moment` holds the first moments in x and in y, so the resultant acts at at + moment / force.
+    Attributes:
+        name: The support's name, or one that says what and where it is.
+        support: The support, as it was given to the plate.
+        at: The support's centre (x, y).
+        force: The force, positive against the load.
+        moment: The first moments in x and in y about `at`, as force times length. The
+            resultant acts at at + moment / force.
+
+    Example:
+        >>> round(result.reactions[0].force)
+        120000
     """
 
     name: str
@@ -39,6 +49,10 @@ class Balance:
 
     Moments are about the plate's centre. `error` is the largest mismatch, relative to the sum of
     the sizes of all loads and reactions, with moments divided by the plate's radius.
+
+    Example:
+        >>> round(result.balance.load[0]), round(result.balance.reaction[0])
+        (120000, 120000)
     """
 
     load: tuple[float, float, float]

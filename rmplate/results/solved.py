@@ -14,7 +14,12 @@ from rmplate.solvers.system import Vectors
 
 @dataclass(frozen=True)
 class Info:
-    """What the solver did. A direct solve counts as one iteration."""
+    """What the solver did. A direct solve counts as one iteration.
+
+    Example:
+        >>> result.info.solver, result.info.iterations
+        ('direct', 1)
+    """
 
     method: Method
     formulation: str

@@ -15,7 +15,14 @@ from rmplate.problem.problem import Problem
 class TDNNS(Method):
     """The high-order element of Pechstein and Schoeberl.
 
-    `order`, from 2 to 4, is the degree of the deflection and the rate at which moments converge.
+    Args:
+        order: From 2 to 4: the degree of the deflection, and the rate at which moments
+            converge.
+
+    Example:
+        >>> check = rm.solve(plate, rm.TDNNS(order=2))
+        >>> abs(check.deflection((3, 2)) / result.deflection((3, 2)) - 1) < 0.01
+        True
     """
 
     order: int = 2
