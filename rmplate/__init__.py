@@ -6,6 +6,7 @@ from rmplate import _environment, _exports
 
 if _typing.TYPE_CHECKING:
     # The public names, one a line. `_exports` reads this list, and imports each on first use.
+    from rmplate.analysis.beams import BeamLine as BeamLine
     from rmplate.analysis.buckling import buckle as buckle
     from rmplate.analysis.envelope import Envelope as Envelope
     from rmplate.analysis.modes import Buckling as Buckling
@@ -32,6 +33,8 @@ if _typing.TYPE_CHECKING:
     from rmplate.methods.lovadina import Lovadina as Lovadina
     from rmplate.methods.p1_bubble import P1Bubble as P1Bubble
     from rmplate.methods.tdnns.method import TDNNS as TDNNS
+    from rmplate.model.beam import Beam as Beam
+    from rmplate.model.hinge import Hinge as Hinge
     from rmplate.model.loads.base import Load as Load
     from rmplate.model.loads.edge_moment import EdgeMoment as EdgeMoment
     from rmplate.model.loads.line_load import LineLoad as LineLoad

@@ -115,7 +115,7 @@ class Result(Response, Solution):
 
     def _prepare_report(self) -> None:
         super()._prepare_report()
-        _ = self.governing_plies
+        _ = self.governing_plies, self.beams
 
     def __str__(self) -> str:
         return as_text(result_tables(self))

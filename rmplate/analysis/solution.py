@@ -1,10 +1,12 @@
 """What static results and mode shapes offer beyond single values: tables, pictures and files."""
 
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rmplate import _checks as checks
+from rmplate.analysis.beams import BeamLines
 from rmplate.analysis.probes import Probes, SectionLine
 from rmplate.errors import PlateError
 from rmplate.meshing.locate import search
@@ -27,6 +29,11 @@ class Solution(Deformation):
         >>> isinstance(result, rm.Solution)
         True
     """
+
+    @cached_property
+    def beams(self) -> BeamLines:
+        """The moment, shear force, torsion and deflection along each beam, by its name."""
+        return BeamLines(self._mesh.comm, self.plate.beams, self._beam_values)
 
     def probes(self, points: Any) -> Probes:
         """Every named result at the points."""

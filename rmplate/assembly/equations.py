@@ -10,6 +10,7 @@ from scipy import sparse
 from rmplate._parallel import total
 from rmplate.assembly.columns import COLUMNS, Columns
 from rmplate.assembly.discretisation import Discretisation
+from rmplate.assembly.links import Links
 from rmplate.assembly.rows import Rows
 from rmplate.assembly.springs import spring_blocks
 from rmplate.meshing.patches import patch_keys
@@ -32,16 +33,17 @@ class Equations:
         self.problem = problem = discretisation.problem
         self._comm = problem.mesh.comm
         self.warnings = problem.warnings + discretisation.warnings  # all, up to here
-        bases = dict(discretisation.bases)
+        self._links = links = Links(discretisation)
+        self._bases = bases = discretisation.bases | links.bases
         blocks = discretisation.stiffness()
-        self._motions = discretisation.rigid_motions()
+        self._motions = discretisation.rigid_motions() | links.motions
         self._columns = Columns(discretisation) if problem.placed(PlacedColumn) else None
         self._springs = {
             support: spring_blocks(discretisation, support)
             for support in problem.supports
             if isinstance(support, PlacedFoundation | EdgeSprings)
         }
-        supports: Blocks = {}
+        supports = dict(links.blocks)
         for springs in self._springs.values():
             add_blocks(supports, springs)
         if self._columns:
@@ -72,6 +74,9 @@ class Equations:
         return reduced
 
     def structure(self) -> Structure:
+        if self._links.bases:
+            own = self.discretisation.structure(self.system)
+            return replace(own, preconditioner=None, groups=self._groups)
         border = self._column_border if COLUMNS in self.system.maps else None
         return replace(
             self.discretisation.structure(self.system), border=border, groups=self._groups
@@ -141,10 +146,10 @@ class Equations:
         return {name: samples.weights @ block for name, block in rows.items()}
 
     def _groups(self) -> Vectors:
-        entities = self.discretisation.entities()
+        entities = self.discretisation.entities() | self._links.entities()
         keys, groups = patch_keys(self.problem.mesh), {}
         for name in filter(entities.__contains__, self.system.maps):
-            basis = self.discretisation.bases[name].matrix.tocoo()
+            basis = self._bases[name].matrix.tocoo()
             own = np.abs(basis.data) > 0.7  # an unknown's weight at its own place, on some axis
             found = np.zeros(basis.shape[1])
             found[basis.col[own]] = keys[entities[name][basis.row[own]]]
@@ -159,13 +164,16 @@ class Equations:
         return Border(COLUMNS, scaled, self.reduce(springs))
 
     def _unit(self, name: str) -> float:
+        if name in self._links.units:
+            return self._links.units[name]
         if name != COLUMNS:
             return self.discretisation.unit(name)
         return float(np.sqrt(self.problem.sections.typical_rigidity / self.problem.mesh.area))
 
     def _held_motions(self) -> Rows:
         """Three rows a held line: the rigid motions on its share of the degrees of freedom."""
-        masks = [self.discretisation.held(support) for support in self.problem.placed(HeldEdges)]
+        supports = self.problem.placed(HeldEdges)
+        masks = [self.discretisation.held(s) | self._links.held(s) for s in supports]
         tests = {}
         for name, motions in self._motions.items():
             held = [np.flatnonzero(mask.get(name, ())) for mask in masks]

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 from rmplate.errors import PlateError
 from rmplate.meshing.mesh import PlateMesh, as_plate_mesh
 from rmplate.model import _fields as fields
+from rmplate.model.beam import Beam
+from rmplate.model.hinge import Hinge
 from rmplate.model.loads.base import Load
 from rmplate.model.sections import Section
 from rmplate.model.supports.base import Support
@@ -21,13 +23,16 @@ class Plate:
     """A mesh with its section, supports and loads. Edges that no support names are free.
 
     `mesh` comes from `rectangle`, `disc`, `polygon` or `read_mesh`, or is a DOLFINx mesh.
-    `section` is one section, or a list of sections whose `on` divide the plate. Collective.
+    `section` is one section, or a list of sections whose `on` divide the plate. `beams` and
+    `hinges` lie along lines of the mesh. Collective.
     """
 
     mesh: PlateMesh
     section: Section | tuple[Section, ...]
     supports: tuple[Support, ...]
     loads: tuple[Load, ...]
+    beams: tuple[Beam, ...]
+    hinges: tuple[Hinge, ...]
 
     def __init__(
         self,
@@ -35,6 +40,8 @@ class Plate:
         section: Section | Iterable[Section],
         supports: Support | Iterable[Support] = (),
         loads: Load | Iterable[Load] = (),
+        beams: Beam | Iterable[Beam] = (),
+        hinges: Hinge | Iterable[Hinge] = (),
     ) -> None:
         sections = fields.listed("section", section, Section, "Isotropic(E, nu, thickness)")
         if not sections:
@@ -49,6 +56,8 @@ class Plate:
             section=section if isinstance(section, Section) else sections,
             supports=fields.listed("supports", supports, Support, "Clamped('left')"),
             loads=fields.listed("loads", loads, Load, "Pressure(5e3)"),
+            beams=fields.listed("beams", beams, Beam, "Beam('edge', EI=2.4e8)"),
+            hinges=fields.listed("hinges", hinges, Hinge, "Hinge('joint')"),
         )
 
     @property

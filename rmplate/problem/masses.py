@@ -31,8 +31,10 @@ class Masses:
                 )
             else:
                 patches.append(applied.samples)
-        self.spread = concatenate(patches)  # each weight is a mass
-        added_to_cells = np.bincount(self.spread.cells, self.spread.weights, len(mesh.cells))
+        added = concatenate(patches)
+        added_to_cells = np.bincount(added.cells, added.weights, len(mesh.cells))
         self.per_area = self.translational + added_to_cells / mesh.areas
-        self.distributed = float(total(mesh.comm, self.per_area @ mesh.areas))
+        beams = concatenate([problem.beams.masses(2 * problem.degree)] if problem.beams else [])
+        self.spread = concatenate([added, beams])  # each weight is a mass
+        self.distributed = float(total(mesh.comm, self.per_area @ mesh.areas + beams.weights.sum()))
         self.total = self.distributed + sum(mass for mass, _ in self.points)

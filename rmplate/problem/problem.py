@@ -12,6 +12,8 @@ from rmplate.errors import Notice, PlateError
 from rmplate.model.loads.base import DEFAULT_CASE
 from rmplate.model.masses import Mass
 from rmplate.model.plate import Plate
+from rmplate.problem.beams import Beams
+from rmplate.problem.hinges import place_hinges
 from rmplate.problem.kinks import kink_warnings
 from rmplate.problem.loads import Applied, apply
 from rmplate.problem.sections import CellSections
@@ -36,8 +38,11 @@ class Problem:
         self.mesh = mesh = plate.mesh
         self.degree = degree
         self.sections = sections = CellSections(mesh, plate.sections)
+        self.hinges = place_hinges(mesh, plate.hinges)
+        self.beams = Beams(mesh, sections, plate.beams, self.hinged) if plate.beams else None
         self.supports = tuple(place_supports(mesh, plate.supports, degree))
-        self.loads = tuple(apply(mesh, sections, load, degree) for load in plate.loads if loaded)
+        loads = [apply(mesh, sections, load, degree) for load in plate.loads if loaded]
+        self.loads = (*loads, *(self.beams.weights(loads, degree) if self.beams else ()))
         self.masses = tuple(
             apply(mesh, sections, mass, 2 * degree) for mass in masses if mass._term().value != 0
         )
@@ -45,6 +50,7 @@ class Problem:
             *(notice for section in plate.sections for notice in section._notices()),
             *slip_warnings(mesh, sections, self.carried, [c.at for c in self.placed(PlacedColumn)]),
             *(notice for applied in self.applied for notice in applied.warnings),
+            *(self.beams.warnings if self.beams else ()),
             *self._settlement_warnings(),
             *kink_warnings(mesh, self.held("deflection") & ~self.held("across")),
         )
@@ -71,15 +77,33 @@ class Problem:
         return self.held("deflection") | self.sprung("stiffness")
 
     @cached_property
+    def hinged(self) -> np.ndarray:
+        """The edges across which the rotation may jump."""
+        return self._union([placed.edges for placed in self.hinges])
+
+    @cached_property
+    def hinge_stiffness(self) -> np.ndarray:
+        """The rotational stiffness of the hinge on each edge; zero where there is none."""
+        springs = (placed.hinge.rotational_stiffness * placed.edges for placed in self.hinges)
+        return sum(springs, np.zeros(len(self.mesh.edges)))
+
+    @cached_property
+    def stiffened(self) -> np.ndarray:
+        """The edges with a beam."""
+        return self._union([self.beams.lines.mask] if self.beams else [])
+
+    @cached_property
     def twisting(self) -> np.ndarray:
         """The free and soft edges, where the twisting moment drops to zero in a thin layer."""
         mirrored = self.held("across") & ~self.held("deflection")
-        return self.mesh.boundary & ~self.held("along") & ~mirrored
+        stiff = self._union([self.beams.holding_twist()] if self.beams else [])
+        return self.mesh.boundary & ~self.held("along") & ~mirrored & ~stiff
 
     @cached_property
     def barriers(self) -> np.ndarray:
         """The interior edges across which moments or shear forces may jump."""
         lines = [self.carried, self.held("across"), self.sprung("rotational_stiffness")]
+        lines += [self.stiffened, self.hinged]
         lines += [applied.edges for applied in self.loads if applied.edges is not None]
         return self._union([*lines, self.sections.changes()]) & ~self.mesh.boundary
 

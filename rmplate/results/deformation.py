@@ -12,6 +12,7 @@ from rmplate._parallel import total
 from rmplate.assembly.discretisation import Fields
 from rmplate.meshing.locate import locate
 from rmplate.meshing.samples import Samples
+from rmplate.results.beams import BeamValues, beam_values
 from rmplate.results.extremes import Extreme, Extremes, peak
 from rmplate.results.functions import as_function
 from rmplate.results.quantities import QUANTITIES, Quantity, quantity_named
@@ -73,6 +74,12 @@ class Deformation:
     @cached_property
     def _fields(self) -> Fields:
         return self._discretisation.fields(self._vectors)
+
+    @cached_property
+    def _beam_values(self) -> dict[str, BeamValues]:
+        if self._problem.beams is None:
+            return {}
+        return beam_values(self._problem, self._vectors, self._fields.deflection)
 
     def _peaks(self, name: str) -> Extremes:
         """The extremes, without their errors."""

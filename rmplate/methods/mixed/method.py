@@ -35,6 +35,7 @@ class MixedMethod(Method):
     def _discretise(self, problem: Problem) -> Discretisation:
         refused: list[Any] = [s.support for s in problem.supports if not isinstance(s, HeldEdges)]
         refused += [a.item for a in problem.loads if a.kind != "area" or a.item._term().per_mass]
+        refused += [*problem.plate.beams, *problem.plate.hinges]
         if refused:
             raise PlateError(
                 f"{type(self).__name__} takes only Clamped, SimplySupported, Symmetry and "

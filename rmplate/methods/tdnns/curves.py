@@ -1,29 +1,26 @@
-"""Supports on a polygon that stands for a curve.
+"""Supports and hinges on a polygon that stands for a curve.
 
 Held on the chords themselves, a simple support would stop both rotations at every vertex, and the
 plate would converge to a stiffer one: Babuska's paradox. So on those edges the unknowns are taken
 on the curve, which lies a small distance delta(s) across the chord. To first order in delta,
 
-    w on the chord      =  w on the curve      -  delta theta       where the edge is carried
+    w on the chord      =  w on the curve      -  delta theta       where it is carried or hinged
     theta on the chord  =  theta on the curve  +  delta' phi_s      where only theta is held
 """
 
 import numpy as np
 from scipy import sparse
 
-from rmplate.meshing.outline import trace
+from rmplate.meshing.lines import curve_slopes, ordered_ends
 from rmplate.meshing.samples import line_rule
 from rmplate.methods.tdnns.element import on_side
 from rmplate.methods.tdnns.space import Space
 from rmplate.problem.problem import Problem
 
-_STRAIGHT = 1e-9  # a smaller slope is rounding error
-
 
 def chord_correction(problem: Problem, space: Space) -> sparse.csr_array:
     """The matrix that gives what to add to the degrees of freedom. Collective."""
     element, mesh = space.element, problem.mesh
-    ends = np.take_along_axis(mesh.edges, np.argsort(mesh.vertex_ids[mesh.edges], axis=1), axis=1)
 
     # Tables along an edge of unit length, over the degrees of freedom on it.
     s, weights = line_rule(2 * element.order + 2)
@@ -41,8 +38,9 @@ def chord_correction(problem: Problem, space: Space) -> sparse.csr_array:
     ) -> sparse.csr_array:
         """The best fit of `basis` to `shapes`, which has a table for each end's slope."""
         fits = np.linalg.solve((basis.T * weights) @ basis, (basis.T * weights) @ shapes)
-        curved, slopes = _end_slopes(problem, ends, edges)
-        blocks = np.tensordot(slopes, fits, axes=1)
+        slopes = -curve_slopes(mesh, edges)[space.edge_of]
+        curved = np.flatnonzero(slopes.any(axis=1))
+        blocks = np.tensordot(slopes[curved], fits, axes=1)
         taken = np.hstack([dofs[curved] for dofs in columns])
         indices = [i.ravel() for i in np.broadcast_arrays(rows[curved, :, None], taken[:, None])]
         return sparse.csr_array((blocks.ravel(), tuple(indices)), shape=(space.size, space.size))
@@ -50,22 +48,8 @@ def chord_correction(problem: Problem, space: Space) -> sparse.csr_array:
     on_w, on_gamma, on_theta = (space.on_edges(name) for name in element.parts)
     guided = (problem.held("across") | problem.sprung("rotational_stiffness")) & ~problem.carried
     sag = -(delta_s * theta + delta * theta_s)
-    at_ends = space.on_entities[0][ends, 0]
+    at_ends = space.on_entities[0][ordered_ends(mesh)[space.edge_of]][..., 0]
     of_w = correction(problem.carried, slope[:, 2:], sag, on_w, [on_theta])
+    if problem.hinges:
+        of_w += correction(problem.hinged & ~problem.carried, slope[:, 2:], sag, on_w, [on_theta])
     return of_w + correction(guided, theta, delta_s * along, on_theta, [at_ends, on_w, on_gamma])
-
-
-def _end_slopes(
-    problem: Problem, ends: np.ndarray, edges: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Which of the masked edges are chords, and the slope of the curve over both their ends."""
-    chains, chosen = trace(problem.mesh, edges), np.flatnonzero(edges)
-    ends = ends[chosen]
-    positions = problem.mesh.points[ends] @ np.array([1, 1j])
-    turned = (chains.tangent[ends] @ np.array([1, 1j])) / np.diff(positions, axis=1)
-    smooth = ((chains.valence == 2) & ~chains.corner)[ends]
-    slopes = np.divide(-turned.imag, turned.real, out=np.zeros(ends.shape), where=smooth)
-    # Towards a corner, or the end of the line, the curve goes on as an arc of a circle.
-    slopes = np.where(smooth, slopes, -slopes[:, ::-1])
-    curved = (np.abs(slopes) > _STRAIGHT).any(axis=1)
-    return chosen[curved], slopes[curved]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from rmplate.assembly.basis import free_basis
+from rmplate.assembly.basis import Basis, basis_from, number_free, unknown_map
 from rmplate.assembly.discretisation import Discretisation, Fields
 from rmplate.assembly.rows import Rows, Slopes
 from rmplate.meshing.piecewise import Piecewise, lattice
@@ -23,15 +23,17 @@ U = "u"  # the one field of the system, with w, gamma and theta together
 
 
 class TDNNSDiscretisation(Discretisation):
+    parts_at_hinges = True
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.space = space = Space(problem.mesh, problem.degree)
+        self.space = space = Space(problem.mesh, problem.degree, problem.hinged)
         self._cells = Cells(problem, space)
         self._correction = chord_correction(problem, space)
         free = np.ones(space.size, dtype=bool)
         for support in problem.placed(HeldEdges):
             free &= ~self.held(support)[U]
-        self.bases = {U: free_basis(space.index_map, free)}
+        self.bases = {U: self._basis(free)}
         self.lengths = {U: 1}
 
     def stiffness(self) -> Blocks:
@@ -50,7 +52,7 @@ class TDNNSDiscretisation(Discretisation):
         # Where phi is held along an edge so is w, and with them gamma.
         held = {"w": support.deflection, "gamma": support.along, "theta": support.across}
         for name in filter(held.get, held):
-            mask[space.on_edges(name)[support.edges]] = True
+            mask[space.on_edges(name)[support.edges[space.edge_of]]] = True
         if support.deflection:
             mask[space.on_entities[0][space.mesh.valence(support.edges) > 0]] = True
         return {U: mask}
@@ -65,7 +67,7 @@ class TDNNSDiscretisation(Discretisation):
         # The first function of theta has a constant flux, here to the right of its edge.
         flux = np.array([0, -1, 1]) / element.table("theta", np.eye(3))[0, 0, 2 * element.order, 1]
         steps = linear[space.vertices[:, [2, 2, 1]]] - linear[space.vertices[:, [1, 0, 0]]]
-        motions[space.on_edges("theta")[space.edges, 0]] = steps[:, :, [0, 2, 1]] * flux
+        motions[space.on_edges("theta")[space.edge_sets, 0]] = steps[:, :, [0, 2, 1]] * flux
         return {U: motions - self._correction @ motions}
 
     def deflection_rows(self, samples: Samples) -> Rows:
@@ -130,6 +132,19 @@ class TDNNSDiscretisation(Discretisation):
     @cached_property
     def _spaces(self) -> dict[str, Any]:
         return function_spaces(self.problem.mesh, self.space.element)
+
+    def _basis(self, free: np.ndarray) -> Basis:
+        """The two sides of a hinge share the unknowns of w and gamma, but not those of theta."""
+        space, count = self.space, len(self.problem.mesh.edges)
+        shared = np.hstack([space.on_edges("w"), space.on_edges("gamma")])
+        own = free.copy()
+        own[shared[count:]] = False
+        numbers = number_free(space.index_map, own)
+        numbers[shared[count:]] = numbers[shared[space.edge_of[count:]]]
+        unknowns = unknown_map(
+            space.mesh.comm, int(own[: space.index_map.size_local].sum()), numbers
+        )
+        return basis_from(unknowns, space.size, np.arange(space.size), numbers, np.ones(space.size))
 
     def _part(self, name: str, values: np.ndarray) -> Piecewise:
         """w, gamma or theta as a field."""

@@ -16,9 +16,12 @@ class Space:
 
     Each cell takes its vertices in the order of their global numbers. Neighbours then run along
     their common edge the same way, on any rank, and no basis function needs turning round.
+
+    A `hinged` edge has a second set of degrees of freedom, for the cell on its right. These sets
+    come after the others: `edge_of` is the edge of each set, and `edge_sets` are those of a cell.
     """
 
-    def __init__(self, mesh: PlateMesh, order: int) -> None:
+    def __init__(self, mesh: PlateMesh, order: int, hinged: np.ndarray) -> None:
         self.mesh, self.element = mesh, element(order)
         self.order = np.argsort(mesh.vertex_ids[mesh.cells], axis=1)
         self.vertices = np.take_along_axis(mesh.cells, self.order, axis=1)
@@ -28,31 +31,42 @@ class Space:
         (a, b), (c, d) = self.jacobians.transpose(1, 2, 0)
         self.determinants = a * d - b * c
         self.inverses = (np.array([[d, -b], [-c, a]]) / self.determinants).transpose(2, 0, 1).copy()
+
+        self.edge_of = np.append(np.arange(len(hinged)), np.flatnonzero(hinged))
+        on_right = self.determinants[:, None] * [1, -1, 1] < 0
+        second = len(hinged) + np.cumsum(hinged) - 1
+        self.edge_sets = np.where(hinged[self.edges] & on_right, second[self.edges], self.edges)
         self._number()
 
     def _number(self) -> None:
         mesh, layout = self.mesh, self.element.entity_dofs
-        maps = mesh.vertex_map, mesh.edge_map, mesh.cell_map
-        widths = [dofs.shape[1] for dofs in layout]
-        owned = sum(width * where.size_local for width, where in zip(widths, maps))
+        # The dimension of each kind of set, its entities' map, and the local ones that have a set.
+        kinds = [
+            (0, mesh.vertex_map, np.arange(len(mesh.points))),
+            (1, mesh.edge_map, np.arange(len(mesh.edges))),
+            (1, mesh.edge_map, self.edge_of[len(mesh.edges) :]),
+            (2, mesh.cell_map, np.arange(len(mesh.cells))),  # no other rank's cell is ever needed
+        ]
+        owned = sum(layout[d].shape[1] * int((x < where.size_local).sum()) for d, where, x in kinds)
         first = mesh.comm.exscan(owned) or 0
-        # For each dimension, the local degrees of freedom (entities, k).
-        self.on_entities: list[np.ndarray] = []
-        ghosts: list[np.ndarray] = []
-        start, end = 0, owned
-        for dim, (width, where) in enumerate(zip(widths, maps)):
-            starts = start + width * np.arange(where.size_local)
-            remote = with_ghosts(where, first + starts)[where.size_local :].astype(np.int64)
-            remote = remote if dim < 2 else remote[:0]  # no other rank's cell is ever needed
+        sets, ghosts, start, end = [], [], 0, owned
+        for dim, where, members in kinds:
+            width = layout[dim].shape[1]
+            mine, theirs = np.split(members, [np.searchsorted(members, where.size_local)])
+            starts, numbers = start + width * np.arange(len(mine)), np.zeros(where.size_local)
+            numbers[mine] = first + starts
+            remote = with_ghosts(where, numbers)[theirs].astype(np.int64)
             starts = np.append(starts, end + width * np.arange(len(remote)))
-            self.on_entities.append((starts[:, None] + np.arange(width)).astype(np.int32))
+            sets.append((starts[:, None] + np.arange(width)).astype(np.int32))
             ghosts.append((remote[:, None] + np.arange(width)).ravel())
-            start, end = start + width * where.size_local, end + width * len(remote)
+            start, end = start + width * len(mine), end + width * len(remote)
+        # For each dimension, the local degrees of freedom (sets, k).
+        self.on_entities = [sets[0], np.vstack(sets[1:3]), sets[3]]
         self.index_map = index_map(mesh.comm, owned, np.concatenate(ghosts))
         self.size = local_size(self.index_map)
 
         self.dofs = np.empty((len(mesh.cells), self.element.size), dtype=np.int32)
-        entities = self.vertices, self.edges, np.arange(len(mesh.cells))[:, None]
+        entities = self.vertices, self.edge_sets, np.arange(len(mesh.cells))[:, None]
         for places, numbers, members in zip(layout, self.on_entities, entities):
             self.dofs[:, places] = numbers[members]
 
@@ -62,16 +76,16 @@ class Space:
         return self.jacobians.swapaxes(1, 2) / self.determinants[:, None, None]
 
     def on_edges(self, name: str) -> np.ndarray:
-        """The degrees of freedom (edges, k) of one part that lie inside each edge."""
+        """The degrees of freedom (sets, k) of one part that lie inside each edge."""
         places, span = self.element.entity_dofs[1][0], self.element.slices[name]
         return self.on_entities[1][:, (places >= span.start) & (places < span.stop)]
 
     def entities(self) -> np.ndarray:
         """The entity of each degree of freedom, counting vertices, then edges, then cells."""
-        found, first = np.empty(self.size, dtype=np.int32), 0
-        for dofs in self.on_entities:
-            found[dofs] = first + np.arange(len(dofs))[:, None]
-            first += len(dofs)
+        found, (vertices, edges, cells) = np.empty(self.size, dtype=np.int32), self.on_entities
+        found[vertices] = np.arange(len(vertices))[:, None]
+        found[edges] = len(vertices) + self.edge_of[:, None]
+        found[cells] = len(vertices) + len(self.mesh.edges) + np.arange(len(cells))[:, None]
         return found
 
     def local(self, samples: Samples) -> np.ndarray:

@@ -1,0 +1,81 @@
+"""The results along the beams, as lines that plot and write themselves."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from rmplate._parallel import Comm
+from rmplate.errors import PlateError
+from rmplate.output.csv_files import write_csv
+from rmplate.output.saving import FilePath
+from rmplate.results.beams import BeamValues
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class BeamLine(BeamValues):
+    """A beam's "M", "V", "T" and "w" at `points` (n, 2), against the `distance` along it.
+
+    M sags when positive. V and T have the signs of Qx and Mxy, with x along the distance. Where a
+    value may jump, as at a column or a crossing, the point comes twice. An envelope's line has
+    "M_min", "M_max" and so on.
+
+    Example:
+        >>> beam = rm.Beam("top", EI=2.4e8, name="Edge beam")
+        >>> walls = rm.SimplySupported(["left", "right"])
+        >>> floor = rm.Plate(plate.mesh, plate.section, walls, plate.loads, beams=beam)
+        >>> rm.solve(floor).beams["Edge beam"].extremes("M").max.at
+        (3.0, 4.0)
+    """
+
+    name: str
+    _comm: Comm = field(repr=False)
+
+    def plot(self, *names: str, ax: Any = None, path: FilePath | None = None) -> "Figure":
+        """Results against the distance; by default all, or the moment in `ax`. Collective."""
+        from rmplate.output.plots.beams import plot_beam
+
+        return plot_beam(self._comm, self.name, self, names, ax, path)
+
+    def write(self, path: FilePath) -> None:
+        """Write a .csv file with a row for each point. Collective."""
+        write_csv(self._comm, path, self._columns())
+
+    def _columns(self) -> dict[str, Any]:
+        x, y = self.points.T
+        return {"distance": self.distance, "x": x, "y": y, **self.values}
+
+
+class _UnknownBeam(PlateError, KeyError):
+    __str__ = PlateError.__str__
+
+
+class BeamLines(Mapping[str, BeamLine]):
+    """The line of each beam by its name; the beam itself and its position serve as keys too."""
+
+    def __init__(self, comm: Comm, beams: tuple[Any, ...], found: dict[str, BeamValues]) -> None:
+        self._beams = beams
+        self._lines = {
+            name: BeamLine(one.points, one.distance, one.values, name, comm)
+            for name, one in found.items()
+        }
+
+    def __getitem__(self, key: Any) -> BeamLine:
+        if isinstance(key, str) and key in self._lines:
+            return self._lines[key]
+        for index, (beam, line) in enumerate(zip(self._beams, self._lines.values())):
+            if key is beam or (isinstance(key, int) and key in (index, index - len(self))):
+                return line
+        known = f"They are: {', '.join(map(repr, self))}." if self else "The plate has none."
+        raise _UnknownBeam(f"{key!r} is not one of the beams. {known}", code="unknown-name")
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._lines)
+
+    def __len__(self) -> int:
+        return len(self._lines)
+
+    def __repr__(self) -> str:
+        return f"<Results along the beams {list(self)}>"

@@ -1,0 +1,148 @@
+"""A beam along a line of the plate."""
+
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from rmplate import _checks as checks
+from rmplate.errors import PlateError
+from rmplate.meshing.select import Selector
+from rmplate.model import _fields as fields
+from rmplate.model.beam_sections import BeamSection, Slab, rib_section
+
+
+@dataclass(frozen=True)
+class Beam:
+    """A beam in the plate's middle plane, along lines on its edge or inside it.
+
+    It shares the plate's deflection and rotations. Beams that meet are rigidly joined.
+
+    Args:
+        on: A line group's name or number, a list of those, or a marker function of x. None is the
+            whole boundary.
+        EI: The bending stiffness that it adds to the plate, a force times a length squared.
+        GJ: The torsional stiffness, in the same unit.
+        GA: The shear stiffness, a force. Left out, the beam does not shear.
+        mass: Per length. It counts in `vibrate` and in `SelfWeight`.
+        name: Its key in `result.beams`; by default the name of its line.
+
+    Example:
+        >>> beam = rm.Beam("top", EI=2.4e8, GJ=4e7, name="Edge beam")
+    """
+
+    on: Selector
+    EI: float
+    GJ: float = 0.0
+    GA: float | None = None
+    mass: float = 0.0
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        fields.text("name", self.name)
+        fields.settle(self, on=fields.selector(self.on))
+        checks.positive("EI", self.EI)
+        checks.not_negative("GJ", self.GJ)
+        fields.optional(checks.positive, "GA", self.GA)
+        checks.not_negative("A beam's mass", self.mass, "mass")
+
+    @staticmethod
+    def downstand(
+        on: Selector,
+        width: float,
+        depth: float,
+        flange: float | None = None,
+        *,
+        E: float | None = None,
+        nu: float | None = None,
+        thickness: float | None = None,
+        density: float | None = None,
+        GJ: float | None = None,
+        GA: float | None = None,
+        name: str | None = None,
+    ) -> "Beam":
+        """A rectangular rib under the slab: the T or L section's stiffness less the slab's own.
+
+        Args:
+            on: As for `Beam`, like `GA` and `name`.
+            width: Of the rib.
+            depth: From the top of the slab to the underside of the rib.
+            flange: The whole width of slab that acts with the rib. By default each side with
+                slab adds the rib's depth below the slab, but at most four thicknesses.
+            E: Young's modulus of the whole section. It, `nu`, the slab's `thickness` and the
+                `density` are by default those of the plate along the rib.
+            GJ: In place of that of the uncracked rib.
+
+        Example:
+            >>> rib = rm.Beam.downstand("top", width=0.3, depth=0.6)
+            >>> rib = rm.Beam.downstand("top", 0.3, 0.6, flange=1.5, E=30e9, thickness=0.2)
+            >>> print(f"{rib.EI:.4g}")
+            2.794e+08
+        """
+        material = {"E": E, "nu": nu, "thickness": thickness, "density": density}
+        sizes = {"width": width, "depth": depth, "flange": flange}
+        return Downstand(on, GJ, GA, name, **sizes, **material)  # type: ignore[arg-type]
+
+    def _section(self, slab: Slab) -> BeamSection:
+        """Its stiffnesses and mass, at each place where `slab` describes the plate."""
+        return BeamSection(self.EI, self.GJ, self.mass)
+
+
+@dataclass(frozen=True)
+class Downstand(Beam):
+    """What `Beam.downstand` makes. `EI` and `mass` are None while they wait for the plate."""
+
+    EI: Any = field(default=None, init=False)
+    GJ: Any = None
+    mass: Any = field(default=None, init=False)
+    _: KW_ONLY
+    width: float
+    depth: float
+    flange: float | None = None
+    E: float | None = None
+    nu: float | None = None
+    thickness: float | None = None
+    density: float | None = None
+
+    def __post_init__(self) -> None:
+        fields.text("name", self.name)
+        fields.settle(self, on=fields.selector(self.on))
+        for name in ("width", "depth"):
+            checks.positive(name, getattr(self, name))
+        for name in ("flange", "E", "thickness", "GA"):
+            fields.optional(checks.positive, name, getattr(self, name))
+        for name in ("density", "GJ"):
+            fields.optional(checks.not_negative, name, getattr(self, name))
+        if self.nu is not None and not -1 < checks.finite("nu", self.nu) <= 0.5:
+            raise _refusal("nu", f"must be above -1 and at most 0.5, not {self.nu}")
+        if self.flange is not None and self.flange < self.width:
+            raise _refusal("flange", f"includes the rib, so it must be at least {self.width:g}")
+        if self.thickness is not None:
+            self._check_depth(self.thickness)
+        if self.flange and self.E and self.thickness:
+            known = self._section(Slab(self.thickness, self.E, nu=0.0, density=0.0, sides=2))
+            fields.settle(self, EI=float(known.EI), mass=self.density and float(known.mass))
+
+    def _section(self, slab: Slab) -> BeamSection:
+        given = {name: getattr(self, name) for name in ("thickness", "E", "nu", "density")}
+        slab = slab._replace(**{name: value for name, value in given.items() if value is not None})
+        self._check_depth(np.max(slab.thickness))
+        missing = ["E"] * bool(np.isnan(slab.E).any())
+        missing += ["nu"] * bool(np.isnan(slab.nu).any() and self.GJ is None)
+        if missing:
+            raise PlateError(
+                "The plate is not isotropic along a downstand beam, so the rib cannot take its "
+                f"material. Give the rib {' and '.join(missing)}, or use Beam(on, EI).",
+                code="missing-argument",
+                argument=missing[0],
+            )
+        section = rib_section(self.width, self.depth, self.flange, slab)
+        return section if self.GJ is None else section._replace(GJ=self.GJ)
+
+    def _check_depth(self, thickness: float) -> None:
+        if self.depth <= thickness:
+            raise _refusal("depth", f"includes the slab, so it must be more than {thickness:g}")
+
+
+def _refusal(name: str, fault: str) -> PlateError:
+    return PlateError(f"A downstand beam's {name} {fault}.", code="out-of-range", argument=name)

@@ -1,0 +1,41 @@
+"""What a beam adds to the plate. Each entry is a number, or an array along the beam."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+_OVERHANG = 4  # thicknesses: the most slab on one side of a rib that acts with it by default
+
+
+class BeamSection(NamedTuple):
+    EI: Any
+    GJ: Any
+    mass: Any
+
+
+class Slab(NamedTuple):
+    """The plate along a beam. `E` and `nu` are NaN where it is not isotropic."""
+
+    thickness: Any
+    E: Any
+    nu: Any
+    density: Any
+    sides: Any  # one on the plate's edge, two inside it
+
+
+def rib_section(width: float, depth: float, flange: float | None, slab: Slab) -> BeamSection:
+    """Of a T or L section about its own centroid, less that of its flange as part of the plate."""
+    t, below = slab.thickness, depth - slab.thickness
+    if flange is None:
+        flange = width + slab.sides * np.minimum(below, _OVERHANG * t)
+    rib, top = width * below, flange * t
+    inertia = rib * below**2 / 12 + rib * top / (rib + top) * (depth / 2) ** 2
+    torsion = _torsion_constant(width, depth) - _torsion_constant(width, t)
+    return BeamSection(slab.E * inertia, slab.E / (2 * (1 + slab.nu)) * torsion, slab.density * rib)
+
+
+def _torsion_constant(one: Any, other: Any) -> Any:
+    """Saint-Venant's series for a rectangle with these sides."""
+    long, short = np.maximum(one, other), np.minimum(one, other)
+    series = sum(np.tanh(n * np.pi * long / (2 * short)) / n**5 for n in range(1, 20, 2))
+    return long * short**3 / 3 * (1 - 192 / np.pi**5 * short / long * series)

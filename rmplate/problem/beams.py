@@ -1,0 +1,131 @@
+"""Beams on the mesh, as a table of segments that every rank holds. All of it is collective."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rmplate.errors import Notice, PlateError, about
+from rmplate.meshing.lines import Lines
+from rmplate.meshing.mesh import PlateMesh
+from rmplate.meshing.samples import Samples, on_edges
+from rmplate.meshing.select import select_edges
+from rmplate.model._fields import describe, is_key
+from rmplate.model.beam import Beam
+from rmplate.model.beam_sections import Slab
+from rmplate.problem.loads import Applied
+from rmplate.problem.sections import CellSections
+
+# A beam that does not shear has this GA, in EI / thickness^2. A true constraint would stop the
+# plate's own shear strain along the line, however weak the beam.
+_NO_SHEAR = 1000.0
+
+
+@dataclass(frozen=True, eq=False)
+class PlacedBeam:
+    beam: Beam
+    name: str
+    edges: np.ndarray  # a mask
+    segments: slice
+
+
+class Beams:
+    """A segment is one beam on one edge of `lines`, whose vertices are the joints."""
+
+    def __init__(
+        self, mesh: PlateMesh, sections: CellSections, beams: tuple[Beam, ...], hinged: np.ndarray
+    ) -> None:
+        masks = []
+        for beam in beams:
+            with about(beam, "on"):
+                masks.append(select_edges(mesh, beam.on))
+        self.lines = lines = Lines(mesh, np.any(masks, axis=0))
+        slab = _slab(lines, sections)
+
+        self.placed: list[PlacedBeam] = []
+        parts, first = [], 0
+        for beam, name, mask in zip(beams, _names(beams), masks):
+            edges = np.flatnonzero(lines.of_edges(mask))
+            with about(beam):
+                EI, GJ, mass = beam._section(Slab(*(values[edges] for values in slab)))
+            GA = beam.GA or _NO_SHEAR * EI / slab.thickness[edges] ** 2
+            parts.append(np.broadcast_arrays(edges, EI, GJ, GA, mass))
+            self.placed.append(PlacedBeam(beam, name, mask, slice(first, first + len(edges))))
+            first += len(edges)
+        self.edges, self.EI, GJ, self.GA, self.mass = map(np.concatenate, zip(*parts))
+
+        self.rigidity = lines.of_cells(sections.rigidity)[self.edges]  # the plate's
+        self._layer = self.rigidity / slab.thickness[self.edges]
+        under_hinge = lines.of_edges(hinged)[self.edges]
+        self.GJ = np.where(under_hinge, 0.0, GJ)
+        self.warnings = tuple(
+            Notice(
+                f"The beam {placed.name!r} runs along a hinge, where neither side twists it, so "
+                "its GJ is left out there. Give it GJ=0.",
+                code="beam-along-hinge",
+                item=placed.beam,
+            )
+            for placed in self.placed
+            if (GJ != self.GJ)[placed.segments].any()
+        )
+
+    def holding_twist(self) -> np.ndarray:
+        """The mask of the mesh's edges where a beam takes more shear than a boundary layer."""
+        return self.lines.to_edges(self._by_edge(self.GA / self._layer)) > 1
+
+    def masses(self, degree: int) -> Samples:
+        """A rule along the beams, whose weights are masses."""
+        rule, per_length = self._massive(degree)
+        return rule.scaled(per_length)
+
+    def weights(self, loads: list[Applied], degree: int) -> Iterator[Applied]:
+        """What the loads that act on the plate's mass put on the beams' mass."""
+        for applied in loads:
+            term = applied.item._term()
+            if getattr(term, "per_mass", False) and self.mass.any():
+                rule, per_length = self._massive(degree)
+                forces, edges = rule.scaled(per_length * term.value), self._masses_per_length > 0
+                yield Applied(applied.item, "line", forces, rule.weights, edges=edges)
+
+    @cached_property
+    def _masses_per_length(self) -> np.ndarray:
+        return self.lines.to_edges(self._by_edge(self.mass))
+
+    def _massive(self, degree: int) -> tuple[Samples, np.ndarray]:
+        mesh = self.lines.mesh
+        rule = on_edges(mesh, self._masses_per_length > 0, degree)
+        return rule, self._masses_per_length[mesh.cell_edges[rule.cells, rule.sides]]
+
+    def _by_edge(self, values: np.ndarray) -> np.ndarray:
+        return np.bincount(self.edges, values)
+
+
+def _slab(lines: Lines, sections: CellSections) -> Slab:
+    bending, t = sections.bending(), sections.thickness
+    D, nu = bending[:, 0, 0], bending[:, 0, 1] / bending[:, 0, 0]
+    departure = np.abs(bending[:, 1, 1] - D) + np.abs(bending[:, 2, 2] - D * (1 - nu) / 2)
+    departure += np.abs(bending[:, :2, 2]).sum(axis=1)
+    nu = np.where(departure < 1e-6 * D, nu, np.nan)
+    by_cell = t, 12 * (1 - nu**2) * D / t**3, nu, _known_mass(sections) / t
+    thickness, E, nu, density = map(lines.of_cells, by_cell)
+    return Slab(thickness, E, nu, density, lines.of_edges(lines.mesh.cells_at_edge))
+
+
+def _known_mass(sections: CellSections) -> np.ndarray:
+    """Zero without a density, as whatever needs one will ask for it."""
+    try:
+        return sections.mass("A beam")[0]
+    except PlateError:
+        return np.zeros(len(sections.thickness))
+
+
+def _names(beams: tuple[Beam, ...]) -> list[str]:
+    names, seen = [], Counter[str]()
+    for number, beam in enumerate(beams, start=1):
+        parts = beam.on if isinstance(beam.on, tuple) else (beam.on,)
+        name = beam.name or (describe(beam.on) if all(map(is_key, parts)) else f"Beam {number}")
+        seen[name] += 1
+        names.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
+    return names

@@ -1,0 +1,132 @@
+"""The forces and the deflection along each beam."""
+
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from rmplate import _checks as checks
+from rmplate._parallel import total
+from rmplate.assembly.beams import lever, mode_spans, modes
+from rmplate.assembly.links import BEAMS
+from rmplate.meshing.lines import Lines
+from rmplate.meshing.outline import trace
+from rmplate.meshing.piecewise import Piecewise
+from rmplate.meshing.runs import walk
+from rmplate.problem.beams import Beams, PlacedBeam
+from rmplate.problem.problem import Problem
+from rmplate.problem.supports import PlacedColumn
+from rmplate.results.extremes import Extreme, Extremes
+from rmplate.solvers.system import Vectors
+
+BEAM_RESULTS = {"M": "bending moment", "V": "shear force", "T": "torsion", "w": "deflection"}
+_LAYOUTS: "WeakKeyDictionary[Problem, _Layout]" = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class BeamValues:
+    """Results at `points` (n, 2) along a beam. Where they may jump, a point comes twice."""
+
+    points: np.ndarray
+    distance: np.ndarray
+    values: dict[str, np.ndarray]
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        checks.one_of("A beam's result", name, tuple(self.values))
+        return self.values[name]
+
+    def extremes(self, name: str) -> Extremes:
+        """The least and the greatest value of a result, each with its position."""
+        values = self[name]
+        # Of equal peaks the first wins, whatever the rounding error.
+        rounded = np.round(values / (np.abs(values).max() or 1), 8)
+        found = (pick(rounded) for pick in (np.argmin, np.argmax))
+        return Extremes(*(Extreme(values[i] + 0.0, tuple(self.points[i].tolist())) for i in found))
+
+
+def beam_values(problem: Problem, vectors: Vectors, deflection: Piecewise) -> dict[str, BeamValues]:
+    """Of each beam, by name. Collective."""
+    assert problem.beams is not None
+    if problem not in _LAYOUTS:
+        _LAYOUTS[problem] = _Layout(problem, problem.beams)
+    return _LAYOUTS[problem].values(vectors, deflection)
+
+
+class _Layout:
+    """The places along the beams of a problem at which results are given. Collective."""
+
+    def __init__(self, problem: Problem, beams: Beams) -> None:
+        self._beams, self._lever = beams, lever(problem)
+        self._spans = mode_spans(problem.degree)
+        self._along = np.linspace(0, 1, 2 * problem.degree - 1 + (problem.degree == 1))
+        self._stations = beams.lines.stations(self._along)
+        self._breaks = _breaks(problem, beams.lines)
+        self._routes = {placed.name: self._route(placed) for placed in beams.placed}
+
+    def values(self, vectors: Vectors, deflection: Piecewise) -> dict[str, BeamValues]:
+        beams, stations = self._beams, self._stations
+        forces = vectors[BEAMS].reshape(len(beams.edges), -1)
+        found = {
+            name: forces[:, span] @ modes(span, self._along) for name, span in self._spans.items()
+        }
+        w = total(beams.lines.mesh.comm, stations.means() @ deflection.at(stations.samples)[:, 0])
+        tables = {
+            "M": self._lever * found["M"],
+            "V": found["V"],
+            "T": self._lever * found["T"] * (beams.GJ > 0)[:, None],
+            "w": w.reshape(-1, len(self._along))[beams.edges],
+        }
+        return {name: route.gathered(tables) for name, route in self._routes.items()}
+
+    def _route(self, placed: PlacedBeam) -> "_Route":
+        beams, lines, count = self._beams, self._beams.lines, len(self._along)
+        order, backwards = walk(lines.ends[beams.edges[placed.segments]], lines.points)
+        segments = placed.segments.start + order
+        edges = beams.edges[segments]
+        ends = np.where(backwards[:, None], lines.ends[edges, ::-1], lines.ends[edges])
+        points = lines.points[ends] @ np.array([1 - self._along, self._along])
+        lengths = lines.lengths[edges, None]
+        distance = np.append(0, np.cumsum(lengths)[:-1])[:, None] + lengths * self._along
+
+        own = np.ones(points.shape, dtype=bool)
+        own[1:, 0] = (ends[1:, 0] != ends[:-1, 1]) | self._breaks[ends[1:, 0]]
+        places = np.where(backwards[:, None], np.arange(count)[::-1], np.arange(count))
+        return _Route(
+            np.column_stack([points[own].real, points[own].imag]),
+            np.maximum.accumulate(distance[own]),
+            (count * segments[:, None] + places).ravel(),
+            np.cumsum(own) - 1,
+            np.repeat(np.where(backwards, -1, 1), count),
+        )
+
+
+def _breaks(problem: Problem, lines: Lines) -> np.ndarray:
+    """The mask of the joints where a beam turns, or meets something that pushes or turns it."""
+    mesh = problem.mesh
+    chains = trace(mesh, lines.mask)
+    acting = problem.carried | problem.barriers | problem.held("across")
+    met = (mesh.valence(acting & ~lines.mask) > 0) | (mesh.valence(problem.carried) == 1)
+    breaks = lines.of_vertices(met | chains.corner)
+    spots = [column.at[None] for column in problem.placed(PlacedColumn) if column.width == 0]
+    spots += [applied.points for applied in problem.applied if applied.width == 0]
+    joints = lines.vertices_at(np.vstack([np.empty((0, 2)), *spots]))
+    breaks[joints[joints >= 0]] = True
+    return breaks
+
+
+@dataclass(frozen=True)
+class _Route:
+    """For each station in turn, its place in the tables, its point, and the direction of travel."""
+
+    points: np.ndarray
+    distance: np.ndarray
+    places: np.ndarray
+    point_of: np.ndarray
+    signs: np.ndarray
+
+    def gathered(self, tables: dict[str, np.ndarray]) -> BeamValues:
+        values = {name: table.ravel()[self.places] for name, table in tables.items()}
+        values["V"] = values["V"] * self.signs
+        counts = np.bincount(self.point_of)
+        means = {name: np.bincount(self.point_of, part) / counts for name, part in values.items()}
+        return BeamValues(self.points, self.distance, means)

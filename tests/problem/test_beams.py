@@ -1,0 +1,150 @@
+"""Beams, against series solutions and beam theory."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import rmplate as rm
+from helpers import CENTRE, SIDES, WIDTH, rectangle, square, unit_section
+
+pytestmark = pytest.mark.allow("coarse-mesh", "singular-extreme", "large-deflection")
+THIN, UNIFORM = unit_section(0.001), rm.Pressure(1.0)
+CORNERS = [rm.Column(at) for at in [(0, 0), (1, 0), (0, 1), (1, 1)]]
+ENDS = rm.SimplySupported(["left", "right"])
+
+
+def middle(x):
+    return np.isclose(x[1], 0.5)
+
+
+def solved(supports, beams, section=THIN, loads=UNIFORM, n=8, order=3):
+    return rm.solve(rm.Plate(square(n), section, supports, loads, beams), rm.TDNNS(order))
+
+
+@pytest.mark.parallel
+def test_a_square_on_edge_beams_and_corner_columns():
+    result = solved(CORNERS, [rm.Beam(side, EI=1) for side in SIDES], unit_section(0.001, 0.25))
+    assert result.deflection(CENTRE) == pytest.approx(0.00873402, rel=1e-4)
+    assert result.value("Mx", CENTRE) == pytest.approx(0.060065, rel=1e-3)
+    for beam in result.beams.values():
+        assert np.all(np.diff(beam.distance) > 0)
+        assert beam["w"].max() == pytest.approx(0.00379697, rel=1e-4)
+        assert beam.extremes("M").max.value == pytest.approx(0.036827, rel=1e-4)
+        assert beam["V"][[0, -1]] == pytest.approx([1 / 8, -1 / 8], rel=0.02)
+        assert not beam["T"].any()
+
+
+@pytest.mark.parallel
+def test_edge_beams_that_twist():
+    result = solved(ENDS, [rm.Beam(side, EI=2, GJ=1) for side in ("bottom", "top")])
+    assert result.deflection([CENTRE, (0.5, 0)]) == pytest.approx([0.00443569, 0.0023082], 1e-4)
+    assert result.value("My", (0.5, 0)) == pytest.approx(-0.03204, rel=2e-3)
+    assert result.balance.error < 1e-10
+    # The beam and the plate beside it have one rate of twist.
+    beam = result.beams["bottom"]
+    torsion = np.interp(0.25, beam.distance, beam["T"])
+    assert torsion == pytest.approx(result.value("Mxy", (0.25, 0)) / (1 - 0.3), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("supports", "beam", "thickness", "deflection"),
+    [
+        (CORNERS, rm.Beam(None, 1e6), 0.1, 0.00427284),  # hard
+        (rm.Clamped("left"), rm.Beam(None, 1e6, 1e6), 0.001, 0.001265345),  # clamped
+        (ENDS, rm.Beam(["bottom", "top"], 1e-6, 1e-6), 0.1, 0.0134594),  # free
+        (rm.SimplySupported(), rm.Beam(middle, 1e-6), 0.001, 0.00406237),
+    ],
+)
+def test_very_stiff_beams_are_supports_and_very_weak_ones_nothing(
+    supports, beam, thickness, deflection
+):
+    result = solved(supports, beam, unit_section(thickness))
+    assert result.deflection(CENTRE) == pytest.approx(deflection, rel=5e-4)
+    assert result.balance.error < 1e-9
+
+
+def test_a_beam_that_shears_and_carries_its_own_weight():
+    beam = rm.Beam(middle, EI=1e6, GA=1e7, mass=2e5)
+    section = unit_section(0.1, density=1e-9)
+    line = solved(rm.SimplySupported(), beam, section, rm.SelfWeight(5.0), n=4).beams[0]
+    s = line.distance
+    assert line["M"] == pytest.approx(1e6 * s * (1 - s) / 2, abs=50)
+    assert line["V"] == pytest.approx(1e6 * (0.5 - s), abs=300)
+    assert line["w"].max() == pytest.approx(5 / 384 + 0.1 / 8, rel=1e-3)
+
+
+def test_crossing_beams_share_a_load_by_their_stiffness():
+    beams = [rm.Beam(middle, 3e6, name="x"), rm.Beam(lambda x: np.isclose(x[0], 0.5), 1e6)]
+    result = solved(rm.SimplySupported(), beams, loads=rm.PointLoad(1.0, CENTRE), n=4)
+    assert list(result.beams) == ["x", "Beam 2"]
+    for line, share in zip(result.beams.values(), (0.75, 0.25)):
+        assert line["M"].max() == pytest.approx(share / 4, rel=1e-4)
+        assert line["V"][line.distance == 0.5] == pytest.approx([share / 2, -share / 2], rel=1e-3)
+
+
+@pytest.mark.parametrize("GJ", [0.0, 3.0])
+def test_a_ring_beam_restrains_a_disc_by_bending(GJ):
+    """Turning by theta bends a ring by theta / R, so it is a rotational spring of EI / R^2."""
+    plate = rm.Plate(rm.disc(1.0, 0.2), THIN, rm.SimplySupported(), UNIFORM, rm.Beam(None, 2, GJ))
+    result = rm.solve(plate, rm.TDNNS(3))
+    edge = 1 / 8 * 2 / (2 + 1.3)
+    centre = 5.3 / 1.3 / 64 - edge / 2.6
+    assert result.deflection((0, 0)) == pytest.approx(centre, rel=0.02)
+    assert result.beams[0]["M"] == pytest.approx(edge, rel=0.02)
+
+
+def test_beams_vibrate_and_buckle_with_a_strip():
+    section = unit_section(0.001, nu=0, density=1000.0)
+    beams = rm.Beam(["bottom", "top"], EI=1.5 * WIDTH, mass=WIDTH / 2)
+    plate = rm.Plate(rectangle(1, WIDTH, 16), section, ENDS, beams=beams)
+    found = rm.vibrate(plate, 1, method=rm.TDNNS(2))
+    assert found.total_mass == pytest.approx(2 * WIDTH)
+    assert 2 * np.pi * found.frequencies[0] == pytest.approx(np.pi**2 * np.sqrt(2), rel=1e-3)
+    factor = rm.buckle(plate, Nx=-1, method=rm.TDNNS(2)).factors[0]
+    assert factor == pytest.approx(4 * np.pi**2, rel=1e-3)
+
+
+def test_a_loop_goes_anticlockwise_and_a_grid_straight_through_its_crossings():
+    grid = rm.Beam([middle, lambda x: np.isclose(x[0], 0.5)], 1.0)
+    loop, cross = solved(CORNERS, [rm.Beam(None, 1.0), grid], n=2, order=2).beams.values()
+    corners = [loop.points[np.argmin(abs(loop.distance - s))].tolist() for s in range(5)]
+    assert corners == [[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]
+    assert cross.points[[0, -1]].tolist() == [[0, 0.5], [0.5, 1]]
+    assert cross.points[cross.distance == 1].tolist() == [[1, 0.5], [0.5, 0]]
+
+
+def test_a_downstand_takes_its_material_from_the_slab():
+    slab = rm.Isotropic(30e9, 0.2, 0.2, density=2500)
+    # An L of 0.3 x 0.6 with a flange of 0.7, by parts about the top face.
+    areas, depths = np.array([0.7 * 0.2, 0.3 * 0.4]), np.array([0.1, 0.4])
+    centroid = areas @ depths / areas.sum()
+    EI = 30e9 * (0.3 * 0.4**3 / 12 + areas @ (depths - centroid) ** 2)
+    GJ = 12.5e9 * (0.2287 * 0.6 * 0.3**3 - 0.1958 * 0.3 * 0.2**3)
+    plain, rib = rm.Beam("top", EI, GJ, mass=300), rm.Beam.downstand("top", 0.3, 0.6)
+    one, other = (solved(ENDS, beam, slab, rm.SelfWeight(9.81), n=4) for beam in (plain, rib))
+    for name in ("M", "T", "w"):
+        expected = one.beams["top"][name]
+        assert other.beams["top"][name] == pytest.approx(expected, abs=1e-3 * abs(expected).max())
+    assert pytest.approx(EI) == replace(rib, flange=0.7, E=30e9, thickness=0.2).EI
+
+
+@pytest.mark.parametrize(
+    ("attempt", "words"),
+    [
+        (lambda: rm.Beam("top", EI=0), "EI must be greater than zero"),
+        (lambda: rm.Beam.downstand("top", 0.3, 0.6, flange=0.2), "includes the rib"),
+        (lambda: solved(ENDS, rm.Beam.downstand("top", 0.3, 0.0005)), "includes the slab"),
+        (lambda: solved(ENDS, rm.Beam("tip", 1.0)), "Did you mean 'top'"),
+        (lambda: solved(ENDS, rm.Beam("top", 1.0), n=2).beams["left"], "They are: 'top'"),
+        (
+            lambda: rm.solve(
+                rm.Plate(square(2), THIN, ENDS, beams=rm.Beam("top", 1)), rm.Lovadina()
+            ),
+            "not Beam",
+        ),
+    ],
+)
+def test_refusals(attempt, words):
+    with pytest.raises(rm.PlateError, match=words):
+        attempt()
