@@ -36,7 +36,11 @@ class Solution(Deformation):
         return BeamLines(self._mesh.comm, self.plate.beams, self._beam_values)
 
     def probes(self, points: Any) -> Probes:
-        """Every named result at the points."""
+        """Every named result at the points.
+
+        Args:
+            points: One point (x, y), or an (n, 2) array of them.
+        """
         array = checks.points("A point", points)
         values = self._at_points(array, self._sample_table)
         return Probes(array, dict(zip(QUANTITIES, values.T)), self._mesh.comm)
@@ -66,10 +70,17 @@ class Solution(Deformation):
         limits: tuple[float, float] | None = None,
         cmap: Any = None,
     ) -> "Figure":
-        """Filled contours of a named result, in a new figure or in `ax`, saved to `path` if given.
+        """Filled contours of a named result.
 
-        `limits` are the ends of the colour bar. Ranks other than 0 get a stand-in for the figure,
-        on which `savefig` and all else does nothing.
+        Ranks other than 0 get a stand-in for the figure, on which every call does nothing.
+
+        Args:
+            name: The name of a result, such as "w" or "Mx".
+            ax: Matplotlib axes to draw in. Left out, a new figure.
+            path: A picture file to save it to.
+            title: Replaces the title, which gives the extremes.
+            limits: The ends of the colour bar, in the result's unit.
+            cmap: A Matplotlib colour map.
         """
         from rmplate.output.plots import canvas, contours
 
@@ -79,12 +90,22 @@ class Solution(Deformation):
     def plot_deformed(
         self, name: str = "w", *, ax: Any = None, path: FilePath | None = None
     ) -> "Figure":
-        """The deformed shape in space, exaggerated, and coloured by a named result."""
+        """The deformed shape in space, exaggerated, and coloured by a named result.
+
+        Args:
+            name: The name of a result, such as "w" or "Mx".
+            ax: Matplotlib axes with projection="3d". Left out, a new figure.
+            path: A picture file to save it to.
+        """
         from rmplate.output.plots import canvas, deformed
 
         panel = deformed.deformed_panel(self, quantity_named(name))
         return canvas.render(self._mesh.comm, [panel], ax, path)
 
     def write(self, path: FilePath) -> None:
-        """Write every named result for ParaView, to a .vtu file, or to a .xdmf with its .h5."""
+        """Write every named result for ParaView, to a .vtu file, or to a .xdmf with its .h5.
+
+        Args:
+            path: The file, whose ending picks the format.
+        """
         write_solutions(path, {"": self})

@@ -67,7 +67,12 @@ class Plate:
     # Showing a plate is the job of output/, which builds on this module: hence the late imports.
 
     def plot(self, *, ax: Any = None, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """A plan with the sections, supports and loads, saved to `path` if given. Collective."""
+        """A plan with the sections, supports and loads. Collective.
+
+        Args:
+            ax: Matplotlib axes to draw in. Left out, a new figure.
+            path: A picture file to save it to.
+        """
         from rmplate.output.plots.model import plot_model
 
         return plot_model(self, ax, path)

@@ -40,28 +40,54 @@ class Deformation:
         self._sampled: dict[str, tuple[Samples, np.ndarray]] = {}
 
     def deflection(self, points: Any) -> Any:
+        """The deflection w, a length, positive along the load.
+
+        Args:
+            points: One point (x, y), or an (n, 2) array of them.
+        """
         return self.value("w", points)
 
     def rotation(self, points: Any) -> np.ndarray:
-        """(phi_x, phi_y), which in a thin plate is the slope of the deflection."""
+        """(phi_x, phi_y) in radians, which in a thin plate is the slope of the deflection.
+
+        Args:
+            points: One point (x, y), or an (n, 2) array of them.
+        """
         return self._at_points(points, self._fields.rotation.at)
 
     def moments(self, points: Any) -> np.ndarray:
-        """(Mx, My, Mxy) per length, sagging positive."""
+        """(Mx, My, Mxy) per length, sagging positive.
+
+        Args:
+            points: One point (x, y), or an (n, 2) array of them.
+        """
         return self._at_points(points, self._fields.moments.at)
 
     def shear_forces(self, points: Any) -> np.ndarray:
-        """(Qx, Qy) per length."""
+        """(Qx, Qy) per length.
+
+        Args:
+            points: One point (x, y), or an (n, 2) array of them.
+        """
         return self._at_points(points, self._fields.shear_forces.at)
 
     def value(self, name: str, points: Any) -> Any:
-        """A result by name, such as "Mx", "M1", "Qx", "sigma_x" or "von_mises"."""
+        """A named result, in its own unit.
+
+        Args:
+            name: Such as "Mx", "M1", "Qx", "sigma_x" or "von_mises".
+            points: One point (x, y), or an (n, 2) array of them.
+        """
         quantity = quantity_named(name)
         found = self._at_points(points, lambda at: self._sample(quantity, at)[:, None])[..., 0]
         return float(found) if found.ndim == 0 else found
 
     def extremes(self, name: str) -> Extremes:
-        """The least and the greatest value of a named result, each with its position."""
+        """The least and the greatest value of a named result, each with its position.
+
+        Args:
+            name: The name of a result, such as "w" or "Mx".
+        """
         return self._peaks(name)
 
     @cached_property
