@@ -30,9 +30,12 @@ def filled(areas: object) -> np.ndarray:
     return shapely.polygons(shapely.get_exterior_ring(polygons_in(areas)))
 
 
-def with_shared_ends(lines: Sequence[np.ndarray], tolerance: float) -> list[np.ndarray]:
-    ends = np.vstack([line[[0, -1]] for line in lines])
-    ends = ends[first_within(ends, tolerance)].reshape(-1, 2, 2)
+def with_shared_ends(
+    lines: Sequence[np.ndarray], tolerance: float, fixed: Sequence[np.ndarray] = ()
+) -> list[np.ndarray]:
+    """Ends within `tolerance` of each other, or of a corner of a `fixed` line, become one point."""
+    points = np.vstack([*fixed, *(line[[0, -1]] for line in lines)])
+    ends = points[first_within(points, tolerance)][-2 * len(lines) :].reshape(-1, 2, 2)
     return [np.vstack([start, line[1:-1], end]) for line, (start, end) in zip(lines, ends)]
 
 

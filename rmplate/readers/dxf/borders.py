@@ -39,18 +39,19 @@ def borders_among(loops: Loops, sheet: Sheet) -> list[shapely.Polygon]:
     texts = [stroke.shape for stroke in strokes if stroke.kind in TEXTS]
     supports = [s for s in strokes if meaning(s.layer) in ("columns", "walls") and s.rough]
     shapes = shapely.STRtree([loop for _, loop in loops])
-    borders: list[shapely.Polygon] = []
+    borders: Loops = []
     for layer, loop in loops:
         if loop.area < 0.999 * loop.envelope.area:
             continue
         within = [loops[i] for i in sorted(shapes.query(loop, "covers"))]
         within = [(name, part) for name, part in within if 1e-3 < part.area / loop.area < 0.999]
         is_inner_frame = any(
-            border.covers(loop) and loop.area > 0.8 * border.area for border in borders
+            name == layer and border.covers(loop) and loop.area > 0.8 * border.area
+            for name, border in borders
         )
         if _is_border(layer, loop, within, texts, supports, is_inner_frame):
-            borders.append(loop)
-    return borders
+            borders.append((layer, loop))
+    return [border for _, border in borders]
 
 
 def is_furniture_of(border: shapely.Polygon, loop: shapely.Polygon) -> bool:
@@ -86,7 +87,7 @@ def _is_border(
         return True
 
     largest = plans[0][1]
-    if is_inner_frame and largest.area > 0.02 * loop.area and texts:
+    if is_inner_frame and largest.area > 0.02 * loop.area:
         return True
     if supports and _holds_all(plans, loop, supports):
         return True

@@ -8,6 +8,7 @@ import shapely
 from shapely.ops import substring
 
 from rmplate.meshing.drawing import rings_of, segments_of, without_repeats
+from rmplate.readers.dxf.areas import with_shared_ends
 from rmplate.readers.dxf.mending import Mend, mended
 from rmplate.readers.dxf.strips import Strip
 
@@ -66,6 +67,8 @@ def joined(
     widths = [member.width + 2 * member.shift for member in (*members, *fixed)]
     targets = [*(member.line for member in fixed), *rings_of(plate)]
     lines, mends = mended([member.line for member in members], gap, targets, widths)
+    # Ends that meet a line a hair apart would make the mesh resolve the hair.
+    lines = with_shared_ends(lines, gap / 5, targets) if lines else lines
     drawn = {tuple(at) for m, width in zip(members, widths) if not width for at in m.line[[0, -1]]}
     area = plate.buffer(1e-7 * gap, join_style="mitre")
     kept = []

@@ -79,7 +79,14 @@ class _Web:
 
     def loose_ends(self, count: int) -> list[tuple[int, int]]:
         ends = [(i, side) for i in range(count) for side in (0, 1) if not self.closed[i]]
-        return [end for end in ends if not len(self.near(*end, self.exact))]
+        return [end for end in ends if not self._is_held(*end)]
+
+    def _is_held(self, index: int, side: int) -> bool:
+        """Whether an end is on another line. To lie along one is not enough: that is an overlap."""
+        tip, touched = self.tip(index, side), self.ends[self.near(index, side, self.exact)]
+        own = self.ends[self.outer[index, side]]
+        across = np.abs(np.sin(np.angle(np.diff(touched) / np.diff(own)))) > _PARALLEL
+        return bool(across.any() or (np.abs(touched - tip) <= self.exact).any())
 
     def tip(self, index: int, side: int) -> complex:
         return complex(self.ends[self.outer[index, side], side])
@@ -130,7 +137,10 @@ def _to_nearest(web: _Web, index: int, side: int, line: np.ndarray) -> np.ndarra
     start, end = web.ends[found].T
     feet = start + np.clip(((tip - start) / (end - start)).real, 0, 1) * (end - start)
     other = web.widths[web.owner[found]]
-    feet = feet[np.abs(feet - tip) <= web.gap + (other + web.widths[index]) / 2 * (other > 0)]
+    in_reach = np.abs(feet - tip) <= web.gap + (other + web.widths[index]) / 2 * (other > 0)
+    if (in_reach & (other > 0)).any():  # a wall joins a wall sooner than the edge that it lies on
+        in_reach &= other > 0
+    found, feet = found[in_reach], feet[in_reach]
     if tip in web.taken or not len(feet):
         return None
     corners = web.ends[found].ravel()

@@ -12,17 +12,18 @@ from rmplate.readers.curves import as_chords
 from rmplate.readers.dxf.areas import strings
 from rmplate.readers.dxf.centre_lines import Member, joined, onto_edges, to_columns
 from rmplate.readers.dxf.columns import DrawnColumn, find_columns
+from rmplate.readers.dxf.faces import members_of
 from rmplate.readers.dxf.flat import flattened
 from rmplate.readers.dxf.mending import GAP, mends_notice
 from rmplate.readers.dxf.sheet import Sheet, Stroke, by_layer, rough_lines
 from rmplate.readers.dxf.slab import extent_of
-from rmplate.readers.dxf.strips import paired, usual_spacing
+from rmplate.readers.dxf.strips import usual_spacing
 from rmplate.readers.units import METRES, unit_of_floor
 
 _WIDEST = {"walls": 0.8, "beams": 1.0}  # metres between two faces; closed outlines may have more
 _BAND = 2.5  # metres: the widest beam, or pier, that is drawn as one closed outline
 _MEMBER_GAP = 0.05  # metres
-_AROUND_COLUMNS, _ALONG_WALLS = np.linspace(0, 1, 65), np.linspace(0, 1, 1025)
+_AROUND_COLUMNS = np.linspace(0, 1, 65)
 
 
 def unit_of(
@@ -74,7 +75,7 @@ class Supports:
             )
             columns += [(layer, column) for column in found]
         members = {
-            role: _members(
+            role: members_of(
                 roles[role],
                 axes,
                 min(widest * metre, extent / 6),
@@ -142,49 +143,6 @@ class Supports:
                 )
             )
         return placed
-
-
-def _members(
-    strokes: list[Stroke],
-    axes: np.ndarray,
-    widest: float,
-    band: float,
-    gap: float,
-    notes: list[Notice],
-) -> list[Member]:
-    # The rim of a hatch repeats the faces, more coarsely, where there are any.
-    drawn = shapely.STRtree([stroke.shape for stroke in strokes if stroke.is_curve])
-    strokes = [
-        s
-        for s in strokes
-        if s.is_curve or not len(drawn.query(s.shape, "dwithin", distance=gap)) or s.kind != "HATCH"
-    ]
-    flat = flattened(strokes, axes, notes, _ALONG_WALLS, fills=True)
-    bands = [_band(pieces, widest, band) for _, pieces in flat.curves]
-    rest = [
-        piece for (_, pieces), found in zip(flat.curves, bands) if not found for piece in pieces
-    ]
-    strips = paired(rest, widest, gap)
-    strips += [
-        strip
-        for (_, pieces), found in zip(flat.curves, bands)
-        if found
-        for strip in paired(pieces, band, gap)
-    ]
-    faces = shapely.STRtree(strings(flat.pieces))
-    layers = [layer for layer, pieces in flat.curves for _ in pieces]
-    middles = shapely.line_interpolate_point(
-        strings([s.line for s in strips]), 0.5, normalized=True
-    )
-    return [Member(s.line, s.width, layers[faces.nearest(at)]) for s, at in zip(strips, middles)]
-
-
-def _band(pieces: list[np.ndarray], widest: float, band: float) -> bool:
-    """Whether a curve is a long rectangle that is too wide for its sides to pair as loose lines."""
-    if len(pieces) != 4 or any(len(piece) > 2 for piece in pieces):
-        return False
-    sides = np.sort([np.linalg.norm(piece[1] - piece[0]) for piece in pieces])
-    return bool(widest < sides[1] <= band and sides[2] >= 4 * sides[1])
 
 
 def _doubts(role: str, drawn: list[Member], kept: list[Member], gap: float) -> list[Notice]:

@@ -1,0 +1,191 @@
+"""Walls, beams and columns of a plan."""
+
+import numpy as np
+import pytest
+import shapely
+from ezdxf.math import Matrix44
+from pytest import approx
+
+import rmplate as rm
+from drafting import assert_follows, draft, walls_around  # noqa: F401
+
+WALLS = {
+    "L": [[(2000, 8000), (2000, 2000), (9000, 2000)]],
+    "T": [[(2000, 2000), (9000, 2000)], [(5000, 2000), (5000, 8000)]],
+    "X": [[(2000, 5000), (9000, 5000)], [(5000, 2000), (5000, 8000)]],
+    "ring": [[(2000, 2000), (4200, 2000), (4200, 4000), (2000, 4000), (2000, 2000)]],
+    "doors": [
+        [(2000, 2000), (4000, 2000)],
+        [(4700, 2000), (5300, 2000)],
+        [(6200, 2000), (9000, 2000)],
+    ],
+    "door at a T": [[(2000, 2000), (9000, 2000)], [(5000, 2900), (5000, 8000)]],
+    "oblique": [
+        [(2000, 2000), (6000, 2000), (9000, 4000), (5000, 8000)],
+        [(4000, 2000), (2000, 6000)],
+    ],
+    "staggered": [
+        [(2000, 5000), (9000, 5000)],
+        [(5000, 2000), (5000, 5000)],
+        [(5500, 5000), (5500, 8000)],
+    ],
+    "duct": [[(2000, 2000), (9000, 2000)], [(2000, 2900), (9000, 2900)]],
+    "faceted": [
+        [(8000 + 4000 * np.cos(a), 3000 + 4000 * np.sin(a)) for a in np.linspace(0, 2, 12)]
+    ],
+}
+
+
+@pytest.fixture
+def floor(draft):
+    draft.box("SLAB", 0, 0, 20000, 12000)
+    return draft
+
+
+@pytest.mark.parametrize("way", ["loose", "outlines", "open ends", "hatches", "single"])
+@pytest.mark.parametrize("shape", WALLS)
+def test_centre_lines(floor, shape, way):
+    area = walls_around(WALLS[shape], 240)
+    if way == "loose":
+        floor.faces("WALL", area)
+    elif way == "open ends":
+        floor.faces("WALL", area)
+        for line in floor.space.query("LINE"):
+            if line.dxf.start.distance(line.dxf.end) == approx(240):
+                floor.space.delete_entity(line)
+    elif way == "outlines":
+        for line in WALLS[shape]:
+            for ring in shapely.get_rings(walls_around([line], 240)):
+                floor.ring("WALL", ring.coords[:-1])
+    elif way == "hatches":
+        for ring in shapely.get_rings(shapely.get_parts(area)):
+            floor.add("hatch", "WALL").paths.add_polyline_path(ring.coords)
+    else:
+        for line in WALLS[shape]:
+            floor.lines("WALL", *line)
+    assert_follows(floor.read().lines["walls"], WALLS[shape])
+
+
+@pytest.mark.allow("gap-in-drawing")
+@pytest.mark.parametrize("seed", range(4))
+def test_sloppy_walls_turned_mirrored_and_in_any_unit(floor, seed):
+    random = np.random.default_rng(seed)
+    lines = [
+        *WALLS["T"],
+        [(9000, 2000), (9000, 8000)],
+        [(12000, 2000), (17000, 2000), (17000, 9000)],
+    ]
+    floor.faces("WALL", walls_around(lines, 200) | shapely.box(8900, 1900, 9100, 2100))
+    for line in floor.space.query("LINE"):
+        along = (line.dxf.end - line.dxf.start).normalize()
+        line.dxf.start += along * random.uniform(-12, 12)
+        line.dxf.end += along * random.uniform(-12, 12)
+    scale = [1, 1e-3, 0.1, 1 / 25.4][seed]
+    move = Matrix44.scale((-1) ** seed * scale, scale, scale) @ Matrix44.z_rotate(
+        random.uniform(0, 6)
+    )
+    move @= Matrix44.translate(4e8 * scale, 5e9 * scale, 0)
+    for entity in floor.space:
+        entity.transform(move)
+    found = floor.read().lines["walls"]
+    assert_follows(found, [[move.transform(at).vec2 for at in line] for line in lines], 15 * scale)
+    joined = shapely.MultiLineString(found).buffer(0.1 * scale)
+    assert shapely.get_num_geometries(joined) == 2
+
+
+def test_plaster_drawn_centre_line_and_a_copy(floor):
+    for y in (1885, 1900, 2000, 2100, 2100, 2115):
+        floor.lines("WALL", (2000, y), (9000, y))
+    assert_follows(floor.read().lines["walls"], [[(2000, 2000), (9000, 2000)]])
+
+
+def test_butted_outlines_of_two_thicknesses(floor):
+    floor.box("WALL", 1850, 1850, 9000, 2150)
+    floor.box("WALL", 1850, 2150, 2050, 8000)
+    floor.box("WALL", 9000, 1850, 12000, 2050)
+    steps = [(1950, 8000), (1950, 2000), (9000, 2000), (9000, 1950), (12000, 1950)]
+    assert_follows(floor.read().lines["walls"], [steps])
+
+
+def test_curved_walls(floor):
+    for radius in (2900, 3100):
+        floor.add("arc", "WALL", (5000, 5000), radius, 0, 180)
+        floor.lines("WALL", (5000 + radius, 5000), (5000 + radius, 1000))
+        floor.add("circle", "WALL", (15000, 6000), radius)
+    floor.lines("WALL", (1900, 5000), (2100, 5000))
+    found = shapely.MultiLineString(floor.read().lines["walls"])
+    assert found.length == approx(4000 + 3 * np.pi * 3000, rel=1e-3)
+    assert shapely.get_num_geometries(found.buffer(1e-3)) == 2
+
+
+def test_walls_beside_the_slab_move_onto_its_edges(floor):
+    floor.faces("WALL", shapely.box(-300, -300, 20300, 12300) - shapely.box(0, 0, 20000, 12000))
+    floor.faces("WALL", shapely.box(5000, 5000, 8000, 8000) - shapely.box(5200, 5200, 7800, 7800))
+    floor.box("OPNG", 5000, 5000, 8000, 8000)
+    with pytest.warns(rm.PlateWarning, match="moved onto it: by 150"):
+        drawing = floor.read()
+    assert_follows(drawing.lines["walls"], drawing.lines["outline"] + drawing.lines["holes"])
+
+
+@pytest.mark.allow("gap-in-drawing")
+@pytest.mark.parametrize("middle", [5000, 5100])
+def test_round_wall_on_a_round_edge(draft, middle):
+    draft.add("circle", "SLAB", (0, 0), 5000)
+    for radius in (middle - 100, middle + 100):
+        draft.add("arc", "WALL", (0, 0), radius, -50, 130)
+    (found,) = draft.read().lines["walls"]
+    assert shapely.LineString(found).length == approx(5000 * np.pi, rel=2e-3)
+
+
+def test_beams_reach_columns_and_walls(floor):
+    floor.box("COLS", 1700, 1700, 2300, 2300)
+    floor.box("WALL", 9000, 500, 9300, 6000)
+    floor.box("BEAM", 2300, 1850, 9000, 2150)
+    floor.box("BEAM", 1400, 2300, 2600, 11000)  # a band
+    lines = floor.read().lines
+    assert_follows(lines["beams"], [[(2000, 11000), (2000, 2000), (9150, 2000)]])
+    assert_follows(lines["BEAM"], lines["beams"])
+
+
+def test_a_face_without_a_second_is_told_of(floor):
+    floor.box("WALL", 2000, 2000, 9000, 2200)
+    floor.lines("WALL", (2000, 6000), (9000, 6000))
+    with pytest.warns(rm.PlateWarning, match=r"no second face.*\(5500, 6000\)"):
+        assert len(floor.read().lines["walls"]) == 2
+
+
+def draw_columns(floor):
+    """One at each of x = 1000, 2000, ... 9000; the areas of their footprints."""
+    unit = floor.document.blocks.new("unit", base_point=(10, 10))
+    floor.box("concrete", 9.5, 9.5, 10.5, 10.5, unit)
+    pair = floor.document.blocks.new("pair")
+    pair.add_blockref("unit", (500, 0), dxfattribs={"xscale": 300, "yscale": 500, "rotation": 30})
+    floor.add("blockref", "COLS", "pair", (1500, 3000), xscale=-1)
+    floor.add("circle", "COLS", (2000, 3000), 200)
+    floor.add("circle", "COLS", (2000, 3000), 150)
+    floor.lines("COLS", (1700, 3000), (2300, 3000))
+    floor.faces("COLS", shapely.box(2800, 2950, 3200, 3050) | shapely.box(2950, 2800, 3050, 3200))
+    floor.box("COLS", 3800, 2800, 4200, 3200)
+    floor.lines("COLS", (3800, 2800), (4200, 3200), (3800, 3200), (4200, 2800))
+    floor.add("point", "COLS", (4000, 3000))
+    floor.add("hatch", "COLS").paths.add_edge_path().add_arc((5000, 3000), 200)
+    floor.add("solid", "COLS", [(5800, 2900), (6200, 2900), (5800, 3100), (6200, 3100)])
+    floor.add("circle", "COLS", (-7000, 3000), 200, extrusion=(0, 0, -1))
+    floor.add("point", "COLS", (8000, 3000))
+    floor.lines("COLS", (8800, 3000), (9200, 3000))
+    floor.lines("COLS", (9000, 2800), (9000, 3200))
+    return [15e4, 4e4 * np.pi, 7e4, 16e4, 4e4 * np.pi, 8e4, 4e4 * np.pi]
+
+
+def test_columns_however_they_are_drawn(floor):
+    draw_columns(floor)
+    centres = floor.read().points["columns"]
+    assert sorted(centres.tolist()) == [approx([1000 * i, 3000], abs=0.1) for i in range(1, 10)]
+
+
+def test_columns_at_and_off_the_edge(floor):
+    for x, y in [(-100, 2000), (3, 4000), (-900, 6000)]:
+        floor.box("COLS", x - 200, y - 200, x + 200, y + 200)
+    with pytest.warns(rm.PlateWarning, match="off the plate") as caught:
+        centres = floor.read().points["columns"]
+    assert centres[:, 0].tolist() == [0, 0] and len(caught) == 2
