@@ -24,9 +24,9 @@ class BeamLine(BeamValues):
 
     Example:
         >>> beam = rm.Beam("top", EI=2.4e8, name="Edge beam")
-        >>> walls = rm.SimplySupported(["left", "right"])
+        >>> walls = rm.SimplySupported(["left", "right", "bottom"])
         >>> floor = rm.Plate(plate.mesh, plate.section, walls, plate.loads, beams=beam)
-        >>> rm.solve(floor).beams["Edge beam"].extremes("M").max.at
+        >>> rm.solve(floor, rm.TDNNS(3)).beams["Edge beam"].extremes("M").max.at
         (3.0, 4.0)
     """
 
@@ -34,13 +34,23 @@ class BeamLine(BeamValues):
     _comm: Comm = field(repr=False)
 
     def plot(self, *names: str, ax: Any = None, path: FilePath | None = None) -> "Figure":
-        """Results against the distance; by default all, or the moment in `ax`. Collective."""
+        """Results against the distance; by default all, or the moment in `ax`. Collective.
+
+        Args:
+            names: Some of "M", "V", "T" and "w".
+            ax: Matplotlib axes to draw one of them in.
+            path: A picture file to save.
+        """
         from rmplate.output.plots.beams import plot_beam
 
         return plot_beam(self._comm, self.name, self, names, ax, path)
 
     def write(self, path: FilePath) -> None:
-        """Write a .csv file with a row for each point. Collective."""
+        """Write a .csv file with a row for each point. Collective.
+
+        Args:
+            path: The file's name.
+        """
         write_csv(self._comm, path, self._columns())
 
     def _columns(self) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from rmplate import _checks as checks
+from rmplate.analysis.beams import BeamLines
 from rmplate.errors import PlateError
 from rmplate.output.field_files import write_fields
 from rmplate.output.report import envelope_tables
@@ -23,6 +24,11 @@ class Envelope(Bounds):
         >>> envelope.extremes("w").max.combination
         'full'
     """
+
+    @property
+    def beams(self) -> BeamLines:
+        """The bounds along each beam, as `beams[name]["M_max"]`."""
+        return BeamLines(self._first._mesh.comm, self._first.plate.beams, self._beam_values)
 
     def plot(
         self,

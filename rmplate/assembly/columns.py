@@ -9,6 +9,7 @@ from scipy.sparse.linalg import splu
 from rmplate._parallel import total
 from rmplate.assembly.basis import basis_from, unknown_map
 from rmplate.assembly.discretisation import Discretisation
+from rmplate.assembly.joints import JOINTS, joint_rows
 from rmplate.assembly.rows import Rows, add_rows, weighted_square
 from rmplate.errors import Notice, PlateError
 from rmplate.problem.restraints import Restraints
@@ -30,7 +31,7 @@ class Columns:
     def __init__(self, discretisation: Discretisation) -> None:
         self._discretisation, problem = discretisation, discretisation.problem
         self._comm = comm = problem.mesh.comm
-        self._restraints = restraints = Restraints(problem)
+        self._restraints = restraints = Restraints(problem, on_beams=True)
         self.placed, self.owners = restraints.columns, restraints.owners
         self._levers = np.where(restraints.turns, np.sqrt(problem.mesh.area), 1.0)
         self.flexibility = restraints.flexibility * self._levers**2
@@ -38,11 +39,15 @@ class Columns:
         self.settlements[: len(self.placed)] = [column.settlement for column in self.placed]
 
         self.rows = discretisation.reported_rows(restraints.pressed, self._sums(turning=False))
-        if restraints.turns.any():
+        if restraints.turns.any() or problem.beams:
             sums = self._sums(turning=True)
             add_rows(self.rows, {name: sums @ rows for name, rows in self._rotations().items()})
 
         active = self._independent()
+        if problem.beams:
+            on_joint = self._levers * (restraints.joints >= 0) * (restraints.directions @ [1, 1j])
+            joints = np.maximum(restraints.joints, 0)[:, None]
+            self.rows[JOINTS] = joint_rows(problem.beams.lines, joints, on_joint[:, None])
         numbers = np.where(active, np.cumsum(active) - 1, -1)
         unknowns = unknown_map(comm, int(active.sum()) if comm.rank == 0 else 0, numbers)
         count = len(numbers)
@@ -88,7 +93,8 @@ class Columns:
 
     def _pinpoints(self) -> Iterator[Notice]:
         """One warning for each support that resists rotation at mere points."""
-        turning = (self.placed[index] for index in self.owners[self._restraints.turns])
+        on_slab = self._restraints.turns & (self._restraints.joints < 0)
+        turning = (self.placed[index] for index in self.owners[on_slab])
         for column in {id(c.support): c for c in turning if c.width == 0}.values():
             yield Notice(
                 f"{column.name} resists rotation at a point, where a plate cannot take a moment: "
@@ -107,8 +113,7 @@ class Columns:
 
     def _rotations(self) -> Rows:
         restraints = self._restraints
-        directions = restraints.directions[restraints.turned_rows]
-        return self._discretisation.rotation_rows(restraints.turned, directions)
+        return self._discretisation.rotation_rows(restraints.turned, restraints.turned_along)
 
     def _independent(self) -> np.ndarray:
         """The mask of the rows that can take a share of the load; refuse an ambiguous one."""

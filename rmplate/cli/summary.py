@@ -8,7 +8,7 @@ from rmplate.analysis.envelope import Envelope
 from rmplate.cli.case.case import VERSION, Case
 from rmplate.cli.case.checking import key_of
 from rmplate.errors import Notice
-from rmplate.output.report import number, place
+from rmplate.output.report import beam_extremes, number, place
 from rmplate.output.tables import Table
 from rmplate.results.quantities import QUANTITIES, REPORTED
 
@@ -44,6 +44,7 @@ def statics(case: Case, result: rm.Result) -> dict[str, Any]:
             {"name": r.name, "at": r.at, "force": r.force, "moment": r.moment}
             for r in result.reactions
         ],
+        "beams": _beams(result),
         "balance": asdict(result.balance),
         "error_estimate": result.error_estimate,
         "lines": {name: line._columns() for name, line in lines.items()},
@@ -62,6 +63,7 @@ def envelope(case: Case, bounds: Envelope) -> dict[str, Any]:
         "probes": [{"at": at, **at_probe(index)} for index, at in enumerate(case.probes)],
         "extremes": _extremes(bounds),
         "governing_plies": [asdict(extreme) for extreme in bounds.governing_plies],
+        "beams": _beams(bounds),
         "reactions": [
             {"name": name, "min": low, "max": high}
             for name, (low, high) in bounds.reactions.items()
@@ -101,8 +103,17 @@ def probe_table(case: Case, result: rm.Result, title: str = "Probes") -> Table:
     return Table(title, ("at", *_PROBED), rows)
 
 
-def _extremes(source: rm.Result | Envelope) -> dict[str, Any]:
+def _beams(source: rm.Result | Envelope) -> dict[str, Any]:
     return {
-        name: {end: asdict(extreme) for end, extreme in source.extremes(name)._asdict().items()}
-        for name in REPORTED
+        beam: source.beams[beam]._columns()
+        | {"extremes": {name: _ends(ends) for name, ends in extremes.items()}}
+        for beam, extremes in beam_extremes(source).items()
     }
+
+
+def _ends(extremes: rm.Extremes) -> dict[str, Any]:
+    return {end: asdict(extreme) for end, extreme in extremes._asdict().items()}
+
+
+def _extremes(source: rm.Result | Envelope) -> dict[str, Any]:
+    return {name: _ends(source.extremes(name)) for name in REPORTED}

@@ -20,6 +20,8 @@ def plate_tables(plate: Plate) -> list[Table]:
         "Supports": plate.supports,
         "Loads": plate.loads,
     }
+    lines = {"Beams": plate.beams, "Hinges": plate.hinges}
+    parts |= {title: items for title, items in lines.items() if items}
     return [Table("Plate", rows=[(line,) for line in summary])] + [
         Table(title, rows=[_row(item) for item in items] or [("none",)])
         for title, items in parts.items()

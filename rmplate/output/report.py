@@ -4,8 +4,9 @@ from typing import Any
 
 from rmplate.model.loads.base import DEFAULT_CASE
 from rmplate.output.tables import Table
+from rmplate.results.beams import BEAM_RESULTS
 from rmplate.results.bounds import Bounds
-from rmplate.results.extremes import Extreme
+from rmplate.results.extremes import Extreme, Extremes
 from rmplate.results.quantities import REPORTED
 from rmplate.results.response import Response
 
@@ -41,6 +42,7 @@ def result_tables(result: Response) -> list[Table]:
         Table("Plate", rows=[(line,) for line in summary]),
         _extremes_table(result, mesh.diameter),
         _plies_table(result, mesh.diameter),
+        _beams_table(result, mesh.diameter),
         Table("Reactions", ("support", "centre", *columns), reactions),
         Table(f"Balance about the centre: error {balance.error:.1e}", ("", *columns), totals),
         Table("Warnings", rows=[(message,) for message in result.warnings]),
@@ -54,6 +56,7 @@ def envelope_tables(envelope: Bounds) -> list[Table]:
     return [
         _extremes_table(envelope, results[0].plate.mesh.diameter),
         _plies_table(envelope, results[0].plate.mesh.diameter),
+        _beams_table(envelope, results[0].plate.mesh.diameter),
         Table("Reactions", ("support", "least force", "greatest force"), forces),
         Table("Warnings", rows=[(message,) for message in warnings]),
     ]
@@ -87,6 +90,30 @@ def _plies_table(source: Any, diameter: float) -> Table:
     ]
     header = "stress", "greatest ", "in", "section", "at"
     return Table("Ply stresses, in the axes of the ply that governs", header, rows)
+
+
+def beam_extremes(source: Response | Bounds) -> dict[str, dict[str, Extremes]]:
+    """Of each result along each beam."""
+    if isinstance(source, Bounds):
+        beams = source._first._beam_values
+        return {beam: {n: source._beam_extremes(beam, n) for n in BEAM_RESULTS} for beam in beams}
+    lines = source._beam_values.items()
+    return {beam: {name: line.extremes(name) for name in BEAM_RESULTS} for beam, line in lines}
+
+
+def _beams_table(source: Response | Bounds, diameter: float) -> Table:
+    rows = []
+    for beam, found in beam_extremes(source).items():
+        sizes = {name: max(abs(end.value) for end in ends) for name, ends in found.items()}
+        moment = max(sizes["M"], sizes["T"])
+        scales = {"M": moment, "V": moment / diameter, "T": moment, "w": sizes["w"]}
+        for name in filter(sizes.__getitem__, found):
+            cells = [beam, name]
+            for end in found[name]:
+                governs = f" in {end.combination}" if end.combination else ""
+                cells += [number(end.value, scales[name]), place(end.at, diameter) + governs]
+            rows.append(tuple(cells))
+    return Table("Beams", ("beam", "result", "least", "at", "greatest", "at"), rows)
 
 
 def number(value: float, scale: float = 0.0) -> str:

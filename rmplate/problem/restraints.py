@@ -3,6 +3,8 @@
 import numpy as np
 
 from rmplate.meshing.samples import Samples, concatenate
+from rmplate.problem.beams import Beams
+from rmplate.problem.bearings import Bearings
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import PlacedColumn
 
@@ -11,9 +13,10 @@ class Restraints:
     """A row for each column's deflection, then one for each principal rotation that it resists.
 
     The first are means over the samples `pressed`, and the others over the samples `turned`.
+    With `on_beams`, the columns bear on the beams that run over them as well. Collective.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, *, on_beams: bool = False) -> None:
         self.columns = columns = problem.placed(PlacedColumn)
         count = len(columns)
         matrices = np.reshape([column.rotational_stiffness for column in columns], (-1, 2, 2))
@@ -28,6 +31,31 @@ class Restraints:
         )
         self.pressed, self.pressed_rows = _numbered([column.samples for column in columns], 0)
         self.turned, self.turned_rows = _numbered([columns[i].samples for i in turning], count)
+        self.turned_along = self.directions[self.turned_rows]
+        self.joints = np.full(len(self.owners), -1)  # the one whose rotation a row is, if any
+        if on_beams and problem.beams:
+            self._bear_on(problem.beams, problem.degree)
+
+    def _bear_on(self, beams: Beams, degree: int) -> None:
+        columns, count = self.columns, len(self.columns)
+        joints = beams.lines.vertices_at(np.array([column.at for column in columns]))
+        joints[[column.width > 0 for column in columns]] = -1
+        self.joints[count:] = joints[self.owners[count:]]
+
+        bearings = Bearings(beams, columns, degree)
+        self.pressed, self.pressed_rows = bearings.shared(
+            self.pressed, self.pressed_rows, self.owners[:count], None
+        )
+        turned, rows = bearings.shared(
+            self.turned, self.turned_rows - count, self.owners[count:], self.directions[count:]
+        )
+        turned = turned.scaled(self.joints[count + rows] < 0)
+        arms, arm_rows, steps = bearings.arms()
+        self.turned, self.turned_rows = (
+            concatenate([turned, arms]),
+            np.append(count + rows, arm_rows),
+        )
+        self.turned_along = np.vstack([self.directions[count + rows], steps])
 
 
 def _numbered(rules: list[Samples], first: int) -> tuple[Samples, np.ndarray]:

@@ -36,7 +36,11 @@ class BeamValues:
         return self.values[name]
 
     def extremes(self, name: str) -> Extremes:
-        """The least and the greatest value of a result, each with its position."""
+        """The least and the greatest value of a result, each with its position.
+
+        Args:
+            name: "M", "V", "T" or "w".
+        """
         values = self[name]
         # Of equal peaks the first wins, whatever the rounding error.
         rounded = np.round(values / (np.abs(values).max() or 1), 8)

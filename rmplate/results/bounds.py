@@ -1,12 +1,14 @@
 """The least and greatest values over several load combinations."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from rmplate.meshing.samples import Samples
+from rmplate.results.beams import BEAM_RESULTS, BeamValues
 from rmplate.results.extremes import Extremes
 from rmplate.results.plies import PlyExtreme
 from rmplate.results.quantities import Quantity
@@ -36,12 +38,7 @@ class Bounds:
         Args:
             name: The name of a result, such as "w" or "Mx".
         """
-        found = [
-            replace(extreme, combination=label)
-            for label, result in self.combinations.items()
-            for extreme in result.extremes(name)
-        ]
-        return Extremes(*(pick(found, key=lambda extreme: extreme.value) for pick in (min, max)))
+        return self._governing(lambda result: result.extremes(name))
 
     @property
     def reactions(self) -> dict[str, tuple[float, float]]:
@@ -59,6 +56,30 @@ class Bounds:
             for label, result in self.combinations.items()
         ]
         return tuple(max(same, key=lambda extreme: abs(extreme.value)) for same in zip(*found))
+
+    @cached_property
+    def _beam_values(self) -> dict[str, BeamValues]:
+        results = [result._beam_values for result in self.combinations.values()]
+
+        def bounds(beam: str) -> dict[str, np.ndarray]:
+            return {
+                f"{name}_{bound}": pick.reduce([beams[beam][name] for beams in results])
+                for name in BEAM_RESULTS
+                for bound, pick in _PICKS.items()
+            }
+
+        return {beam: replace(line, values=bounds(beam)) for beam, line in results[0].items()}
+
+    def _beam_extremes(self, beam: str, name: str) -> Extremes:
+        return self._governing(lambda result: result._beam_values[beam].extremes(name))
+
+    def _governing(self, extremes: Callable[[Response], Extremes]) -> Extremes:
+        found = [
+            replace(extreme, combination=label)
+            for label, result in self.combinations.items()
+            for extreme in extremes(result)
+        ]
+        return Extremes(*(pick(found, key=lambda extreme: extreme.value) for pick in (min, max)))
 
     def _sample(self, quantities: Collection[Quantity], at: Samples) -> dict[str, np.ndarray]:
         bounds: dict[str, np.ndarray] = {}

@@ -148,3 +148,21 @@ def test_a_downstand_takes_its_material_from_the_slab():
 def test_refusals(attempt, words):
     with pytest.raises(rm.PlateError, match=words):
         attempt()
+
+
+@pytest.mark.parametrize(("size", "rel"), [(None, 1e-4), (0.05, 0.06)])
+def test_columns_restrain_a_stiff_beam_as_in_a_frame(size, rel):
+    """The end moment is that of a clamped beam times k / (k + 2 EI / L)."""
+    ends = [rm.Column((x, 0.5), size, rotational_stiffness=2e4) for x in (0, 1)]
+    result = solved(ends, rm.Beam(middle, 1e4, 1e4), loads=rm.LineLoad(1.0, middle))
+    assert [r.moment[0] for r in result.reactions] == pytest.approx([1 / 24, -1 / 24], rel=rel)
+    assert result.beams[0]["M"].max() == pytest.approx(1 / 12, rel=rel)
+    assert result.balance.error < 1e-9
+
+
+@pytest.mark.parallel
+def test_a_pinned_column_under_a_beam_acts_on_its_own_axis():
+    columns = [rm.Column(at, 0.2) for at in [(0.25, 0.1), (0.75, 0.1), (0.5, 0.8)]]
+    result = solved(columns, rm.Beam("bottom", 5.0, 1.0))
+    assert np.abs([r.moment for r in result.reactions]).max() < 1e-9
+    assert result.reactions[2].force == pytest.approx(0.4 / 0.7)

@@ -25,7 +25,11 @@ _EXACT: dict[type, tuple[str, ...]] = {
     rm.LineLoad: ("line",),
 }
 # A table with one of these keys is the arguments of another way to make its kind.
-_MAKERS: dict[type, tuple[set[str], Any]] = {rm.Column: ({"e", "height"}, rm.Column.member)}
+_MAKERS: dict[type, tuple[set[str], Any]] = {
+    rm.Column: ({"e", "height"}, rm.Column.member),
+    rm.Beam: ({"width", "depth"}, rm.Beam.downstand),
+}
+_BEAMS = {"beam": rm.Beam, "downstand": rm.Beam.downstand}
 
 
 def kinds(base: type) -> dict[str, Any]:
@@ -82,11 +86,26 @@ class Items:
     def masses(self, where: str, given: Any) -> dict[str, Any]:
         return self._items(where, given, Mass)
 
+    def beams(self, where: str, given: Any) -> dict[str, Any]:
+        """Like a support, a beam without `on` runs along the whole boundary."""
+        found = {}
+        for place, entries in keys.listed(where, given):
+            kind, rest = keys.typed(place, entries, _BEAMS, "beam")
+            placed = any(key.lower() == "on" for key in rest)
+            found[place] = self._of_kind(place, rest if placed else rest | {"on": None}, kind)
+        return found
+
+    def hinges(self, where: str, given: Any) -> dict[str, Any]:
+        return {at: self._of_kind(at, item, rm.Hinge) for at, item in keys.listed(where, given)}
+
     def _items(self, where: str, given: Any, base: type) -> dict[str, Any]:
         return {place: self._item(place, item, base) for place, item in keys.listed(where, given)}
 
     def _item(self, where: str, given: Any, base: type, default: str | None = None) -> Any:
         kind, rest = keys.typed(where, given, kinds(base), default)
+        return self._of_kind(where, rest, kind)
+
+    def _of_kind(self, where: str, rest: Any, kind: Any) -> Any:
         converters: dict[str, keys.Converter] = {
             "on": partial(self._selector, kind),
             "value": varying,
@@ -95,7 +114,7 @@ class Items:
             "case": self._case,
         }
         signs, maker = _MAKERS.get(kind, (set(), kind))
-        maker = maker if signs & {key.lower() for key in rest} else kind
+        maker = maker if signs & {key.lower() for key in keys.named(where, rest)} else kind
         return _made(where, maker, keys.arguments(where, rest, maker, converters))
 
     def _selector(self, kind: type, where: str, given: Any) -> Any:

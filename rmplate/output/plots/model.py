@@ -28,6 +28,8 @@ _HELD_STYLES = {
     (False, False, True): {"color": "#009e73", "linewidth": 2.0},
 }
 _OTHER_LINE = {"color": "#8e6bbf", "linewidth": 1.6, "zorder": 4.5}
+_BEAM = {"color": "#9a9a9a", "linewidth": 6.5, "zorder": 3.5}
+_HINGE = {"color": "#cc2fa0", "linewidth": 1.4, "zorder": 4.8}
 _LOAD_COLOURS = ("#d55e00", "#b2182b", "#cc79a7", "#e69f00", "#8c510a")
 _HATCHES = ("////", "\\\\\\\\", "||||", "----")
 _BOX = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
@@ -35,7 +37,7 @@ _BOX = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
 
 def plot_model(plate: Plate, ax: Any, path: FilePath | None) -> Figure:
     problem = Problem(plate)
-    marks = [*_sections(problem), *_supports(problem)]
+    marks = [*_sections(problem), *_supports(problem), *_beams_and_hinges(problem)]
     for applied, colour, hatch in zip(problem.loads, cycle(_LOAD_COLOURS), cycle(_HATCHES)):
         marks += _load(plate.mesh, applied, colour, hatch)
     return sketch(plate.mesh, marks, ax, path)
@@ -71,6 +73,17 @@ def _supports(problem: Problem) -> Iterator[Mark]:
             )
             look = _HELD_STYLES.get(holds, _OTHER_LINE)  # type: ignore[arg-type]
             yield Mark(label, LINES, segments(problem.mesh, placed.edges), look)
+
+
+def _beams_and_hinges(problem: Problem) -> Iterator[Mark]:
+    for beam in problem.beams.placed if problem.beams else ():
+        label = f"{beam.name}: {words(beam.beam)}"
+        yield Mark(label, LINES, segments(problem.mesh, beam.edges), _BEAM)
+    for placed in problem.hinges:
+        hinge, spring = placed.hinge, placed.hinge.rotational_stiffness
+        label = f"{hinge.name}: " * bool(hinge.name) + "hinge"
+        label += f", stiffness {value_text(spring)}" * bool(spring)
+        yield Mark(label, LINES, segments(problem.mesh, placed.edges), _HINGE)
 
 
 def _load(mesh: PlateMesh, applied: Applied, colour: str, hatch: str) -> list[Mark]:

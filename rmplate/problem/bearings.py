@@ -1,0 +1,93 @@
+"""How a column bears on the beams that run over it. All of it is collective.
+
+A beam is a line here, though in truth about as wide as the column. If the column pressed on the
+slab alone, the thin slab between the two would soften their joint. So the slab and the beams share
+the column in proportion to their stiffness, and a very weak beam changes nothing.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from rmplate._parallel import total
+from rmplate.meshing.locate import locate
+from rmplate.meshing.samples import Samples, concatenate, line_rule
+from rmplate.problem.beams import Beams
+from rmplate.problem.supports import PlacedColumn
+
+_MARGIN = 1e-6  # of its width: a beam along the face of a column still counts
+
+
+class Bearings:
+    """The pieces of the beams' segments that lie on the footprints of the columns."""
+
+    def __init__(self, beams: Beams, columns: list[PlacedColumn], degree: int) -> None:
+        import shapely
+
+        lines, mesh = beams.lines, beams.lines.mesh
+        widths = np.array([column.width for column in columns])
+        footprints = np.array(
+            [shapely.Polygon(c.outline - mesh.centre) if c.width else None for c in columns]
+        )
+        ends = lines.points[lines.ends[beams.edges], None].view(float) - mesh.centre
+        segments, grown = shapely.linestrings(ends), shapely.buffer(footprints, _MARGIN * widths, 1)
+        column, segment = shapely.STRtree(segments).query(grown, "intersects")
+        pieces, pair = shapely.get_parts(
+            shapely.intersection(grown[column], segments[segment]), return_index=True
+        )
+        kept = shapely.length(pieces) > 10 * _MARGIN * widths[column[pair]]
+        pieces, self._columns, segment = pieces[kept], column[pair[kept]], segment[pair[kept]]
+
+        along, weights = line_rule(degree)
+        start, end = (shapely.get_coordinates(shapely.get_point(pieces, i)) for i in (0, -1))
+        points = start[:, None] + along[:, None] * (end - start)[:, None] + mesh.centre
+        which, samples = locate(mesh, points.reshape(-1, 2))
+        self._pieces = which // len(along)
+        self._samples = samples.scaled(weights[which % len(along)])
+
+        # Stiffnesses are in those of the slab across the column's width.
+        slab = beams.rigidity[segment] * widths[self._columns] ** 2 / shapely.length(pieces)
+        self._bending, self._torsion = beams.EI[segment] / slab, beams.GJ[segment] / slab
+        self._chords = lines.chords[beams.edges[segment]]
+        axes = shapely.get_coordinates(shapely.centroid(footprints[self._columns]))
+        self._offsets = axes - (start + end) / 2
+        self._count, self._comm = len(columns), mesh.comm
+
+    def shared(
+        self, rule: Samples, rows: np.ndarray, owners: np.ndarray, directions: np.ndarray | None
+    ) -> tuple[Samples, np.ndarray]:
+        """A rule over the footprints with each sample's row, as one over the beams too.
+
+        Each row has one of the columns as its owner, and a direction if it is a rotation.
+        """
+        row, sample = _pairs(owners, self._columns[self._pieces], self._count)
+        piece = self._pieces[sample]
+        stiffness = self._bending[piece]
+        if directions is not None:
+            turned = (directions[row] @ [1, 1j]) / self._chords[piece]
+            stiffness = stiffness * turned.real**2 + self._torsion[piece] * turned.imag**2
+        both = concatenate([rule, self._samples.subset(sample).scaled(stiffness)])
+        rows = np.append(rows, row)
+        sums = total(self._comm, np.bincount(rows, both.weights, len(owners)))
+        return both.scaled(1 / sums[rows]), rows
+
+    def arms(self) -> tuple[Samples, np.ndarray, np.ndarray]:
+        """The beams' share of the pressed samples, their columns, and a step for each.
+
+        It leads from the middle of a column's beams to its axis, where the column's force acts.
+        """
+        whole = np.bincount(self._columns, self._bending, self._count)
+        moments = [
+            np.bincount(self._columns, self._bending * x, self._count) for x in self._offsets.T
+        ]
+        columns = self._columns[self._pieces]
+        samples = self._samples.scaled(self._bending[self._pieces] / (1 + whole[columns]))
+        return samples, columns, np.column_stack(moments)[columns] / whole[columns, None]
+
+
+def _pairs(one: np.ndarray, other: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """All pairs of places at which two lists of numbers below `count` agree."""
+    first, second = (
+        sparse.csr_array((np.ones(len(x)), (np.arange(len(x)), x)), (len(x), count))
+        for x in (one, other)
+    )
+    return (first @ second.T).nonzero()
