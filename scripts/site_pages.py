@@ -26,6 +26,8 @@ TOPICS = {
     "errors": "Errors",
     "": "Analyses and results",
 }
+# The rest of these classes is for rmplate's own use.
+PUBLIC_PARTS = {"PlateMesh": ["from_dolfinx", "group_names", "refined"]}
 CODES_INTRODUCTION = """\
 # Codes
 
@@ -56,8 +58,13 @@ def reference():
     pages = {}
     for title, paths in names.items():
         functions_first = sorted(paths, key=lambda path: path.rpartition(".")[2].swapcase())
-        pages[title] = f"# {title}\n" + "".join(f"\n::: {path}\n" for path in functions_first)
+        pages[title] = f"# {title}\n" + "".join(map(entry, functions_first))
     return pages | {"Codes": codes()}
+
+
+def entry(path):
+    members = PUBLIC_PARTS.get(path.rpartition(".")[2])
+    return f"\n::: {path}\n" + (f"    options:\n      members: {members}\n" if members else "")
 
 
 def codes():

@@ -40,6 +40,11 @@ def polygon(
         fine_size: The size at columns, at re-entrant and obtuse corners, and at the ends and
             corners of lines: by default, `size` / 4.
         comm: The ranks to spread the mesh over: by default, all.
+
+    Example:
+        >>> corners, stair = [(0, 0), (6, 0), (6, 4), (0, 4)], [(1, 1), (2, 1), (2, 3), (1, 3)]
+        >>> round(rm.polygon(corners, 0.5, holes={"stair": stair}).area, 6)
+        22.0
     """
     from rmplate.meshing.triangulate import triangulate
 

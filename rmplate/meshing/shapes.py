@@ -18,7 +18,16 @@ def rectangle(
 ) -> PlateMesh:
     """A rectangle from the origin, with edges "left", "right", "bottom" and "top". Collective.
 
-    Cells are right triangles with legs of at most `size`: by default, the shorter side over 32.
+    Args:
+        width: The length along x.
+        height: The length along y.
+        size: The cells are right triangles with legs of at most this length: by default,
+            the shorter side over 32.
+        comm: The ranks to spread the mesh over: by default, all.
+
+    Example:
+        >>> rm.rectangle(6.0, 4.0, size=0.5).cell_count
+        192
     """
     extent = checks.positive("The width", width), checks.positive("The height", height)
     size = checks.positive("size", min(extent) / 32 if size is None else size)
@@ -40,7 +49,14 @@ def rectangle(
 def disc(radius: float, size: float | None = None, *, comm: Comm | None = None) -> PlateMesh:
     """A disc about the origin, with its boundary named "edge". Collective.
 
-    Cells are about `size` across: by default, the radius over 16.
+    Args:
+        radius: A length.
+        size: About how far across a cell is: by default, the radius over 16.
+        comm: The ranks to spread the mesh over: by default, all.
+
+    Example:
+        >>> round(rm.disc(2.0).area, 1)
+        12.6
     """
     radius = checks.positive("The radius", radius)
     size = checks.positive("size", radius / 16 if size is None else size)

@@ -22,9 +22,19 @@ if TYPE_CHECKING:
 class Plate:
     """A mesh with its section, supports and loads. Edges that no support names are free.
 
-    `mesh` comes from `rectangle`, `disc`, `polygon` or `read_mesh`, or is a DOLFINx mesh.
-    `section` is one section, or a list of sections whose `on` divide the plate. `beams` and
-    `hinges` lie along lines of the mesh. Collective.
+    Any consistent set of units will do. Collective.
+
+    Args:
+        mesh: From `rectangle`, `disc`, `polygon` or `read_mesh`, or a DOLFINx mesh.
+        section: One section, or a list of sections whose `on` divide the plate.
+        supports: One support, or a list of them.
+        loads: One load, or a list of them.
+        beams: Beams along lines of the mesh.
+        hinges: Hinges along inner lines of the mesh.
+
+    Example:
+        >>> section = rm.Isotropic(E=30e9, nu=0.2, thickness=0.2)
+        >>> slab = rm.Plate(rm.rectangle(6.0, 4.0), section, rm.Clamped(), rm.Pressure(5e3))
     """
 
     mesh: PlateMesh
