@@ -20,7 +20,7 @@ dependencies:
   - numpy>=2
   - scipy>=1.13
   - shapely>=2
-  - typer>=0.12
+  - click>=8.1
   - jupyterlab
   - pytest
   - pytest-xdist

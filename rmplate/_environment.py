@@ -6,7 +6,9 @@ import sys
 import warnings
 from functools import cache
 from pathlib import Path
+from typing import Any
 
+from rmplate import _signals
 from rmplate.errors import PlateWarning
 
 _MISSING = """rmplate needs DOLFINx 0.11 with petsc4py, and could not import it ({error}).
@@ -15,6 +17,7 @@ _MISSING = """rmplate needs DOLFINx 0.11 with petsc4py, and could not import it 
 
 # PETSc would answer these itself, though they are meant for the user's script.
 _SCRIPT_FLAGS = {"-h", "-help", "-v", "-version"}
+_OF_LAUNCHERS = "PMI_", "PMIX_", "OMPI_COMM_", "MV2_COMM_", "PALS_", "ALPS_APP_", "SLURM_STEP"
 
 # The PETSc options of the command line, which reach rmplate's solvers without their prefix.
 command_line: dict[str, str | None] = {}
@@ -28,7 +31,18 @@ def is_command() -> bool:
     return Path(words[0]).name == "rmplate"
 
 
+def world() -> Any:
+    """All ranks, or None while MPI has not started."""
+    return getattr(sys.modules.get("mpi4py.MPI"), "COMM_WORLD", None)
+
+
+def launched() -> bool:
+    """Whether this may be one of several ranks, as far as can be told without MPI."""
+    return any(name.startswith(_OF_LAUNCHERS) for name in os.environ)
+
+
 @cache
+@_signals.handlers_kept(_signals.MESSAGES)  # which MPI and PETSc would take over
 def start() -> None:
     """Collective, the first time."""
     try:

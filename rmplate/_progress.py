@@ -13,7 +13,7 @@ from pathlib import Path
 from time import monotonic
 from typing import Self
 
-from mpi4py import MPI
+from rmplate._environment import world
 
 _DELAY = 2.0  # seconds of work before anything shows
 _TICK = 0.25
@@ -118,7 +118,7 @@ def _write(text: str) -> None:
 
 def _wanted() -> bool:
     setting = os.environ.get("RMPLATE_PROGRESS", "")
-    return MPI.COMM_WORLD.rank == 0 and (setting != "0" if setting else _watched())
+    return getattr(world(), "rank", 0) == 0 and (setting != "0" if setting else _watched())
 
 
 def _in_notebook() -> bool:

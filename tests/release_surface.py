@@ -14,7 +14,6 @@ from pathlib import Path
 from unittest.mock import patch
 
 import meshio
-import typer
 
 import rmplate as rm
 from rmplate.cli.main import app, main
@@ -106,10 +105,9 @@ def members():
 
 
 def flags():
-    top = typer.main.get_command(app)
     return [
         f"{name} {flag}"
-        for name, command in {"rmplate": top, **top.commands}.items()
+        for name, command in {"rmplate": app, **app.commands}.items()
         for parameter in command.params
         for flag in parameter.opts
         if flag.startswith("-")

@@ -8,12 +8,14 @@ from typing import Any
 
 import rmplate as rm
 from rmplate._parallel import on_root
+from rmplate._progress import progress
 from rmplate.analysis.envelope import Envelope
 from rmplate.cli.case.case import Case
 from rmplate.cli.case.keys import blame
 from rmplate.cli.case.text import folded
 from rmplate.output.csv_files import write_csv
-from rmplate.output.saving import replacing
+from rmplate.output.field_files import companion
+from rmplate.output.saving import replacing, replacing_together
 from rmplate.readers.text import decoded
 from rmplate.results.quantities import QUANTITIES
 
@@ -63,14 +65,21 @@ class Files:
         self._add_table(name, partial(write_csv, self._comm, columns={"mode": numbers, **columns}))
 
     def write(self) -> list[Path]:
-        """Collective."""
-        companions = [path.with_suffix(".h5") for path in self._writers if path.suffix == ".xdmf"]
+        """The files of an earlier run are replaced together, once all are written. Collective."""
+        if not self._writers:
+            return []
+        companions = [companion(path) for path in self._writers if path.suffix == ".xdmf"]
         paths = [*self._writers, *companions]
         with blame("output.folder"):
             on_root(self._comm, lambda: spare_inputs(self._case.inputs, paths))
-        for path, write in self._writers.items():
-            with blame("output"):
-                write(path=path)
+        with (
+            blame("output"),
+            replacing_together(self._comm, paths) as drafts,
+            progress("writing") as step,
+        ):
+            for draft, write in zip(drafts, self._writers.values()):
+                step(draft.name)
+                write(path=draft)
         return paths
 
     def _add_data(self, result: rm.Result, folder: str) -> None:

@@ -6,22 +6,31 @@ import io
 import json
 import os
 import re
+import stat
 import sys
 import traceback
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
+from pathlib import Path
 from typing import Any, TextIO
 
-from mpi4py import MPI
-from petsc4py import PETSc
-
-from rmplate._environment import command_line
+from rmplate._environment import command_line, launched, start, world
+from rmplate._progress import line_cleared
 from rmplate.errors import Notice, PlateError, PlateWarning
 
-COMM = MPI.COMM_WORLD
+INTERRUPTED = 130  # the status after Ctrl-C
+_RELAY = "exec 2>/dev/null; trap '' INT; cat; exec cat >/dev/null"
 _OPTION = re.compile(r"-[A-Za-z]\w*")
 _OF_SOLVERS = re.compile(r"(?!options_|log_|malloc|memory|info|on_error|no_signal|fp_trap)")
+
+
+def __getattr__(name: str) -> Any:
+    """`COMM` is all ranks. MPI starts only when it is asked for."""
+    if name != "COMM":
+        raise AttributeError(name)
+    start()
+    return world()
 
 
 def split_options(words: Sequence[str]) -> tuple[list[str], dict[str, str | None]]:
@@ -42,7 +51,10 @@ def split_options(words: Sequence[str]) -> tuple[list[str], dict[str, str | None
 
 @contextmanager
 def with_petsc(options: dict[str, str | None]) -> Iterator[None]:
-    """PETSc read sys.argv as it started, but may have taken the case file for a value."""
+    """Start PETSc. It reads sys.argv, but may take the case file for a value. Collective."""
+    start()
+    from petsc4py import PETSc
+
     database = PETSc.Options()
     added = [key for key in options if not database.hasName(key)]
     for key, value in options.items():
@@ -60,6 +72,8 @@ def with_petsc(options: dict[str, str | None]) -> Iterator[None]:
 
 
 def unused(options: dict[str, str | None]) -> list[Notice]:
+    from petsc4py import PETSc
+
     idle = [key for key in options if _OF_SOLVERS.match(key) and not PETSc.Options().used(key)]
     return [
         Notice(f"PETSc did not use the option '-{key}'.", code="unused-option", item=key)
@@ -67,12 +81,19 @@ def unused(options: dict[str, str | None]) -> list[Notice]:
     ]
 
 
+def alone() -> bool:
+    """Whether this is the only rank."""
+    return world() is None or world().size == 1
+
+
 @contextmanager
 def one_voice() -> Iterator[None]:
     """Only rank 0 prints. A user's mistake ends all ranks with status 2; a fault aborts them."""
+    if launched():
+        start()
     try:
         with ExitStack() as stack:
-            if COMM.rank > 0:
+            if not alone() and world().rank > 0:
                 stack.enter_context(redirect_stdout(io.StringIO()))
                 stack.enter_context(redirect_stderr(io.StringIO()))
             try:
@@ -81,14 +102,17 @@ def one_voice() -> Iterator[None]:
                 say(f"rmplate: error: {error}", sys.stderr)
                 raise SystemExit(2) from None
     except Exception:
-        if COMM.size > 1:  # the other ranks may be waiting for this one
+        if not alone():  # the other ranks may be waiting for this one
             traceback.print_exc()
             sys.stderr.flush()
-            COMM.Abort(1)
+            world().Abort(1)
         raise
-    except SystemExit:
-        sys.stderr.flush()
-        COMM.Barrier()  # a launcher may end rank 0 as soon as another rank has failed
+    except SystemExit as ended:
+        if not alone() and ended.code == INTERRUPTED:  # the others may never reach a barrier
+            world().Abort(INTERRUPTED)
+        elif not alone():
+            sys.stderr.flush()
+            world().Barrier()  # a launcher may end rank 0 as soon as another rank has failed
         raise
 
 
@@ -129,12 +153,30 @@ def diverted_output(active: bool) -> Iterator[None]:
         os.close(kept)
 
 
+def outlast_reader() -> None:
+    """PETSc fails if it prints to a pipe that `head` has left. Give it one that is never left."""
+    relays: dict[int, int] = {}
+    for descriptor in 1, 2:
+        if alone() and stat.S_ISFIFO((pipe := os.fstat(descriptor)).st_mode):
+            _flush()
+            if pipe.st_ino not in relays:
+                source, relays[pipe.st_ino] = os.pipe()
+                wiring = [(os.POSIX_SPAWN_DUP2, source, 0), (os.POSIX_SPAWN_DUP2, descriptor, 1)]
+                os.posix_spawn("/bin/sh", ["sh", "-c", _RELAY], os.environ, file_actions=wiring)
+                os.close(source)
+            os.dup2(relays[pipe.st_ino], descriptor)
+    for sink in relays.values():
+        os.close(sink)
+
+
 def say(text: object, stream: TextIO | None = None) -> None:
     """Print without the control characters that a name could use to steer a terminal."""
     stream = stream or sys.stdout
     plain = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda m: repr(m[0])[1:-1], str(text))
     encoding = stream.encoding or "utf-8"
-    print(plain.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    plain = plain.encode(encoding, "backslashreplace").decode(encoding)
+    with line_cleared(), _reader_may_leave(stream):
+        print(plain, file=stream, flush=True)
 
 
 def say_json(data: dict[str, Any]) -> None:
@@ -143,6 +185,17 @@ def say_json(data: dict[str, Any]) -> None:
     say(json.dumps(json.loads(loose, parse_constant=lambda _: None), allow_nan=False))
 
 
+@contextmanager
+def _reader_may_leave(stream: TextIO) -> Iterator[None]:
+    """After `| head`, the work goes on and the rest of the text goes nowhere."""
+    try:
+        yield
+    except BrokenPipeError:
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+
+
 def _flush() -> None:
-    sys.stdout.flush()
+    with _reader_may_leave(sys.stdout):
+        sys.stdout.flush()
     ctypes.CDLL(None).fflush(None)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
+from rmplate._signals import handlers_kept
 from rmplate.errors import PlateError
 
 _LOCK = threading.RLock()
@@ -20,8 +21,9 @@ def gmsh_model(options: Mapping[str, float | str]) -> Iterator[Any]:
             undo.callback(gmsh.model.setCurrent, gmsh.model.getCurrent())
         else:
             # Gmsh's handler for Ctrl-C would kill a notebook, and cannot be set from a thread.
-            gmsh.initialize(readConfigFiles=False, interruptible=False)
-            undo.callback(gmsh.finalize)
+            with handlers_kept():  # Gmsh resets them
+                gmsh.initialize(readConfigFiles=False, interruptible=False)
+            undo.callback(handlers_kept()(gmsh.finalize))
         for name, value in {**_QUIET, **options}.items():
             if isinstance(value, str):
                 undo.callback(gmsh.option.setString, name, gmsh.option.getString(name))

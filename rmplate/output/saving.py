@@ -1,13 +1,15 @@
-"""Write files so that a failure leaves the earlier ones as they were. One rank calls this."""
+"""Write files so that a failure or an interrupt leaves the earlier ones as they were."""
 
 import errno
 import os
 import tempfile
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from rmplate._parallel import Comm, on_root
+from rmplate._signals import uninterrupted
 from rmplate.errors import PlateError
 
 FilePath = str | os.PathLike[str]
@@ -31,38 +33,76 @@ def checked_path(path: Any, suffixes: Collection[str]) -> Path:
 
 @contextmanager
 def replacing(*paths: Path) -> Iterator[list[Path]]:
-    """Yield a draft for each path, all in one folder; when the block ends they take over."""
-    try:
-        folder = paths[-1].parent
-        folder.mkdir(parents=True, exist_ok=True)
+    """Yield a draft for each path. When the block ends, all take over or none. For one rank."""
+    with ExitStack() as stack:
+        scratch: dict[Path, Path] = {}  # in each folder, since a rename cannot leave its disk
         for path in paths:
-            if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
-                raise OSError(errno.EACCES, f"{path.name} is read-only or not a file")
-        with tempfile.TemporaryDirectory(prefix=".rmplate-", dir=folder) as scratch:
-            drafts = [Path(scratch, f"new{i}{path.suffix}") for i, path in enumerate(paths)]
+            with write_errors(path):
+                if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
+                    raise OSError(errno.EACCES, f"{path.name} is read-only or not a file")
+                if path.parent not in scratch:
+                    scratch[path.parent] = stack.enter_context(_scratch_in(path.parent))
+        drafts = [scratch[path.parent] / path.name for path in paths]
+        with write_errors(paths[-1]):
             yield drafts
-            _swap(drafts, list(paths))
+            with uninterrupted():
+                _swap(drafts, paths)
+                stack.close()
+
+
+@contextmanager
+def replacing_together(comm: Comm, paths: Sequence[Path]) -> Iterator[list[Path]]:
+    """The same for all ranks, which get rank 0's drafts. Collective."""
+    with ExitStack() as stack:
+        drafts = comm.bcast(on_root(comm, lambda: stack.enter_context(replacing(*paths))))
+        try:
+            yield drafts
+        except PlateError as error:
+            text = str(error)
+            for draft, path in zip(drafts, paths):
+                text = text.replace(str(draft), str(path))
+            error.args = (text,)
+            raise
+        with uninterrupted():  # on all ranks, since the launcher ends them with the first
+            comm.Barrier()
+            on_root(comm, stack.close)
+
+
+@contextmanager
+def write_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise PlateError(
-            f"Cannot write {paths[-1]}: {error.strerror or error}. Choose another place, or check "
+            f"Cannot write {path}: {error.strerror or error}. Choose another place, or check "
             "the permissions and the free space.",
             code="write-failed",
         ) from error
 
 
-def _swap(drafts: list[Path], paths: list[Path]) -> None:
-    """Rename each draft, and take a companion back if the file that goes with it fails."""
-    draft, path = drafts[0], paths[0]
-    if len(paths) == 1:
-        draft.replace(path)
-        return
-    earlier = path.replace(draft.with_suffix(".old")) if path.exists() else None
+@contextmanager
+def _scratch_in(folder: Path) -> Iterator[Path]:
+    """Folders that it had to make stay only if something is put there."""
+    missing = [part for part in (folder, *folder.parents) if not part.exists()]
     try:
-        draft.replace(path)
-        _swap(drafts[1:], paths[1:])
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".rmplate-", dir=folder) as scratch:
+            yield Path(scratch)
     except BaseException:
-        if earlier:
-            earlier.replace(path)
-        else:
-            path.unlink(missing_ok=True)
+        for part in missing:
+            with suppress(OSError):
+                part.rmdir()
         raise
+
+
+def _swap(drafts: Sequence[Path], paths: Sequence[Path]) -> None:
+    """All the old files leave before a new one comes, so even a killed process mixes none."""
+    moves = list(zip(drafts, paths))
+    if len(moves) > 1:
+        earlier = [(path, draft.with_name(f"{draft.name}.old")) for draft, path in moves]
+        moves = [(path, kept) for path, kept in earlier if os.path.lexists(path)] + moves
+    with ExitStack() as undo:
+        for source, target in moves:
+            source.replace(target)
+            undo.callback(target.replace, source)
+        undo.pop_all()

@@ -41,7 +41,7 @@ def rows_of(path):
 
 
 @pytest.mark.parallel
-@pytest.mark.parametrize("name", ["new/folder/é & b.xdmf", "slab.vtu"])
+@pytest.mark.parametrize("name", ["new/folder/é & b.xdmf", "slab.vtu", "a:b.vtu"])
 def test_field_file_holds_the_beam_with_its_jump(shared_path, name):
     two_spans().write(shared_path / name)
     found = meshio.read(shared_path / name)

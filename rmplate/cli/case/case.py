@@ -1,7 +1,5 @@
 """A whole case file."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,7 +11,8 @@ import rmplate as rm
 from rmplate import _checks as checks
 from rmplate._parallel import on_root
 from rmplate.cli.case import items, keys
-from rmplate.cli.case.keys import CaseError, blame
+from rmplate.cli.case.first_pass import check_counts
+from rmplate.cli.case.keys import VERSION, CaseError, blame
 from rmplate.cli.case.meshes import build_mesh
 from rmplate.cli.case.output import Output, read_output
 from rmplate.cli.case.petsc import petsc_options
@@ -22,10 +21,6 @@ from rmplate.cli.case.varying import varying
 from rmplate.problem.problem import SETTLEMENT_CASE
 from rmplate.solvers.linear import FORMULATIONS, SOLVERS
 
-VERSION = 1
-_TABLES = "mesh", "section", "sections", "supports", "loads", "combinations", "lines"
-_KEYS = *keys.TOP_VALUES, *_TABLES, "petsc_options", "vibration", "buckling", "output"
-_SHARED = "plate", "method", "petsc_options"  # arguments of every analysis
 _MOST_POINTS = 1_000_000  # on one section line
 
 
@@ -46,15 +41,6 @@ class Case:
     output: Output
 
 
-@contextmanager
-def about(path: Path) -> Iterator[None]:
-    """Start errors with the name of the file."""
-    try:
-        yield
-    except rm.PlateError as error:
-        raise error._prefixed(path) from error
-
-
 def read_top(path: Path) -> dict[str, Any]:
     """The file's tables. Only rank 0 opens it. Collective."""
     data = MPI.COMM_WORLD.bcast(on_root(MPI.COMM_WORLD, lambda: read_toml(path)))
@@ -67,7 +53,7 @@ def read_top(path: Path) -> dict[str, Any]:
                 f"{VERSION}. Upgrade rmplate.",
                 code="newer-version",
             )
-    top = keys.table("", data, _KEYS)
+    top = keys.table("", data, keys.TOP_KEYS)
     keys.check_numbers("", top)
     if "mesh" not in top:
         raise CaseError(
@@ -79,6 +65,7 @@ def read_top(path: Path) -> dict[str, Any]:
 def read_case(path: Path) -> Case:
     """Collective."""
     top = read_top(path)
+    check_counts(top)
     spelling = [key for key in ("section", "sections") if key in top]
     if len(spelling) != 1:
         raise CaseError(
@@ -126,7 +113,7 @@ def read_case(path: Path) -> Case:
 
 def _analysis(name: str, top: dict[str, Any], function: Any, converters: Any) -> dict[str, Any]:
     count = {"count": lambda _, value: checks.whole("count", value, least=1)}
-    return keys.arguments(name, top.get(name, {}), function, converters | count, _SHARED)
+    return keys.arguments(name, top.get(name, {}), function, converters | count, keys.SHARED)
 
 
 def _force(where: str, given: Any) -> Any:

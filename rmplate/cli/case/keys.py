@@ -9,16 +9,31 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 from rmplate.errors import PlateError
 
 Converter = Callable[[str, Any], Any]
 TOP_VALUES = ("version", "probes", "method", "formulation", "solver")
+VERSION = 1
+_TABLES = "mesh", "section", "sections", "supports", "loads", "combinations", "lines"
+TOP_KEYS = *TOP_VALUES, *_TABLES, "petsc_options", "vibration", "buckling", "output"
+SHARED = "plate", "method", "petsc_options"  # arguments of every analysis
 
 
 class CaseError(PlateError):
     """An error that already names its key."""
+
+
+@contextmanager
+def about(path: Path) -> Iterator[None]:
+    """Start errors with the name of the file."""
+    try:
+        yield
+    except PlateError as error:
+        raise error._prefixed(path) from error
 
 
 @contextmanager
@@ -45,8 +60,8 @@ def table(
     found: dict[str, Any] = {}
     for key, value in named(where, given).items():
         place = f"{where}.{key}" if where else key
-        if (known := _match(key, keys)) is None:
-            if _match(key, TOP_VALUES):
+        if (known := match(key, keys)) is None:
+            if match(key, TOP_VALUES):
                 raise CaseError(
                     f"{place}: Move this key to the top, above the first [table].",
                     code="conflicting-arguments",
@@ -102,7 +117,7 @@ def listed(where: str, given: Any) -> list[tuple[str, Any]]:
 
 def choice(where: str, given: Any, choices: Collection[str]) -> str:
     """One of `choices`, whatever its letter case, and with or without -, _ or spaces."""
-    if isinstance(given, str) and (known := _match(given, choices)):
+    if isinstance(given, str) and (known := match(given, choices)):
         return known
     raise CaseError(
         f"{where}: {given!r} is not known.{_advice(str(given), choices)}", code="unknown-name"
@@ -131,7 +146,7 @@ def typed(
 ) -> tuple[Any, dict[str, Any]]:
     """What the table's `type` stands for, and the rest of the table."""
     rest = dict(named(where, given))
-    key = next((key for key in rest if _match(key, ["type"])), None)
+    key = next((key for key in rest if match(key, ["type"])), None)
     if key is None and default is None:
         raise CaseError(
             f"{where}: Add the missing key 'type'. Choose from: {', '.join(kinds)}.",
@@ -140,10 +155,11 @@ def typed(
     return kinds[choice(f"{where}.type", rest.pop(key) if key else default, kinds)], rest
 
 
-def _match(word: str, choices: Collection[str]) -> str | None:
+def match(word: str, choices: Collection[str]) -> str | None:
     return next((known for known in choices if _bare(known) == _bare(word)), None)
 
 
+@lru_cache(maxsize=4096)
 def _bare(word: str) -> str:
     return re.sub(r"[-_\s]", "", unicodedata.normalize("NFKC", word).casefold())
 
