@@ -12,6 +12,7 @@ dependencies:
   - mpi4py
   - mpich
   - c-compiler # FFCx compiles forms when they are first used
+  - click>=8.1
   - ezdxf>=1.1
   - python-gmsh>=4.12
   - h5py>=3.10
@@ -20,7 +21,6 @@ dependencies:
   - numpy>=2
   - scipy>=1.13
   - shapely>=2
-  - click>=8.1
   - jupyterlab
   - pytest
   - pytest-xdist
