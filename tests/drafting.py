@@ -54,8 +54,8 @@ class Draft:
         return drawing
 
 
-@pytest.fixture
-def draft(tmp_path):
+@pytest.fixture(name="draft")
+def new_draft(tmp_path):
     return Draft(tmp_path / "plan.dxf")
 
 

@@ -6,6 +6,9 @@ import numpy as np
 
 POINTS, LINES, REGIONS = 0, 1, 2
 
+# By the name of a group of points: the centre and the corners (n, 2) of each that has an outline.
+Footprints = dict[str, list[tuple[np.ndarray, np.ndarray]]]
+
 
 @dataclass(frozen=True)
 class Group:
@@ -37,6 +40,15 @@ class MeshData:
     triangles: np.ndarray
     groups: list[Group] = field(default_factory=list)
     curves: list[np.ndarray] = field(default_factory=list)
+    footprints: Footprints = field(default_factory=dict)
+
+    def scaled(self, factor: float) -> "MeshData":
+        footprints = {
+            name: [(factor * centre, factor * outline) for centre, outline in drawn]
+            for name, drawn in self.footprints.items()
+        }
+        curves = [factor * curve for curve in self.curves]
+        return replace(self, points=factor * self.points, curves=curves, footprints=footprints)
 
     def refined(self) -> "MeshData":
         """Each triangle split in four, with the same groups."""

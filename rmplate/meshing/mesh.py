@@ -12,7 +12,7 @@ from rmplate import _checks as checks
 from rmplate._parallel import Comm, ghost_sum, local_size, on_root
 from rmplate.errors import PlateError
 from rmplate.meshing.curves import Curves
-from rmplate.meshing.data import LINES, POINTS, REGIONS, Group, MeshData, edge_keys
+from rmplate.meshing.data import LINES, POINTS, REGIONS, Footprints, Group, MeshData, edge_keys
 from rmplate.meshing.division import divide
 from rmplate.meshing.limits import check_cell_count
 from rmplate.meshing.lineage import Lineage
@@ -34,12 +34,13 @@ class PlateMesh(Triangles):
     """A DOLFINx mesh of triangles, with named groups of points, lines and cells.
 
     Users get one from `rectangle`, `disc`, `polygon`, `read_mesh` or `from_dolfinx`. The public
-    part is `dolfinx`, `comm`, `area`, `cell_count`, `group_names` and `refined`.
+    part is `dolfinx`, `comm`, `area`, `cell_count`, `group_names`, `footprints` and `refined`.
     """
 
     def __init__(self, mesh: dolfinx.mesh.Mesh) -> None:
         super().__init__(mesh)
         self.groups: list[Group] = []
+        self.footprints: Footprints = {}  # the same on every rank
         self.origin: Origin | None = None
         # What markers picked before the plate was meshed again: the mask, by dimension and marker.
         self.picks: list[tuple[int, Any, np.ndarray]] = []
@@ -86,6 +87,7 @@ class PlateMesh(Triangles):
         for group in comm.bcast(data.groups):
             members = edge_keys(group.members, count) if group.dim == LINES else group.members
             mesh.groups.append(replace(group, members=np.isin(keys[group.dim], members)))
+        mesh.footprints = comm.bcast(data.footprints)
         if comm.bcast(len(data.curves)):
             mesh.curves, pairs, spans = comm.bcast(on_root(comm, lambda: _curved_edges(data)))
             _, here, there = np.intersect1d(
@@ -143,6 +145,7 @@ class PlateMesh(Triangles):
         parents = lineage.indices[REGIONS]
         lineage = replace(lineage, indices=(*lineage.indices[:2], parents[: len(fine.cells)]))
         fine.curves, fine.spans = self.curves, spans
+        fine.footprints = self.footprints
         fine.ancestors = (*self.ancestors, self.dolfinx.ufl_domain())
         masks = {
             dim: iter(lineage.inherited(dim, np.column_stack(members)).T.copy())

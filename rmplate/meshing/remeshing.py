@@ -65,6 +65,7 @@ def remesh(
     made = PlateMesh.distribute(data, mesh.comm)
     made.groups, picks = made.groups[: len(mesh.groups)], made.groups[len(mesh.groups) :]
     made.picks = [(dim, marker, group.members) for (dim, marker), group in zip(functions, picks)]
+    made.footprints = mesh.footprints
     made.ancestors = (*mesh.ancestors, mesh.dolfinx.ufl_domain())
     return made
 

@@ -1,7 +1,6 @@
 """Choose the reader for a file."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -60,8 +59,7 @@ def read_file(
     """
     try:
         data = _read(path.expanduser(), None if size is None else size / scale, selection, notes)
-        curves = [scale * curve for curve in data.curves]
-        return replace(data, points=scale * data.points, curves=curves)
+        return data.scaled(scale)
     except (PlateError, MemoryError):
         raise
     except OSError as error:

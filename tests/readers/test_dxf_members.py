@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 import shapely
 from ezdxf.math import Matrix44
+from mpi4py import MPI
 from pytest import approx
 
 import rmplate as rm
-from drafting import assert_follows, draft, walls_around  # noqa: F401
+from drafting import Draft, assert_follows, new_draft, walls_around  # noqa: F401
+from rmplate.meshing.remeshing import remesh
 
 WALLS = {
     "L": [[(2000, 8000), (2000, 2000), (9000, 2000)]],
@@ -178,8 +180,11 @@ def draw_columns(floor):
 
 
 def test_columns_however_they_are_drawn(floor):
-    draw_columns(floor)
-    centres = floor.read().points["columns"]
+    areas = draw_columns(floor)
+    drawing = floor.read()
+    centres = drawing.points["columns"]
+    footprints = sorted(drawing.footprints["COLS"], key=lambda pair: pair[0][0])
+    assert [shapely.Polygon(outline).area for _, outline in footprints] == approx(areas, rel=2e-3)
     assert sorted(centres.tolist()) == [approx([1000 * i, 3000], abs=0.1) for i in range(1, 10)]
 
 
@@ -189,3 +194,27 @@ def test_columns_at_and_off_the_edge(floor):
     with pytest.warns(rm.PlateWarning, match="off the plate") as caught:
         centres = floor.read().points["columns"]
     assert centres[:, 0].tolist() == [0, 0] and len(caught) == 2
+
+
+@pytest.mark.parallel
+@pytest.mark.slow
+@pytest.mark.allow("singular-extreme", "coarse-mesh")
+def test_a_column_takes_its_drawn_footprint(shared_path):
+    draft = Draft(shared_path / "plan.dxf")
+    draft.box("SLAB", 0, 0, 6000, 4000)
+    draft.box("WALL", 0, 0, 200, 4000)
+    draft.box("COLS", 4500, 1800, 5500, 2200)
+    if MPI.COMM_WORLD.rank == 0:
+        draft.save()
+    layers = {"slab": "SLAB", "walls": "WALL", "columns": "COLS"}
+    mesh = remesh(rm.read_mesh(draft.path, layers=layers, scale=1e-3, size=2), 1.5).refined()
+    ((centre, outline),) = mesh.footprints["columns"]
+    assert (*centre, *np.ptp(outline, axis=0)) == approx((5, 2, 1, 0.4))
+
+    def corner_deflection(size):
+        supports = [rm.SimplySupported("walls"), rm.Column("columns", size)]
+        plate = rm.Plate(mesh, rm.Isotropic(30e9, 0.2, 0.2), supports, [rm.Pressure(5e3)])
+        return rm.solve(plate).deflection((6, 0))
+
+    assert corner_deflection(None) == approx(corner_deflection((1, 0.4)), rel=1e-6)
+    assert corner_deflection(None) != approx(corner_deflection((0.4, 1)), rel=1e-2)

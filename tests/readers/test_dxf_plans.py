@@ -6,7 +6,7 @@ import shapely
 from pytest import approx
 
 import rmplate as rm
-from drafting import assert_follows, draft  # noqa: F401
+from drafting import assert_follows, new_draft  # noqa: F401
 from rmplate.readers.dxf.guess import guessed
 from rmplate.readers.dxf.sheet import read_sheet
 from rmplate.readers.dxf.words import meaning

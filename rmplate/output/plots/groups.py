@@ -26,10 +26,7 @@ def groups_panel(mesh: PlateMesh) -> Sketch:
         label = ", ".join(each.label for each in (group, *same))
         if group.dim == POINTS:
             places = named_points(mesh, group.label)
-            drawn = [
-                closed(outline)
-                for _, outline in getattr(mesh, "footprints", {}).get(group.label, [])
-            ]
+            drawn = [closed(outline) for _, outline in mesh.footprints.get(group.label, [])]
             style = {"color": next(colours), "marker": "o", "markersize": 2 if drawn else 5}
             if drawn:
                 marks.append(

@@ -109,8 +109,20 @@ class Supports:
             for name in dict.fromkeys(["columns", layer]):
                 points.setdefault(name, []).append(column)
         centres = {name: np.array([c.centre for c in found]) for name, found in points.items()}
+        footprints = {
+            name: [
+                (column.centre, column.outline) for column in found if column.outline is not None
+            ]
+            for name, found in points.items()
+        }
         curves = [member.line for drawn in self.members.values() for member in drawn]
-        return Drawing(plate, lines, points=centres, curves=curves)
+        return Drawing(
+            plate,
+            lines,
+            points=centres,
+            curves=curves,
+            footprints={name: found for name, found in footprints.items() if found},
+        )
 
     def _placed(
         self, plate: shapely.Geometry, lines: list[np.ndarray], notes: list[Notice]
