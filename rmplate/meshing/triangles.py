@@ -89,7 +89,9 @@ class Triangles:
     def bulges(self) -> np.ndarray:
         """The step (edges, 2) from the middle of each edge to the middle of its curve."""
         bulges, curved = np.zeros(self.edges.shape), self.curved
-        bulges[curved] = self.curves.at(self.spans[curved].mean(axis=1)) - self.midpoints[curved]
+        spans = self.spans[curved]
+        # From the curve's own chord: a vertex a little off the curve must not become a spike.
+        bulges[curved] = self.curves.at(spans.mean(axis=1)) - self.curves.at(spans).mean(axis=1)
         return bulges
 
     @cached_property
