@@ -35,6 +35,14 @@ class PlateMesh(Triangles):
 
     Users get one from `rectangle`, `disc`, `polygon`, `read_mesh` or `from_dolfinx`. The public
     part is `dolfinx`, `comm`, `area`, `cell_count`, `group_names`, `footprints` and `refined`.
+
+    Args:
+        mesh: A DOLFINx mesh, which gets no groups.
+
+    Example:
+        >>> mesh = rm.rectangle(6.0, 4.0, size=1.0)
+        >>> mesh.cell_count, mesh.refined().cell_count
+        (48, 192)
     """
 
     def __init__(self, mesh: dolfinx.mesh.Mesh) -> None:
@@ -56,7 +64,10 @@ class PlateMesh(Triangles):
     ) -> "PlateMesh":
         """Wrap a DOLFINx mesh. Collective.
 
-        Each value in `tags` becomes a numbered group; `names` maps a name to (dimension, value).
+        Args:
+            mesh: The mesh.
+            tags: Its MeshTags. Each value in them becomes a numbered group.
+            names: Maps a name to the (dimension, value) of a group.
         """
         wrapped = cls(mesh)
         name_of = {(int(key[0]), int(key[1])): name for name, key in (names or {}).items()}

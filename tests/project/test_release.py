@@ -14,6 +14,8 @@ from helpers import CENTRE, square, unit_section
 
 PINNED = json.loads((surface.RELEASE / "surface.json").read_text(encoding="utf-8"))
 RENAMED_HELPERS = {"mesh.degree"}  # now `valence`; no page of the release names it
+# Defaults that gave wrong results. Five sixths of the sum of G t is too stiff with a soft ply.
+CORRECTED = {"Laminate": {f"shear_factor={5 / 6}": "shear_factor=None"}}
 
 pytestmark = pytest.mark.allow("coarse-mesh", "inaccurate")
 
@@ -52,6 +54,8 @@ def test_names_and_arguments():
     pinned = {
         name: old for name, old in PINNED["signatures"].items() if name not in RENAMED_HELPERS
     }
+    for name, changes in CORRECTED.items():
+        pinned[name] = [changes.get(argument, argument) for argument in pinned[name]]
     assert [name for name in pinned if name not in now] == []
     broken = {
         name: (old, now[name])
