@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from rmplate import _limits
 from rmplate.errors import PlateError
 from rmplate.meshing.mesh import PlateMesh, as_plate_mesh
 from rmplate.model import _fields as fields
@@ -69,6 +70,9 @@ class Plate:
             beams=fields.listed("beams", beams, Beam, "Beam('edge', EI=2.4e8)"),
             hinges=fields.listed("hinges", hinges, Hinge, "Hinge('joint')"),
         )
+        _limits.at_most(_limits.SUPPORTS, len(self.supports), "supports", "supports")
+        cases = {load.case for load in self.loads}
+        _limits.at_most(_limits.LOAD_CASES, len(cases), "load cases", "loads")
 
     @property
     def sections(self) -> tuple[Section, ...]:

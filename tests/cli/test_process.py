@@ -105,6 +105,11 @@ def test_limits_on_size_and_number(rmplate, monkeypatch):
     assert "supports: There are 3 supports, and the limit is 2" in rmplate.refusal(SMALL + columns)
     loads = "".join(f'[[loads]]\ntype = "pressure"\nvalue = 1\ncase = "{i}"\n' for i in range(2))
     assert "loads: There are 3 load cases" in rmplate.refusal(SMALL + loads)
+    model = rm.rectangle(1, 1, 0.5), rm.Isotropic(1e9, 0.3, 0.1)
+    with pytest.raises(rm.PlateError, match="3 supports"):
+        rm.Plate(*model, [rm.Column((x, 0)) for x in (0, 0.5, 1)])
+    with pytest.raises(rm.PlateError, match="3 load cases"):
+        rm.Plate(*model, rm.Clamped(), [rm.Pressure(1, case=name) for name in "abca"])
 
 
 @pytest.mark.slow
