@@ -7,6 +7,7 @@ import numpy as np
 from rmplate.analysis.choices import Choice, choose
 from rmplate.analysis.standing import lacking_sections, require_standing
 from rmplate.assembly.equations import Equations
+from rmplate.assembly.recovery import CASES
 from rmplate.errors import Notice
 from rmplate.methods.tdnns.method import TDNNS
 from rmplate.model.plate import Plate
@@ -36,6 +37,7 @@ def solve_cases(plate: Plate, choice: Choice) -> Solved:
     cases = {}
     for case, unknowns in zip(problem.cases, outcome.solutions):
         vectors = equations.solution(unknowns, case)
+        vectors[CASES] = np.array([float(name == case) for name in problem.cases])
         loads = [resultant(problem.mesh, a) for a in problem.loads if a.case == case]
         reactions = equations.reactions(case, forces[case], vectors)
         cases[case] = SolvedCase(vectors, np.sum([np.zeros(4), *loads], axis=0), reactions)

@@ -8,6 +8,8 @@ from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.piecewise import Piecewise
 from rmplate.problem.problem import Problem
 
+CASES = "cases"  # in a static solution, the factor on each of the problem's load cases
+
 
 class Recovery:
     """Means at vertices inside the plate, and linear fits on its edges. Collective.
@@ -19,15 +21,15 @@ class Recovery:
     def __init__(self, problem: Problem) -> None:
         self._mesh = mesh = problem.mesh
         self.nodes, sector_points = _sectors(mesh, problem.barriers)
-        points = np.vstack([mesh.points, sector_points])
+        self.points = points = np.vstack([mesh.points, sector_points])
         starts = np.arange(0, self.nodes.size + 1, 3, dtype=np.int32)
         entries = np.repeat(mesh.areas, 3), self.nodes.ravel(), starts
         self._patches = sparse.csc_array(entries, shape=(len(points), len(mesh.cells)))
-        self._areas = np.maximum(self._sum(self._patches.sum(axis=1)[:, None]), 1e-300)
+        self._areas = np.maximum(self.sum(self._patches.sum(axis=1)[:, None]), 1e-300)
 
         # A mean belongs to the centre of its patch, which on an edge is not the vertex.
         rim = np.append(mesh.valence(mesh.boundary) > 0, np.ones(len(sector_points), dtype=bool))
-        self._rim = np.flatnonzero(rim)
+        self.on_rim, self._rim = rim, np.flatnonzero(rim)
         cells, corners = np.nonzero(rim[self.nodes])
         here, there = np.repeat(self.nodes[cells, corners], 3), self.nodes[cells].ravel()
         centres = self._means(mesh.centroids - mesh.centre)
@@ -36,7 +38,7 @@ class Recovery:
         weights = self._areas[there, 0] / self._areas[here, 0]
         pairs = sparse.csr_array((weights, (here, np.arange(len(here)))), (len(rim), len(here)))
         products = (terms[:, :, None] * terms[:, None, :]).reshape(-1, 9)
-        normal = self._sum(pairs @ products)[self._rim].reshape(-1, 3, 3)
+        normal = self.sum(pairs @ products)[self._rim].reshape(-1, 3, 3)
         # Where the centres lie in one line, a little damping leaves the slope across it at zero.
         normal += np.diag([1e-300, 1e-6, 1e-6])
         intercept = np.linalg.inv(normal)[np.searchsorted(self._rim, here), 0]
@@ -46,13 +48,14 @@ class Recovery:
     def __call__(self, values: np.ndarray) -> Piecewise:
         """The field that follows values (cells, components)."""
         means = self._means(values)
-        means[self._rim] = self._sum(self._fit @ means)[self._rim]
+        means[self._rim] = self.sum(self._fit @ means)[self._rim]
         return Piecewise(1, self.nodes, means)
 
     def _means(self, values: np.ndarray) -> np.ndarray:
-        return self._sum(self._patches @ values) / self._areas
+        return self.sum(self._patches @ values) / self._areas
 
-    def _sum(self, shares: np.ndarray) -> np.ndarray:
+    def sum(self, shares: np.ndarray) -> np.ndarray:
+        """Add up the ranks' shares (nodes, components)."""
         mesh, count = self._mesh, len(self._mesh.points)
         if mesh.comm.size == 1:
             return shares

@@ -19,6 +19,7 @@ class Piecewise:
     degree: int
     nodes: np.ndarray
     values: np.ndarray
+    dense: bool = False  # whether the nodes are so close that they show the extremes
 
     @classmethod
     def by_cell(cls, degree: int, values: np.ndarray) -> "Piecewise":
@@ -42,7 +43,7 @@ class Piecewise:
 
     def sampling_points(self) -> Samples:
         """Points that between them show the field's extremes: its nodes, or a finer lattice."""
-        if self.degree > 1:
+        if self.degree > 1 and not self.dense:
             points = lattice(2 * self.degree)
             places = np.arange(len(self.nodes) * len(points))
         else:
@@ -64,6 +65,11 @@ def shape_functions(degree: int, barycentric: np.ndarray) -> np.ndarray:
     """The Lagrange basis (points, k) that goes with `lattice`."""
     if degree == 1:
         return barycentric
+    if degree == 2:
+        a, b, c = barycentric.T
+        return np.column_stack(
+            [barycentric * (2 * barycentric - 1), 4 * b * c, 4 * a * c, 4 * a * b]
+        )
     if degree == 0 or len(barycentric) == 0:
         return np.ones((len(barycentric), _element(degree).dim))
     return _element(degree).tabulate(0, np.ascontiguousarray(barycentric[:, 1:]))[0, :, :, 0]
