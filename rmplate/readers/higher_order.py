@@ -78,7 +78,7 @@ def _curved(lines: np.ndarray, extent: float) -> np.ndarray:
 def _move_centres(
     middles: np.ndarray, keys: np.ndarray, quads: np.ndarray, bulges: np.ndarray, count: int
 ) -> None:
-    """The middle of a quad's diagonal goes along with its sides, or a thin curved one would fold."""
+    """The middle of a quad's diagonal moves with its sides, or a thin curved one would fold."""
     proper = (quads != np.roll(quads, 1, axis=1)).all(axis=1)
     for ends in ([0, 2], [1, 3]):
         diagonals = edge_keys(quads[:, ends], count)

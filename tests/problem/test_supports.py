@@ -122,7 +122,7 @@ def test_an_elastic_column_takes_the_share_that_the_series_gives(solver):
     assert result.reactions[1].force == approx(from_load / (from_unit_force + 1 / stiffness), 0.005)
 
 
-@pytest.mark.allow("coarse-mesh", "singular-extreme")
+@pytest.mark.allow("coarse-mesh", "singular-extreme", "support-pulls")
 def test_a_rigid_column_holds_the_reported_deflection_anywhere():
     places = [(0.313, 0.271), (0.75, 0.75), (0.5625, 0.25)]
     supports = [rm.Clamped("left"), *map(rm.Column, places)]

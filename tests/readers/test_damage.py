@@ -1,4 +1,6 @@
-"""Valid files, damaged at random: the outcome is the right mesh or a PlateError, in little memory."""
+"""Valid files, damaged at random: the outcome is the right mesh or a PlateError, in
+little memory.
+"""
 
 import random
 import re

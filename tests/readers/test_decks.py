@@ -116,7 +116,8 @@ def test_the_command_says_why_such_a_name_is_not_found(rmplate, tmp_path):
     "changes",
     [
         {
-            "*                     0.\n": "# a remark, with a comma\n// another\n*                     0.\n"
+            "*                     0.\n": "# a remark, with a comma\n// another\n"
+            "*                     0.\n"
         },
         {"1.,+\n+,11.,0.,0.\n": "1.,+R1\n", "ENDDATA": "+R1,11.,0.,0.\nENDDATA"},
         {"1.,+\n+,11.,0.,0.\n": "1.,+R1\n", "BULK\n": "BULK\n*R1,11.,0.,0.\n"},

@@ -31,7 +31,8 @@ def piece(points, cells, ghosts=None, ids=None):
 
 
 def grid(*pieces):
-    return f'<VTKFile type="UnstructuredGrid"><UnstructuredGrid>{"".join(pieces)}</UnstructuredGrid></VTKFile>'
+    inside = f"<UnstructuredGrid>{''.join(pieces)}</UnstructuredGrid>"
+    return f'<VTKFile type="UnstructuredGrid">{inside}</VTKFile>'
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
