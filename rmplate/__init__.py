@@ -39,8 +39,10 @@ if _typing.TYPE_CHECKING:
     from rmplate.model.loads.edge_moment import EdgeMoment as EdgeMoment
     from rmplate.model.loads.line_load import LineLoad as LineLoad
     from rmplate.model.loads.point_load import PointLoad as PointLoad
+    from rmplate.model.loads.point_moment import PointMoment as PointMoment
     from rmplate.model.loads.pressure import Pressure as Pressure
     from rmplate.model.loads.self_weight import SelfWeight as SelfWeight
+    from rmplate.model.loads.temperature import Temperature as Temperature
     from rmplate.model.masses import AreaMass as AreaMass
     from rmplate.model.masses import Mass as Mass
     from rmplate.model.masses import PointMass as PointMass
@@ -59,6 +61,7 @@ if _typing.TYPE_CHECKING:
     from rmplate.model.supports.simply_supported import SimplySupported as SimplySupported
     from rmplate.model.supports.symmetry import Symmetry as Symmetry
     from rmplate.readers import read_mesh as read_mesh
+    from rmplate.results.contact import Contact as Contact
     from rmplate.results.extremes import Extreme as Extreme
     from rmplate.results.extremes import Extremes as Extremes
     from rmplate.results.plies import PlyExtreme as PlyExtreme

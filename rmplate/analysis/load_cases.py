@@ -1,20 +1,19 @@
 """Every load case of a plate, on its own mesh."""
 
+from dataclasses import replace
 from time import perf_counter
 
-import numpy as np
-
 from rmplate.analysis.choices import Choice, choose
+from rmplate.analysis.contact import ContactSearch
+from rmplate.analysis.right_sides import RightSides
 from rmplate.analysis.standing import lacking_sections, require_standing
 from rmplate.assembly.equations import Equations
-from rmplate.assembly.recovery import CASES
 from rmplate.errors import Notice
 from rmplate.methods.tdnns.method import TDNNS
 from rmplate.model.plate import Plate
-from rmplate.problem.loads import resultant
 from rmplate.problem.problem import Problem
 from rmplate.problem.stability import require_stable
-from rmplate.results.solved import Info, Solved, SolvedCase
+from rmplate.results.solved import Info, Solved
 from rmplate.solvers.linear import solve_linear
 
 
@@ -26,21 +25,18 @@ def solve_cases(plate: Plate, choice: Choice) -> Solved:
     require_stable(problem)
 
     equations = Equations(method._discretise(problem))
-    forces = {case: equations.load(case) for case in problem.cases}
-    sides = [equations.right_side(case, forces[case]) for case in problem.cases]
+    sides = RightSides(equations, problem.cases)
     assembled = perf_counter()
     outcome = solve_linear(
-        equations.system, equations.structure(), sides, formulation, choice.solver, choice.options
+        equations.system,
+        equations.structure(),
+        sides.vectors,
+        formulation,
+        choice.solver,
+        choice.options,
     )
     end = perf_counter()
-
-    cases = {}
-    for case, unknowns in zip(problem.cases, outcome.solutions):
-        vectors = equations.solution(unknowns, case)
-        vectors[CASES] = np.array([float(name == case) for name in problem.cases])
-        loads = [resultant(problem.mesh, a) for a in problem.loads if a.case == case]
-        reactions = equations.reactions(case, forces[case], vectors)
-        cases[case] = SolvedCase(vectors, np.sum([np.zeros(4), *loads], axis=0), reactions)
+    cases = sides.solved(outcome.solutions)
 
     comm = problem.mesh.comm
     seconds = comm.bcast((end - start, end - assembled))
@@ -48,6 +44,8 @@ def solve_cases(plate: Plate, choice: Choice) -> Solved:
     info = Info(method, formulation, *work, *seconds)
     warnings = (*equations.warnings, *_unloaded(problem), *outcome.warnings)
     solved = Solved(equations.discretisation, info, warnings, cases)
+    if not problem.linear:
+        solved = replace(solved, contact=ContactSearch(solved, choice))
     if lacking_sections(problem):
         if method._degree > 1:
             require_standing(solved)

@@ -8,13 +8,16 @@ import numpy as np
 
 from rmplate import _checks as checks
 from rmplate.analysis.envelope import Envelope
+from rmplate.analysis.on_demand import OnDemand
 from rmplate.analysis.operators import Operators
 from rmplate.analysis.reactions import Reactions
 from rmplate.analysis.solution import Solution
 from rmplate.errors import Notice, PlateError, warn_all
 from rmplate.output.report import result_tables
 from rmplate.output.tables import as_html, as_text
+from rmplate.problem.supports import PlacedFoundation
 from rmplate.results.cautions import pulling
+from rmplate.results.contact import Contact, contacts_of
 from rmplate.results.plies import PlyExtreme, governing_plies, ply_stresses
 from rmplate.results.reactions import reactions_of
 from rmplate.results.response import Response
@@ -38,9 +41,19 @@ class Result(Response, Solution):
         return Reactions(self._mesh.comm, reactions_of(self._problem, self._resultants))
 
     @cached_property
-    def cases(self) -> dict[str, "Result"]:
-        """The result of each load case alone. Collective on first use."""
+    def cases(self) -> Mapping[str, "Result"]:
+        """The result of each load case alone. Collective on first use.
+
+        With supports that cannot pull, each is solved when it is first looked up.
+        """
+        if not self._problem.linear:
+            return OnDemand(self._solved.cases, lambda name: Result(self._solved, {name: 1.0}))
         return {name: Result(self._solved, {name: 1.0}) for name in self._solved.cases}
+
+    @cached_property
+    def contact(self) -> dict[str, Contact]:
+        """How much of each support that cannot pull is in contact, by its reaction's name."""
+        return contacts_of(self)
 
     def ply_stresses(self, points: Any) -> np.ndarray:
         """(s1, s2, t12, t13, t23) in each ply's axes, at its top, its middle and its bottom.
@@ -67,7 +80,10 @@ class Result(Response, Solution):
         return governing_plies(self)
 
     def combine(self, factors: Mapping[str, float]) -> "Result":
-        """The sum of load cases times factors, like {"dead": 1.35, "live": 1.5}."""
+        """The sum of load cases times factors, like {"dead": 1.35, "live": 1.5}.
+
+        With supports that cannot pull, cases do not add, so it is solved on its own. Collective.
+        """
         if not isinstance(factors, Mapping) or not factors:
             raise PlateError(
                 f"A combination maps load cases to factors, not {factors!r}.",
@@ -101,6 +117,7 @@ class Result(Response, Solution):
 
     def operators(self) -> Operators:
         """The PETSc matrix and vectors of the solved formulation, assembled anew."""
+        self._problem.require_linear("operators()")
         return Operators(self._discretisation, self.info.formulation, self.factors)
 
     def report(self) -> None:
@@ -115,7 +132,9 @@ class Result(Response, Solution):
 
     def _prepare_report(self) -> None:
         super()._prepare_report()
-        _ = self.governing_plies, self.beams
+        _ = self.governing_plies, self.beams, self.contact
+        if self._problem.placed(PlacedFoundation):
+            self.extremes("soil_pressure")
 
     def __str__(self) -> str:
         return as_text(result_tables(self))

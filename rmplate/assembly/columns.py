@@ -28,13 +28,18 @@ class Columns:
     multiplier a force. Every rank holds all rows, and its own cells' share of each.
     """
 
-    def __init__(self, discretisation: Discretisation) -> None:
+    def __init__(
+        self, discretisation: Discretisation, flexibility: np.ndarray | None = None
+    ) -> None:
+        """`flexibility` replaces that of the columns against deflection."""
         self._discretisation, problem = discretisation, discretisation.problem
         self._comm = comm = problem.mesh.comm
         self._restraints = restraints = Restraints(problem, on_beams=True)
         self.placed, self.owners = restraints.columns, restraints.owners
         self._levers = np.where(restraints.turns, np.sqrt(problem.mesh.area), 1.0)
         self.flexibility = restraints.flexibility * self._levers**2
+        if flexibility is not None:
+            self.flexibility[: len(self.placed)] = flexibility
         self.settlements = np.zeros(len(self.owners))
         self.settlements[: len(self.placed)] = [column.settlement for column in self.placed]
 

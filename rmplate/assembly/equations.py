@@ -1,20 +1,22 @@
 """The equations of a plate on its supports, for any method. All of it is collective."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from rmplate._parallel import total
+from rmplate.assembly.beds import Bed, beds_of
 from rmplate.assembly.columns import COLUMNS, Columns
 from rmplate.assembly.discretisation import Discretisation
+from rmplate.assembly.heat import heat_forces
 from rmplate.assembly.links import Links
 from rmplate.assembly.rows import Rows
 from rmplate.assembly.springs import spring_blocks
 from rmplate.meshing.patches import patch_keys
-from rmplate.meshing.samples import EdgeSamples
 from rmplate.problem.loads import Applied
 from rmplate.problem.supports import EdgeSprings, HeldEdges, Placed, PlacedColumn, PlacedFoundation
 from rmplate.solvers.structure import Border, Structure
@@ -28,21 +30,27 @@ class Equations:
     on the degrees of freedom that the support holds. Forces and moments then balance exactly.
     """
 
-    def __init__(self, discretisation: Discretisation) -> None:
+    def __init__(
+        self,
+        discretisation: Discretisation,
+        stiffness: Blocks | None = None,
+        beds: Mapping[Any, Bed] | None = None,
+        column_flexibility: np.ndarray | None = None,
+    ) -> None:
+        """Contact gives the plate's `stiffness` again, and other springs than the problem's."""
         self.discretisation = discretisation
         self.problem = problem = discretisation.problem
         self._comm = problem.mesh.comm
         self.warnings = problem.warnings + discretisation.warnings  # all, up to here
         self._links = links = Links(discretisation)
         self._bases = bases = discretisation.bases | links.bases
-        blocks = discretisation.stiffness()
+        blocks = stiffness or discretisation.stiffness()
         self._motions = discretisation.rigid_motions() | links.motions
-        self._columns = Columns(discretisation) if problem.placed(PlacedColumn) else None
-        self._springs = {
-            support: spring_blocks(discretisation, support)
-            for support in problem.supports
-            if isinstance(support, PlacedFoundation | EdgeSprings)
-        }
+        self._columns = None
+        if problem.placed(PlacedColumn):
+            self._columns = Columns(discretisation, column_flexibility)
+        self._beds = beds or beds_of(discretisation)
+        self._springs, self._sunk = self._sprung(self._beds)
         supports = dict(links.blocks)
         for springs in self._springs.values():
             add_blocks(supports, springs)
@@ -90,9 +98,9 @@ class Equations:
                 for name, part in self._forces(applied).items():
                     forces[name] += part
         if case == self.problem.settlement_case:
-            for support, springs in self._springs.items():
-                for name, rows in self._spring_rows(springs).items():
-                    forces[name] += support.settlement * rows[[0]].toarray()[0]
+            for sunk in self._sunk.values():
+                for name, part in sunk.items():
+                    forces[name] += part
             if self._columns and self._comm.rank == 0:
                 forces[COLUMNS] += self._columns.settlements
         return forces
@@ -123,23 +131,41 @@ class Equations:
         found: dict[Placed, np.ndarray] = {}
         found.update(zip(self.problem.placed(HeldEdges), np.reshape(held, (-1, 3))))
         for support, springs in self._springs.items():
-            rows = self._spring_rows(springs)
-            settlement = support.settlement * (case == self.problem.settlement_case)
-            sunk = {name: solution[name] - settlement * self._motions[name][:, 0] for name in rows}
-            found[support] = _apply(rows, sunk)
+            found[support] = _apply(self._spring_rows(springs), solution)
+            if case == self.problem.settlement_case:
+                sunk = self._sunk[support].items()
+                found[support] -= sum(part @ self._motions[name] for name, part in sunk)
         if self._columns:
             arms = _apply(self._columns.rows, self._motions)
             resultants = self._columns.by_column(solution[COLUMNS][:, None] * arms)
             found.update(zip(self._columns.placed, resultants))
         return total(self._comm, np.reshape([found[support] for support in supports], (-1, 3)))
 
+    def soil_forces(self, case: str, solution: Vectors) -> np.ndarray:
+        """See `SOIL_FORCES`."""
+        settled = float(case == self.problem.settlement_case)
+        beds = (self._beds[foundation] for foundation in self.problem.placed(PlacedFoundation))
+        return np.concatenate([[], *(b.stiffness * b.compression(solution, settled) for b in beds)])
+
+    def _sprung(self, beds: Mapping[Any, Bed]) -> tuple[dict[Any, Blocks], dict[Any, Vectors]]:
+        """The matrix of each elastic support, and the forces of its settlement."""
+        springs = {support: bed.blocks() for support, bed in beds.items()}
+        sunk = {support: bed.settlement_forces() for support, bed in beds.items()}
+        for line in self.problem.placed(EdgeSprings):
+            if line not in beds:
+                springs[line] = spring_blocks(self.discretisation, line)
+                rows = self._spring_rows(springs[line]).items()
+                sunk[line] = {name: line.settlement * part[[0]].toarray()[0] for name, part in rows}
+        return springs, sunk
+
     def _forces(self, applied: Applied) -> Vectors:
         discretisation, samples = self.discretisation, applied.samples
+        if applied.kind == "curvature":
+            return heat_forces(discretisation, applied)
         if applied.kind == "area":
             rows = discretisation.deflection_rows(samples)
-        elif applied.kind == "moment":
-            assert isinstance(samples, EdgeSamples)
-            rows = discretisation.rotation_rows(samples, -samples.normals)
+        elif applied.directions is not None:
+            rows = discretisation.rotation_rows(samples, applied.directions)
         else:
             sums = discretisation.reported_rows(samples, sparse.csr_array(samples.weights[None]))
             return {name: row.toarray()[0] for name, row in sums.items()}

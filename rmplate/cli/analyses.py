@@ -30,7 +30,7 @@ def solve(case: Case) -> Answer:
     warnings, files = list(result.warnings), Files(case, ("model", "w", "Mx", "My"))
     files.add_result(result)
     if len(result.factors) > 1:
-        data["cases"] = {name: summary.statics(case, one) for name, one in result.cases.items()}
+        data["cases"] = {name: summary.alone(case, result, name) for name in result.cases}
     if case.combinations:
         left_out = [
             n for n in result.factors if not any(n in f for f in case.combinations.values())

@@ -8,9 +8,9 @@ from rmplate.analysis.envelope import Envelope
 from rmplate.cli.case.case import VERSION, Case
 from rmplate.cli.case.checking import key_of
 from rmplate.errors import Notice
-from rmplate.output.report import beam_extremes, number, place
+from rmplate.output.report import beam_extremes, number, place, reported_names
 from rmplate.output.tables import Table
-from rmplate.results.quantities import QUANTITIES, REPORTED
+from rmplate.results.quantities import QUANTITIES
 
 _PROBED = ("w", "Mx", "My", "Mxy", "Qx", "Qy")
 
@@ -45,10 +45,16 @@ def statics(case: Case, result: rm.Result) -> dict[str, Any]:
             for r in result.reactions
         ],
         "beams": _beams(result),
+        "contact": {name: asdict(contact) for name, contact in result.contact.items()},
         "balance": asdict(result.balance),
         "error_estimate": result.error_estimate,
         "lines": {name: line._columns() for name, line in lines.items()},
     }
+
+
+def alone(case: Case, result: rm.Result, name: str) -> dict[str, Any] | None:
+    """Of one load case; None if the plate tips over without the others. Collective."""
+    return statics(case, result.cases[name]) if result._solved.stands({name: 1.0}) else None
 
 
 def envelope(case: Case, bounds: Envelope) -> dict[str, Any]:
@@ -80,7 +86,7 @@ def probes(case: Case, solution: rm.Solution) -> list[dict[str, Any]]:
         "stresses": ("sigma_x", "sigma_y", "tau_xy"),
     }
     return [
-        {"at": at, "deflection": found["w"][index]}
+        {"at": at, "deflection": found["w"][index], "soil_pressure": found["soil_pressure"][index]}
         | {key: [found[name][index] for name in names] for key, names in groups.items()}
         for index, at in enumerate(found.points)
     ]
@@ -116,4 +122,4 @@ def _ends(extremes: rm.Extremes) -> dict[str, Any]:
 
 
 def _extremes(source: rm.Result | Envelope) -> dict[str, Any]:
-    return {name: _ends(source.extremes(name)) for name in REPORTED}
+    return {name: _ends(source.extremes(name)) for name in reported_names(source)}

@@ -21,6 +21,7 @@ class HeldLines:
     along: bool = False
     across: bool = False
     settlement: float = 0.0
+    tension: bool = True  # if not, they only keep the deflection from passing the settlement
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,11 @@ class LineSprings:
 class AreaSprings:
     """Springs per area, on the deflection."""
 
-    on: Selector
-    modulus: float
-    settlement: float = 0.0
+    on: Any  # a selector, or the corners of a patch
+    modulus: Value
+    settlement: Value = 0.0
+    shear: float = 0.0  # a stiffness against the slope
+    tension: bool = True
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,7 @@ class PointConstraints:
     flexibility: float
     settlement: float
     rotational_stiffness: np.ndarray  # 2 x 2, against the footprint's mean rotation
+    tension: bool = True
 
 
 @dataclass(frozen=True)
@@ -87,5 +91,24 @@ class MomentAlongEdges:
     on: Selector
 
 
+@dataclass(frozen=True)
+class MomentAtPoints:
+    """A moment at each point, on the rotation along `direction`, or its mean over a footprint."""
+
+    value: float
+    direction: Point
+    at: Any
+    size: Point | None
+
+
+@dataclass(frozen=True)
+class FreeStrain:
+    """`value` times `factor`: how much more the face z = t/2 would stretch than the other."""
+
+    value: Value
+    factor: float
+    on: Selector
+
+
 SupportTerm = HeldLines | LineSprings | AreaSprings | PointConstraints
-LoadTerm = OverArea | AlongLines | AtPoints | MomentAlongEdges
+LoadTerm = OverArea | AlongLines | AtPoints | MomentAlongEdges | MomentAtPoints | FreeStrain

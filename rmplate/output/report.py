@@ -1,11 +1,14 @@
 """What the report of a result says. Nothing here communicates."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from rmplate.model.loads.base import DEFAULT_CASE
 from rmplate.output.tables import Table
+from rmplate.problem.supports import PlacedFoundation
 from rmplate.results.beams import BEAM_RESULTS
 from rmplate.results.bounds import Bounds
+from rmplate.results.contact import Contact
 from rmplate.results.extremes import Extreme, Extremes
 from rmplate.results.quantities import REPORTED
 from rmplate.results.response import Response
@@ -44,6 +47,7 @@ def result_tables(result: Response) -> list[Table]:
         _plies_table(result, mesh.diameter),
         _beams_table(result, mesh.diameter),
         Table("Reactions", ("support", "centre", *columns), reactions),
+        _contact_table({"": result}),
         Table(f"Balance about the centre: error {balance.error:.1e}", ("", *columns), totals),
         Table("Warnings", rows=[(message,) for message in result.warnings]),
     ]
@@ -58,8 +62,32 @@ def envelope_tables(envelope: Bounds) -> list[Table]:
         _plies_table(envelope, results[0].plate.mesh.diameter),
         _beams_table(envelope, results[0].plate.mesh.diameter),
         Table("Reactions", ("support", "least force", "greatest force"), forces),
+        _contact_table(envelope.combinations),
         Table("Warnings", rows=[(message,) for message in warnings]),
     ]
+
+
+def reported_names(source: Response | Bounds) -> tuple[str, ...]:
+    problem = (source._first if isinstance(source, Bounds) else source)._problem
+    return (*REPORTED, "soil_pressure") if problem.placed(PlacedFoundation) else REPORTED
+
+
+def _contact_table(results: Mapping[str, Any]) -> Table:
+    def extent(contact: Contact) -> str:
+        if contact.area is not None:
+            return f"area {contact.area:.4g}"
+        if contact.length is not None:
+            return f"length {contact.length:.4g}"
+        return "bears" if contact.share else "lifted"
+
+    rows = [
+        (name + f" in {label}" * bool(label), extent(contact), f"{100 * contact.share:.3g} %")
+        for label, result in results.items()
+        for name, contact in result.contact.items()
+    ]
+    solves = max(result.info.solves for result in results.values())
+    title = f"Contact, found in {'at most ' * (len(results) > 1)}{solves} solve{'s' * (solves > 1)}"
+    return Table(title, ("support", "in contact", "share"), rows)
 
 
 def _extremes_table(source: Response | Bounds, diameter: float) -> Table:
@@ -68,7 +96,7 @@ def _extremes_table(source: Response | Bounds, diameter: float) -> Table:
         mark = "*" if extreme.singularity else " "
         return number(extreme.value) + mark, place(extreme.at, diameter) + governs
 
-    found = {name: source.extremes(name) for name in REPORTED}
+    found = {name: source.extremes(name) for name in reported_names(source)}
     rows = [(name, *cells(low), *cells(high)) for name, (low, high) in found.items()]
     marked = any(extreme.singularity for pair in found.values() for extreme in pair)
     title = "Extremes" + " (* on a singularity)" * marked

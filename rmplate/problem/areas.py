@@ -23,15 +23,15 @@ class Area:
         self._corners = np.array(on) if is_path(on) else None
         parts = () if is_path(on) else on if isinstance(on, tuple) else (on,)
         self._markers = [part for part in parts if callable(part)]
-        self._named = np.zeros(len(mesh.cells), dtype=bool)
+        self.whole_cells = np.zeros(len(mesh.cells), dtype=bool)
         for part in parts:
             if not callable(part):
-                self._named |= select_cells(mesh, part)
+                self.whole_cells |= select_cells(mesh, part)
 
     def rule(self, degree: int) -> tuple[Samples, tuple[Notice, ...]]:
         if self._corners is not None:
             return _patch(self._mesh, self._corners, degree, self._item)
-        whole = in_cells(self._mesh, self._named, degree)
+        whole = in_cells(self._mesh, self.whole_cells, degree)
         if not self._markers:
             return whole, ()
         marked, trusted = where_marked(self._mesh, self._marked, degree)
@@ -46,7 +46,7 @@ class Area:
             f"{total(self._mesh.comm, marked.weights.sum()):.4g} may be more than 0.1 % off. "
         )
         notice = Notice(message + remedy, code="marker-too-fine", item=self._item)
-        rule = concatenate([whole, marked.subset(~self._named[marked.cells])])
+        rule = concatenate([whole, marked.subset(~self.whole_cells[marked.cells])])
         return rule, () if trusted else (notice,)
 
     def covers(self, samples: Samples) -> np.ndarray:
@@ -54,7 +54,7 @@ class Area:
         inward = samples.barycentric.clip(0) + 1e-6
         within = Samples(samples.cells, inward / inward.sum(axis=1)[:, None], samples.weights)
         if self._corners is None:
-            return self._named[samples.cells] | (bool(self._markers) and self._marked(within))
+            return self.whole_cells[samples.cells] | (bool(self._markers) and self._marked(within))
         import shapely
 
         return shapely.intersects_xy(shapely.Polygon(self._corners), *within.points(self._mesh).T)
@@ -62,6 +62,21 @@ class Area:
     def _marked(self, samples: Samples) -> np.ndarray:
         points = samples.points(self._mesh)
         return np.any([marks(self._mesh, marker, points) for marker in self._markers], axis=0)
+
+
+def whole_cells(mesh: PlateMesh, on: Any, item: Any) -> tuple[np.ndarray, tuple[Notice, ...]]:
+    """The cells of something that cannot end within one, and a warning if its marker does."""
+    cells = select_cells(mesh, on)
+    rule, _ = Area(mesh, on, item).rule(1)
+    covered = np.bincount(rule.cells, rule.weights, len(cells))
+    amiss, area = total(mesh.comm, [np.abs(covered - cells * mesh.areas).sum(), covered.sum()])
+    if amiss <= 1e-3 * area:
+        return cells, ()
+    message = (
+        f"The {words(item)} acts on whole cells, which miss the area of its marker by "
+        f"{100 * amiss / area:.2g} %. Make that area a region of the mesh."
+    )
+    return cells, (Notice(message, code="marker-cuts-cells", item=item),)
 
 
 def _patch(

@@ -10,11 +10,18 @@ from rmplate._parallel import anywhere, total
 from rmplate.errors import Notice, PlateError, about
 from rmplate.meshing.cut import along_polyline
 from rmplate.meshing.mesh import PlateMesh
-from rmplate.meshing.samples import EdgeSamples, Samples, concatenate, on_edges
+from rmplate.meshing.samples import Samples, concatenate, in_cells, on_edges
 from rmplate.meshing.select import select_edges
 from rmplate.model._fields import Point, describe, is_path, unknown_kind, words
-from rmplate.model.terms import AlongLines, AtPoints, MomentAlongEdges, OverArea
-from rmplate.problem.areas import Area
+from rmplate.model.terms import (
+    AlongLines,
+    AtPoints,
+    FreeStrain,
+    MomentAlongEdges,
+    MomentAtPoints,
+    OverArea,
+)
+from rmplate.problem.areas import Area, whole_cells
 from rmplate.problem.places import footprints, positions, width_of
 from rmplate.problem.sections import CellSections
 from rmplate.problem.values import sampler
@@ -24,10 +31,13 @@ _EXTRA_DEGREE = 3  # of the quadrature, for a value that varies
 
 @dataclass(frozen=True, eq=False)
 class Applied:
-    """One load or mass. The weight of each sample is the force, moment or mass that it carries."""
+    """One load or mass. The weight of each sample is the force, moment or mass that it carries.
+
+    For a "curvature" it is the area times the difference of the faces' free strains.
+    """
 
     item: Any
-    kind: Literal["area", "line", "point", "moment"]
+    kind: Literal["area", "line", "point", "moment", "curvature"]
     samples: Samples
     extent: np.ndarray  # the area or length that each sample stands for
     points: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))  # if it acts at points
@@ -35,6 +45,7 @@ class Applied:
     parts: tuple[Samples, ...] = ()  # a rule for each of them, whose weights sum to one
     edges: np.ndarray | None = None  # if it follows the mesh
     warnings: tuple[Notice, ...] = ()
+    directions: np.ndarray | None = None  # (n, 2), of the rotation that a moment works on
 
     @property
     def case(self) -> str:
@@ -119,15 +130,37 @@ def _edge_moment(
             code="inner-edge-moment",
         )
     rule = on_edges(mesh, edges, degree)
-    return Applied(item, "moment", rule, rule.weights, edges=edges)
+    return Applied(item, "moment", rule, rule.weights, edges=edges, directions=-rule.normals)
 
 
-def resultant(mesh: PlateMesh, applied: Applied) -> np.ndarray:
+@_lay.register
+def _point_moment(
+    term: MomentAtPoints, item: Any, mesh: PlateMesh, sections: CellSections, degree: int
+) -> Applied:
+    forces = _points(AtPoints(term.value, term.at, term.size), item, mesh, sections, degree)
+    directions = np.tile(term.direction, (len(forces.extent), 1))
+    return replace(forces, kind="moment", directions=directions)
+
+
+@_lay.register
+def _free_strain(
+    term: FreeStrain, item: Any, mesh: PlateMesh, sections: CellSections, degree: int
+) -> Applied:
+    cells, warnings = whole_cells(mesh, term.on, item)
+    rule = in_cells(mesh, cells, degree + max(degree, _EXTRA_DEGREE))
+    outline = (mesh.sum_at_edges(np.repeat(cells, 3).astype(float)) == 1) & ~mesh.boundary
+    strains = rule.scaled(term.factor)
+    return Applied(item, "curvature", strains, rule.weights, edges=outline, warnings=warnings)
+
+
+def resultant(mesh: PlateMesh, sections: CellSections, applied: Applied) -> np.ndarray:
     """The force, its first moments about the plate's centre, and the sum of the forces' sizes."""
     samples = applied.samples
     size = np.abs(samples.weights).sum()
-    if applied.kind == "moment":
-        assert isinstance(samples, EdgeSamples)
-        return total(mesh.comm, [0, *(-samples.weights @ samples.normals), size / mesh.diameter])
+    if applied.kind == "curvature":
+        holding = (sections.rigidity / sections.thickness)[samples.cells] / mesh.area
+        return total(mesh.comm, [0, 0, 0, np.abs(samples.weights) @ holding])
+    if applied.directions is not None:
+        return total(mesh.comm, [0, *(samples.weights @ applied.directions), size / mesh.diameter])
     moments = samples.weights @ (samples.points(mesh) - mesh.centre)
     return total(mesh.comm, [samples.weights.sum(), *moments, size])

@@ -75,8 +75,8 @@ def width_within(outline: np.ndarray | None) -> float:
 
 
 def centre_of(mesh: PlateMesh, samples: Samples) -> np.ndarray:
-    """The mean position of samples, by the size of their weights."""
-    weights = np.abs(samples.weights)
+    """The mean position of samples, by their weights."""
+    weights = samples.weights
     arms = samples.points(mesh) - mesh.centre
     *moments, weight = total(mesh.comm, np.append(weights @ arms, weights.sum()))
     return mesh.centre + np.array(moments) / (weight or 1)

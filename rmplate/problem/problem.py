@@ -18,7 +18,14 @@ from rmplate.problem.kinks import kink_warnings
 from rmplate.problem.loads import Applied, apply
 from rmplate.problem.sections import CellSections
 from rmplate.problem.slip import slip_warnings
-from rmplate.problem.supports import EdgeSprings, HeldEdges, Placed, PlacedColumn, place_supports
+from rmplate.problem.supports import (
+    EdgeSprings,
+    HeldEdges,
+    Placed,
+    PlacedColumn,
+    PlacedFoundation,
+    place_supports,
+)
 
 SETTLEMENT_CASE = "settlement"
 P = TypeVar("P", bound=Placed)
@@ -40,7 +47,9 @@ class Problem:
         self.sections = sections = CellSections(mesh, plate.sections)
         self.hinges = place_hinges(mesh, plate.hinges)
         self.beams = Beams(mesh, sections, plate.beams, self.hinged) if plate.beams else None
-        self.supports = tuple(place_supports(mesh, plate.supports, degree))
+        self.supports = tuple(place_supports(mesh, sections, plate.supports, degree))
+        if not loaded:
+            self.require_linear("Vibration or buckling")
         loads = [apply(mesh, sections, load, degree) for load in plate.loads if loaded]
         self.loads = (*loads, *(self.beams.weights(loads, degree) if self.beams else ()))
         self.masses = tuple(
@@ -51,6 +60,7 @@ class Problem:
             *slip_warnings(mesh, sections, self.carried, [c.at for c in self.placed(PlacedColumn)]),
             *(notice for applied in self.applied for notice in applied.warnings),
             *(self.beams.warnings if self.beams else ()),
+            *(notice for f in self.placed(PlacedFoundation) for notice in f.soil.warnings),
             *self._settlement_warnings(),
             *kink_warnings(mesh, self.held("deflection") & ~self.held("across")),
         )
@@ -59,6 +69,22 @@ class Problem:
     def applied(self) -> tuple[Applied, ...]:
         """All that presses on the plate: loads, and the inertia of added masses."""
         return self.loads + self.masses
+
+    @property
+    def linear(self) -> bool:
+        """Whether load cases add up, as they do unless a support can let go."""
+        return all(support.tension for support in self.supports)
+
+    def require_linear(self, purpose: str) -> None:
+        for placed in self.supports:
+            if not placed.tension:
+                raise PlateError(
+                    f"{purpose} needs a linear plate, and {placed.name!r} has tension=False. "
+                    "Leave that out, and keep only the supports that stay in contact.",
+                    code="not-supported",
+                    item=placed.support,
+                    argument="tension",
+                )
 
     def placed(self, kind: type[P]) -> list[P]:
         return [support for support in self.supports if isinstance(support, kind)]

@@ -1,21 +1,27 @@
 """Supports on the mesh: held edges, springs, and columns."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import singledispatch
 from typing import Any
 
 import numpy as np
 
 from rmplate import _checks as checks
+from rmplate._parallel import total
 from rmplate.errors import about
 from rmplate.meshing.mesh import PlateMesh
-from rmplate.meshing.samples import Samples, in_cells, on_edges
-from rmplate.meshing.select import select_cells, select_edges
+from rmplate.meshing.samples import Samples, on_edges
+from rmplate.meshing.select import select_edges
 from rmplate.model._fields import describe, unknown_kind, words
 from rmplate.model.supports.base import Support
 from rmplate.model.terms import AreaSprings, HeldLines, LineSprings, PointConstraints
 from rmplate.problem.places import centre_of, drawn_outlines, mean_rules, positions, width_within
+from rmplate.problem.sections import CellSections
+from rmplate.problem.soil import Soil
+
+# The flexibility of a rigid support that cannot pull, in area / D and in 1 / k.
+_BENDING, _SHEAR = 1e-8, 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +31,8 @@ class Placed:
     support: Support
     name: str
     at: np.ndarray
-    settlement: float
+    settlement: float  # where it varies, its greatest size
+    tension: bool = field(default=True, kw_only=True)  # whether it can pull
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +54,9 @@ class EdgeSprings(Placed):
 
 @dataclass(frozen=True, eq=False)
 class PlacedFoundation(Placed):
-    cells: np.ndarray
-    modulus: float
+    soil: Soil
+    cells: np.ndarray  # the mask of those that it touches
+    modulus: float  # its mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,16 +70,32 @@ class PlacedColumn(Placed):
     rotational_stiffness: np.ndarray  # 2 x 2, against the mean of the rotation
 
 
-def place_supports(mesh: PlateMesh, supports: tuple[Support, ...], degree: int) -> list[Placed]:
+def place_supports(
+    mesh: PlateMesh, sections: CellSections, supports: tuple[Support, ...], degree: int
+) -> list[Placed]:
     placed: list[Placed] = []
     for support in supports:
         with about(support):
             placed += _place(support._term(), support, mesh, degree)
+    placed = [item if item.tension else _as_springs(item, mesh, sections) for item in placed]
     seen: Counter[str] = Counter()
     for index, item in enumerate(placed):
         seen[item.name] += 1
         if seen[item.name] > 1:
             placed[index] = replace(item, name=f"{item.name} #{seen[item.name]}")
+    return placed
+
+
+def _as_springs(placed: Placed, mesh: PlateMesh, sections: CellSections) -> Placed:
+    """A rigid support that cannot pull is a spring, far stiffer than the plate, that lets go."""
+    shear = np.exp(total(mesh.comm, mesh.areas @ np.log(sections.weakest_shear)) / mesh.area)
+    flexibility = float(_BENDING * mesh.area / sections.typical_rigidity + _SHEAR / shear)
+    if isinstance(placed, HeldEdges):
+        stiffness = 1 / (flexibility * np.sqrt(mesh.area))
+        common = placed.support, placed.name, placed.at, placed.settlement
+        return EdgeSprings(*common, placed.edges, stiffness, 0.0, tension=False)
+    if isinstance(placed, PlacedColumn) and not placed.flexibility:
+        return replace(placed, flexibility=flexibility / 10)
     return placed
 
 
@@ -82,7 +106,8 @@ def _place(term: Any, support: Support, mesh: PlateMesh, degree: int) -> list[Pl
 
 @_place.register
 def _held(term: HeldLines, support: Support, mesh: PlateMesh, degree: int) -> list[Placed]:
-    return [HeldEdges(*_on_lines(term, support, mesh), term.deflection, term.along, term.across)]
+    held = term.deflection, term.along, term.across
+    return [HeldEdges(*_on_lines(term, support, mesh), *held, tension=term.tension)]
 
 
 @_place.register
@@ -92,11 +117,12 @@ def _sprung(term: LineSprings, support: Support, mesh: PlateMesh, degree: int) -
 
 @_place.register
 def _on_soil(term: AreaSprings, support: Support, mesh: PlateMesh, degree: int) -> list[Placed]:
-    with about(argument="on"):
-        cells = select_cells(mesh, term.on)
-    centre = centre_of(mesh, in_cells(mesh, cells, 1))
-    name, settlement = _name(support, term.on), float(term.settlement)
-    return [PlacedFoundation(support, name, centre, settlement, cells, term.modulus)]
+    soil = Soil(mesh, term, support, degree)
+    rule, name = soil.rule, _name(support, term.on)
+    stiffness, area = total(mesh.comm, [rule.weights @ soil.moduli, rule.weights.sum()])
+    common = support, name, centre_of(mesh, rule), soil.greatest_settlement()
+    cells = np.bincount(rule.cells, minlength=len(mesh.cells)) > 0
+    return [PlacedFoundation(*common, soil, cells, stiffness / area, tension=term.tension)]
 
 
 @_place.register
@@ -124,6 +150,7 @@ def _columns(
                 width_within(outline if term.outline is None else term.outline),
                 term.flexibility,
                 term.rotational_stiffness,
+                tension=term.tension,
             )
         )
     return columns

@@ -30,9 +30,7 @@ def expected_wavenumber(problem: Problem, count: int) -> float:
 
 def foundation_moduli(problem: Problem) -> np.ndarray:
     """The modulus of the foundations under each cell."""
-    moduli = (
-        foundation.modulus * foundation.cells for foundation in problem.placed(PlacedFoundation)
-    )
+    moduli = (foundation.soil.cell_moduli() for foundation in problem.placed(PlacedFoundation))
     return sum(moduli, np.zeros(len(problem.mesh.cells)))
 
 

@@ -8,7 +8,7 @@ from rmplate import _checks as checks
 from rmplate._parallel import largest, total
 from rmplate.errors import Notice
 from rmplate.meshing.mesh import PlateMesh
-from rmplate.meshing.samples import Samples, concatenate, in_cells, on_edges
+from rmplate.meshing.samples import Samples, concatenate, on_edges
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges, Placed, PlacedColumn, PlacedFoundation
 from rmplate.results.deformation import Deformation
@@ -37,7 +37,7 @@ def large_deflection(result: Deformation) -> list[Notice]:
 def _rigid_part(result: Deformation) -> np.ndarray:
     """The plane that the supports move in, which bends nothing. Rigid ones come first."""
     problem, mesh = result._problem, result._mesh
-    soil = [in_cells(mesh, foundation.cells, 1) for foundation in problem.placed(PlacedFoundation)]
+    soil = [foundation.soil.bearing for foundation in problem.placed(PlacedFoundation)]
     columns = problem.placed(PlacedColumn)
     rigid: list[Samples] = [on_edges(mesh, problem.held("deflection"), 1)]
     rigid += [column.samples for column in columns if not column.flexibility]
@@ -67,7 +67,11 @@ def pulling(problem: Problem, forces: np.ndarray, load: float) -> list[Notice]:
     found: dict[int, list[tuple[float, Placed]]] = defaultdict(list)
     for placed, force in zip(problem.supports, forces):
         built_in = isinstance(placed, HeldEdges) and placed.across
-        if force < -least and not (built_in or isinstance(placed, PlacedFoundation)):
+        if (
+            force < -least
+            and placed.tension
+            and not (built_in or isinstance(placed, PlacedFoundation))
+        ):
             found[id(placed.support)].append((force, placed))
     notices = []
     for same in found.values():
@@ -75,7 +79,7 @@ def pulling(problem: Problem, forces: np.ndarray, load: float) -> list[Notice]:
         more = f", and {len(same) - 1} more of its group pull too" * (len(same) > 1)
         message = (
             f"The support {placed.name!r} pulls the plate down with a force of {-force:.4g}{more}. "
-            "Unless it is anchored, the plate lifts off there."
+            "Unless it is anchored, the plate lifts off there: then give it tension=False."
         )
         notices.append(Notice(message, code="support-pulls", item=placed.support))
     return notices
@@ -84,10 +88,11 @@ def pulling(problem: Problem, forces: np.ndarray, load: float) -> list[Notice]:
 def lift_off(result: Deformation, settlement_factor: float) -> list[Notice]:
     mesh, messages = result._mesh, []
     for foundation in result._problem.placed(PlacedFoundation):
-        samples = in_cells(mesh, foundation.cells, 2)
-        uplift = (
-            settlement_factor * foundation.settlement - result._fields.deflection.at(samples)[:, 0]
-        )
+        if not foundation.tension:
+            continue
+        soil, samples = foundation.soil, foundation.soil.bearing
+        sunk = settlement_factor * soil.settlements[soil.moduli > 0]
+        uplift = sunk - result._fields.deflection.at(samples)[:, 0]
         most, at, _ = peak(mesh, samples, uplift)
         scale = max(largest(mesh.comm, np.abs(uplift)), 1e-4 * abs(foundation.settlement))
         if most > _NOTICEABLE * scale:
@@ -96,7 +101,7 @@ def lift_off(result: Deformation, settlement_factor: float) -> list[Notice]:
                 Notice(
                     f"The plate lifts off {100 * lifted / area:.3g} % of {foundation.name!r}, "
                     f"most at {checks.point_text(at)}. The model lets the foundation pull; soil "
-                    "cannot.",
+                    "cannot. Give it tension=False.",
                     code="lift-off",
                     item=foundation.support,
                 )

@@ -1,4 +1,4 @@
-"""A sum of solved load cases, times factors."""
+"""A sum of solved load cases, times factors, with the supports that these stay in contact with."""
 
 from functools import cached_property
 
@@ -12,12 +12,16 @@ _ROUNDING = 1e-5  # moments below this share of the loads' size are rounding err
 
 
 class Combination(Deformation):
-    """Its fields, and the resultants of its loads and reactions. Making one costs nothing."""
+    """Its fields, and the resultants of its loads and reactions.
+
+    Making one costs nothing, unless a support cannot pull. Then it is collective.
+    """
 
     def __init__(self, solved: Solved, factors: dict[str, float]) -> None:
-        super().__init__(solved, [name for name in factors if factors[name]])
+        super().__init__(solved, factors)
         self._solved, self.factors = solved, factors
-        self._parts = [(factor, solved.cases[name]) for name, factor in factors.items()]
+        self._state = state = solved.under(factors)
+        self._parts = [(factor, state.cases[name]) for name, factor in factors.items()]
         self._settled = factors.get(self._problem.settlement_case, 0.0)
 
     @property

@@ -1,6 +1,6 @@
 """A deformed plate: its values at points, and their extremes."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache, cached_property
 from typing import Any
 
@@ -9,13 +9,13 @@ from dolfinx import fem
 
 from rmplate import _checks as checks
 from rmplate._parallel import total
-from rmplate.assembly.discretisation import Fields
 from rmplate.meshing.locate import locate
 from rmplate.meshing.samples import Samples
 from rmplate.results.beams import BeamValues, beam_values
 from rmplate.results.extremes import Extreme, Extremes, peak
 from rmplate.results.functions import as_function
 from rmplate.results.quantities import QUANTITIES, Quantity, quantity_named
+from rmplate.results.reported import ReportedFields, reported
 from rmplate.results.solved import Setting
 from rmplate.solvers.system import Vectors
 
@@ -31,8 +31,9 @@ class Deformation:
 
     _vectors: Vectors  # every degree of freedom
 
-    def __init__(self, setting: Setting, cases: Collection[str] = ()) -> None:
-        self._setting, self._cases = setting, cases
+    def __init__(self, setting: Setting, factors: Mapping[str, float] | None = None) -> None:
+        self._setting, self._factors = setting, factors or {}
+        self._cases = [name for name, factor in self._factors.items() if factor]
         self._discretisation = setting.discretisation
         self._problem = problem = setting.discretisation.problem
         self._mesh, self.plate = problem.mesh, problem.plate
@@ -94,12 +95,12 @@ class Deformation:
     def functions(self) -> dict[str, fem.Function]:
         """DOLFINx functions: "deflection", "rotation", "moments" and "shear_forces" as reported,
         and the method's own unknowns, for CRP1 "phi", "w" and "zeta"."""
-        reported = {n: as_function(self._mesh, getattr(self._fields, n), n) for n in FIELDS}
-        return reported | self._discretisation.functions(self._vectors)
+        shown = {n: as_function(self._mesh, getattr(self._fields, n), n) for n in FIELDS}
+        return shown | self._discretisation.functions(self._vectors)
 
     @cached_property
-    def _fields(self) -> Fields:
-        return self._discretisation.fields(self._vectors)
+    def _fields(self) -> ReportedFields:
+        return reported(self._problem, self._discretisation.fields(self._vectors), self._factors)
 
     @cached_property
     def _beam_values(self) -> dict[str, BeamValues]:

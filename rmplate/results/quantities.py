@@ -21,7 +21,11 @@ class Quantity:
 
     @property
     def label(self) -> str:
-        return self.description if self.name == "von_mises" else f"{self.description} {self.name}"
+        return (
+            self.description
+            if self.name in ("von_mises", "soil_pressure")
+            else f"{self.description} {self.name}"
+        )
 
 
 def _component(index: int) -> Callable[[np.ndarray], np.ndarray]:
@@ -54,6 +58,7 @@ QUANTITIES = {
         Quantity("sigma_y", "face stress", "moments", _component(1), stress=True),
         Quantity("tau_xy", "face shear stress", "moments", _component(2), stress=True),
         Quantity("von_mises", "von Mises face stress", "moments", _von_mises, stress=True),
+        Quantity("soil_pressure", "soil pressure", "soil_pressure", _component(0)),
     )
 }
 REPORTED = ("w", "Mx", "My", "Mxy", "M1", "M2", "Qx", "Qy", "von_mises")

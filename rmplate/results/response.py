@@ -1,6 +1,7 @@
 """The values of a static result: its reactions, balance and warnings."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from rmplate.errors import Notice
@@ -20,7 +21,7 @@ class Response(Combination):
 
     def __init__(self, solved: Solved, factors: dict[str, float]) -> None:
         super().__init__(solved, factors)
-        self.info = solved.info
+        self.info = replace(solved.info, solves=self._state.solves)
         if self._mesh.comm.size > 1:
             self._prepare_report()
 
@@ -42,7 +43,7 @@ class Response(Combination):
     def warnings(self) -> tuple[Notice, ...]:
         """What deserves a second look, as text. Each also has a `code` and an `item`."""
         return (
-            *self._solved.warnings,
+            *dict.fromkeys(self._solved.warnings + self._state.warnings),
             *cautions.coarse_mesh(self.error_estimate),
             *self._beyond_the_theory,
             *cautions.singular_extremes(self, self._negligible_moment),

@@ -65,6 +65,7 @@ def test_high_order_fields_are_written_within_the_cells(tmp_path):
     assert found.point_data["Mx"] == pytest.approx(exact, abs=1e-3 * LOAD / 8)
 
 
+@pytest.mark.allow("support-pulls")
 def test_several_solutions_and_envelopes_share_a_file(tmp_path):
     envelope = two_spans().envelope({"up": {"snow": -1}, "<down>": {"snow": 2}})
     write_solutions(tmp_path / "all.vtu", envelope.combinations, ["w"])

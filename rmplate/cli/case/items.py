@@ -18,17 +18,21 @@ from rmplate.model.supports.base import Support
 
 # A section without a type is of the first of these that has one of its keys.
 _SECTION_SIGNS = {"laminate": {"plies"}, "general": {"bending"}, "orthotropic": {"e1", "e2"}}
-# Loads on these shapes need not follow the mesh, and are integrated exactly.
+# These shapes need not follow the mesh, and are integrated exactly.
 _EXACT: dict[type, tuple[str, ...]] = {
     rm.Pressure: ("box", "polygon"),
     rm.AreaMass: ("box", "polygon"),
+    rm.Foundation: ("box", "polygon"),
     rm.LineLoad: ("line",),
 }
+# Markers pick edges with a tolerance, which would only swell the areas of these.
+_ON_AREAS = rm.Pressure, rm.AreaMass, rm.Foundation, rm.Temperature
 # A table with one of these keys is the arguments of another way to make its kind.
 _MAKERS: dict[type, tuple[set[str], Any]] = {
     rm.Column: ({"e", "height"}, rm.Column.member),
     rm.Beam: ({"width", "depth"}, rm.Beam.downstand),
 }
+_VARYING = "value", "thickness", "modulus", "settlement", "difference"
 _BEAMS = {"beam": rm.Beam, "downstand": rm.Beam.downstand}
 
 
@@ -108,8 +112,7 @@ class Items:
     def _of_kind(self, where: str, rest: Any, kind: Any) -> Any:
         converters: dict[str, keys.Converter] = {
             "on": partial(self._selector, kind),
-            "value": varying,
-            "thickness": varying,
+            **dict.fromkeys(_VARYING, varying),
             "plies": lambda place, plies: list(self.sections(place, plies).values()),
             "case": self._case,
         }
@@ -118,8 +121,9 @@ class Items:
         return _made(where, maker, keys.arguments(where, rest, maker, converters))
 
     def _selector(self, kind: type, where: str, given: Any) -> Any:
+        size = self._diameter * (1e-7 if kind in _ON_AREAS else 1)
         items: list[Any] = [
-            marker(place, item, self._diameter) if isinstance(item, dict) else item
+            marker(place, item, size) if isinstance(item, dict) else item
             for place, item in keys.listed(where, given)
         ]
         if len(items) == 1 and getattr(items[0], "shape", None) in _EXACT.get(kind, ()):

@@ -23,10 +23,13 @@ class Load:
     case: str = DEFAULT_CASE
 
     def __post_init__(self) -> None:
-        fields.text("case", "" if self.case is None else self.case)
+        self._check_case()
         if hasattr(self, "value"):
             name = f"The value of a {type(self).__name__}"
             fields.settle(self, value=fields.value(name, self.value))
+
+    def _check_case(self) -> None:
+        fields.text("case", "" if self.case is None else self.case)
 
     def _term(self) -> LoadTerm:
         """What it is on a mesh."""

@@ -32,6 +32,7 @@ class Column(Support):
             symmetric 2 x 2 matrix. Left out, the column is pinned.
         shape: "rectangular", or "round" for a `size` that is a diameter.
         angle: Turns the footprint and the axes of `rotational_stiffness`, in degrees anticlockwise.
+        tension: False if it cannot pull, so that the plate may lift off it.
         name: Labels the reaction.
 
     Example:
@@ -47,6 +48,7 @@ class Column(Support):
     rotational_stiffness: float | Sequence[float] | Sequence[Sequence[float]] = 0.0
     shape: str = "rectangular"
     angle: float = 0.0
+    tension: bool = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -58,6 +60,13 @@ class Column(Support):
         )
         fields.optional(checks.positive, "A column's stiffness", self.stiffness, "stiffness")
         checks.finite("The angle", self.angle, "angle")
+        if not fields.flag("tension", self.tension) and np.any(self.rotational_stiffness):
+            raise PlateError(
+                "A column with tension=False cannot take a rotational_stiffness, which would act "
+                "also when the plate has lifted off it. Leave out one of the two.",
+                code="not-supported",
+                argument="tension",
+            )
 
     @classmethod
     def member(
@@ -126,6 +135,7 @@ class Column(Support):
             flexibility=0.0 if self.stiffness is None else 1 / self.stiffness,
             settlement=self.settlement,
             rotational_stiffness=axes.T @ _matrix(self.rotational_stiffness) @ axes,
+            tension=bool(self.tension),
         )
 
 

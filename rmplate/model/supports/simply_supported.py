@@ -17,6 +17,8 @@ class SimplySupported(Support):
             out, the whole boundary.
         hard: Whether it also stops the rotation along the line, like the support of handbooks.
         settlement: A prescribed deflection of the support, a length.
+        tension: False if it cannot pull, so that the plate may lift off it. It is then soft,
+            whatever `hard` says: a line that holds the rotation along it holds the plate down.
         name: Labels the reaction.
 
     Example:
@@ -27,12 +29,18 @@ class SimplySupported(Support):
     hard: bool = True
     _: KW_ONLY
     settlement: float = 0.0
+    tension: bool = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
         fields.flag("hard", self.hard)
+        fields.flag("tension", self.tension)
 
     def _term(self) -> HeldLines:
         return HeldLines(
-            self.on, deflection=True, along=bool(self.hard), settlement=self.settlement
+            self.on,
+            deflection=True,
+            along=bool(self.hard and self.tension),
+            settlement=self.settlement,
+            tension=bool(self.tension),
         )

@@ -1,6 +1,7 @@
 """The model: its sections, supports and loads."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import cycle, groupby
 from typing import Any
 
@@ -9,6 +10,7 @@ from matplotlib.figure import Figure
 
 from rmplate.meshing.data import LINES, POINTS, REGIONS
 from rmplate.meshing.mesh import PlateMesh
+from rmplate.meshing.samples import Samples
 from rmplate.model._fields import is_path, words
 from rmplate.model.loads.base import DEFAULT_CASE
 from rmplate.model.plate import Plate
@@ -32,6 +34,7 @@ _BEAM = {"color": "#9a9a9a", "linewidth": 6.5, "zorder": 3.5}
 _HINGE = {"color": "#cc2fa0", "linewidth": 1.4, "zorder": 4.8}
 _LOAD_COLOURS = ("#d55e00", "#b2182b", "#cc79a7", "#e69f00", "#8c510a")
 _HATCHES = ("////", "\\\\\\\\", "||||", "----")
+_SHOWN = "value", "difference"  # of a load, in its label
 _BOX = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
 
 
@@ -58,6 +61,7 @@ def _supports(problem: Problem) -> Iterator[Mark]:
         placed, *_ = parts = list(group)
         support = placed.support
         kind = words(support) + ", soft" * (not getattr(support, "hard", True))
+        kind += ", cannot pull" * (not placed.tension)
         label = f"{support.name}: {kind}" if support.name else kind
         if isinstance(placed, PlacedColumn):
             style = {"color": "black", "marker": "s", "markersize": 4}
@@ -66,7 +70,9 @@ def _supports(problem: Problem) -> Iterator[Mark]:
             )
         elif isinstance(placed, PlacedFoundation):
             style = {"fc": "none", "ec": "#7a6a53", "lw": 0.6, "hatch": ".."}
-            yield Mark(label, REGIONS, around(problem.mesh, placed.cells), style)
+            yield Mark(
+                label, REGIONS, _outline(problem.mesh, support._term().on, placed.soil.rule), style
+            )
         else:
             holds = tuple(
                 getattr(placed, what, False) for what in ("deflection", "along", "across")
@@ -89,22 +95,28 @@ def _beams_and_hinges(problem: Problem) -> Iterator[Mark]:
 def _load(mesh: PlateMesh, applied: Applied, colour: str, hatch: str) -> list[Mark]:
     load = applied.item
     on = getattr(load._term(), "on", None)
-    label = words(load) + (f" {value_text(load.value)}" if hasattr(load, "value") else "")
+    label = " ".join(
+        [words(load), *(value_text(getattr(load, n)) for n in _SHOWN if hasattr(load, n))]
+    )
     label += f" ({load.case})" * (load.case != DEFAULT_CASE)
-    if applied.kind == "point":
+    if len(applied.points):
         boxes = [] if applied.size is None else list(applied.points[:, None] + _BOX * applied.size)
-        return _spots(label, applied.points, boxes, {"color": colour, "marker": "X", "ms": 7})
-    if applied.kind != "area":
+        marker = "X" if applied.kind == "point" else r"$\circlearrowright$"
+        return _spots(label, applied.points, boxes, {"color": colour, "marker": marker, "ms": 7})
+    if applied.kind not in ("area", "curvature"):
         ends = _chain(np.array(on)) if applied.edges is None else segments(mesh, applied.edges)
         return [Mark(label, LINES, ends, {"color": colour, "linewidth": 1.5, "zorder": 5})]
     if on is None:  # hatching the whole plate would hide the rest
         return [Mark(f"{label}, all over", POINTS, np.empty((0, 2)), {})]
-    if is_path(on):
-        outline = _chain(np.array([*on, on[0]]))
-    else:
-        covered = np.bincount(applied.samples.cells, applied.extent, len(mesh.cells))
-        outline = around(mesh, covered > 1e-3 * mesh.areas)
+    outline = _outline(mesh, on, replace(applied.samples, weights=applied.extent))
     return [Mark(label, REGIONS, outline, {"fc": "none", "ec": colour, "lw": 0.8, "hatch": hatch})]
+
+
+def _outline(mesh: PlateMesh, on: Any, rule: Samples) -> np.ndarray:
+    if is_path(on):
+        return _chain(np.array([*on, on[0]]))
+    covered = np.bincount(rule.cells, rule.weights, len(mesh.cells))
+    return around(mesh, covered > 1e-3 * mesh.areas)
 
 
 def _spots(
