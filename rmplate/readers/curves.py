@@ -75,7 +75,11 @@ def _chords(
     turns = np.pad(np.abs(np.angle(steps[1:] / steps[:-1])), 1, mode="edge")
     along = np.append(0, np.cumsum(np.abs(steps)))
     # The number of chords that the curve needs up to each sample.
-    shares = np.maximum(np.abs(steps) / size, (turns[:-1] + turns[1:]) / 2 / _TURN)
+    turning = (turns[:-1] + turns[1:]) / 2 / _TURN
+    # The flat sides of an ellipse turn little, but their chords cut off the most area.
+    cut_off = np.cbrt(np.abs(steps) ** 2 * turning)
+    by_area = cut_off * turning.sum() / max(cut_off.sum(), 1e-300)
+    shares = np.max([np.abs(steps) / size, turning, by_area], axis=0)
     needed = np.append(0, np.cumsum(shares + 1e-9))
 
     line = shapely.LineString(samples)

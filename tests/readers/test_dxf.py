@@ -8,6 +8,7 @@ from pytest import approx
 import rmplate as rm
 from mesh_measures import area, length
 from rmplate.meshing.select import named_points
+from rmplate.readers.dxf import read_dxf
 
 pytestmark = pytest.mark.filterwarnings("error::rmplate.PlateWarning")
 CHORDS = 2e-3  # a circle of 64 chords lacks 0.16 % of its area
@@ -200,3 +201,53 @@ def test_empty_open_too_fine_and_truncated(space, read, tmp_path):
     path.write_bytes(path.read_bytes()[:-200])
     with pytest.raises(rm.PlateError, match="truncated"):
         rm.read_mesh(path)
+
+
+@pytest.mark.parametrize(
+    ("placing", "bounds"),
+    [
+        ({"xscale": 1.5, "yscale": 1.5}, (6, 6, 10.5, 10.5)),
+        ({"xscale": -1}, (3, 6, 6, 9)),
+        ({"yscale": -2, "rotation": 90, "zscale": 0}, (6, 6, 12, 9)),
+    ],
+)
+def test_an_array_within_a_block(space, tmp_path, placing, bounds):
+    box(space, 0, 0, 14, 14)
+    box(space.doc.blocks.new("one"), 0, 0, 1, 1)
+    space.doc.blocks.new("four").add_blockref("one", (0, 0)).grid(size=(2, 2), spacing=(2, 2))
+    insert = space.add_blockref("four", (6, 6), **on("openings"))
+    for name, value in placing.items():
+        insert.dxf.unprotected_set(name, value)
+    space.doc.saveas(tmp_path / "a.dxf")
+    holes = read_dxf(tmp_path / "a.dxf", 1, []).lines["holes"]
+    assert len(holes) == 4
+    assert (*np.min(holes, axis=(0, 1)), *np.max(holes, axis=(0, 1))) == approx(bounds)
+
+
+def test_arrays_within_arrays_are_counted_first(space, read):
+    box(space.doc.blocks.new("0"), 0, 0, 1, 1)
+    for level in range(4):
+        block = space.doc.blocks.new(str(level + 1))
+        block.add_blockref(str(level), (0, 0)).grid(size=(99, 99), spacing=(2, 2))
+    space.add_blockref("4", (0, 0))
+    with pytest.raises(rm.PlateError, match="above the limit"):
+        read()
+
+
+@pytest.mark.parametrize("end", [6.28319, 6.283, 6.2832, 0])
+def test_a_whole_ellipse_with_a_rounded_end(space, read, end):
+    space.add_ellipse((0, 0), (2, 0), 0.5).dxf.end_param = end
+    mesh = read()
+    assert mesh.area == approx(2 * np.pi, rel=CHORDS)
+    assert mesh.refined(2).area == approx(2 * np.pi, rel=CHORDS / 10)
+
+
+def test_ring_wall_and_names_that_only_look_like_openings(space, read):
+    box(space, 0, 0, 12, 8)
+    box(space, 1, 1, 4, 3, "Shaft walls")
+    box(space, 1.5, 1.5, 3, 2, "Shaft walls")
+    box(space, 7, 1, 2, 1, "Avoid drilling zone")
+    space.add_line((7, 5), (9, 5), **on("Borehole locations"))
+    mesh = read()
+    areas = [area(mesh, name) for name in (None, "Shaft walls", "Avoid drilling zone")]
+    assert (*areas, length(mesh, "Borehole locations")) == approx((96, 6, 2, 2))

@@ -120,6 +120,38 @@ def test_curved_walls(floor):
     assert shapely.get_num_geometries(found.buffer(1e-3)) == 2
 
 
+@pytest.mark.parametrize("counts", [(70, 45), (26, 26)])
+def test_a_curved_wall_in_short_facets(floor, counts):
+    for radius, count in zip((2850, 3150), counts):
+        floor.lines(
+            "WALL",
+            *(
+                (5000 + radius * np.cos(a), 5000 + radius * np.sin(a))
+                for a in np.linspace(0, 3, count)
+            ),
+        )
+    (found,) = floor.read().lines["walls"]
+    assert np.hypot(*(found - 5000).T) == approx(3000, rel=2e-3)
+    assert shapely.LineString(found).length == approx(9000, rel=1e-2)
+
+
+@pytest.mark.slow
+def test_exploded_hatching_within_a_wall(floor):
+    area = walls_around(WALLS["L"], 300)
+    floor.faces("WALL", area)
+    for x in range(-2000, 3000, 110):
+        for part in shapely.get_parts(area & shapely.LineString([(x, 0), (x + 9000, 9000)])):
+            floor.lines("WALL", *part.coords)
+    assert_follows(floor.read().lines["walls"], WALLS["L"])
+
+
+def test_the_walls_give_the_outline(draft):
+    draft.faces("WALL", shapely.box(0, 0, 8000, 6000) - shapely.box(200, 200, 7800, 5800))
+    drawing = draft.read({"slab": "WALL", "walls": "WALL"})
+    assert drawing.plate.area == approx(48e6)
+    assert_follows(drawing.lines["walls"], [shapely.box(100, 100, 7900, 5900).exterior.coords])
+
+
 def test_walls_beside_the_slab_move_onto_its_edges(floor):
     floor.faces("WALL", shapely.box(-300, -300, 20300, 12300) - shapely.box(0, 0, 20000, 12000))
     floor.faces("WALL", shapely.box(5000, 5000, 8000, 8000) - shapely.box(5200, 5200, 7800, 7800))
@@ -157,7 +189,7 @@ def test_a_face_without_a_second_is_told_of(floor):
 
 
 def draw_columns(floor):
-    """One at each of x = 1000, 2000, ... 9000; the areas of their footprints."""
+    """One at each of x = 500, 1000, 2000, ... 9000; the areas of their footprints."""
     unit = floor.document.blocks.new("unit", base_point=(10, 10))
     floor.box("concrete", 9.5, 9.5, 10.5, 10.5, unit)
     pair = floor.document.blocks.new("pair")
@@ -176,7 +208,9 @@ def draw_columns(floor):
     floor.add("point", "COLS", (8000, 3000))
     floor.lines("COLS", (8800, 3000), (9200, 3000))
     floor.lines("COLS", (9000, 2800), (9000, 3200))
-    return [15e4, 4e4 * np.pi, 7e4, 16e4, 4e4 * np.pi, 8e4, 4e4 * np.pi]
+    ring = [(450, 3000, 1), (550, 3000, 1)]
+    floor.add("lwpolyline", "COLS", ring, "xyb", const_width=100).closed = True
+    return [1e4 * np.pi, 15e4, 4e4 * np.pi, 7e4, 16e4, 4e4 * np.pi, 8e4, 4e4 * np.pi]
 
 
 def test_columns_however_they_are_drawn(floor):
@@ -185,7 +219,9 @@ def test_columns_however_they_are_drawn(floor):
     centres = drawing.points["columns"]
     footprints = sorted(drawing.footprints["COLS"], key=lambda pair: pair[0][0])
     assert [shapely.Polygon(outline).area for _, outline in footprints] == approx(areas, rel=2e-3)
-    assert sorted(centres.tolist()) == [approx([1000 * i, 3000], abs=0.1) for i in range(1, 10)]
+    assert sorted(centres.tolist()) == [
+        approx([1000 * i, 3000], abs=0.1) for i in (0.5, *range(1, 10))
+    ]
 
 
 def test_columns_at_and_off_the_edge(floor):

@@ -11,7 +11,8 @@ from rmplate.readers.dxf.sheet import TEXTS, Sheet, Stroke, rough_lines
 from rmplate.readers.dxf.words import meaning
 
 _MOST_LINES = 3000  # a layer with more is a pattern or furniture, and slow to search for loops
-_NO_PLAN = ("note", "sheet", "openings", "columns", "walls", "beams", "regions")
+_PARTS = ("openings", "columns", "walls", "beams", "regions")
+_NO_PLAN = ("note", "sheet", *_PARTS)
 _PAPERS = np.array([2**0.5, 17 / 11, 22 / 17, 3 / 2, 4 / 3])
 
 Loops = list[tuple[str, shapely.Polygon]]
@@ -21,10 +22,9 @@ def rough_loops(sheet: Sheet) -> Loops:
     """The closed loops, with their layers, that might be a plate or a border; largest first."""
     loops = []
     for layer, strokes in sheet.visible.items():
-        if (
-            meaning(layer) in _NO_PLAN[2:]
-            or not 0 < len(lines := rough_lines(strokes)) < _MOST_LINES
-        ):
+        if meaning(layer) in _PARTS or (len(strokes) > _MOST_LINES and meaning(layer) != "slab"):
+            continue
+        if not (lines := rough_lines(strokes)):
             continue
         extent = np.ptp(np.vstack(lines), axis=0).max()
         if extent > 0:

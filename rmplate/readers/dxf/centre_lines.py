@@ -82,7 +82,7 @@ def joined(
         kept += [
             replace(member, line=shapely.get_coordinates(p)) for p in parts if p.length > gap / 5
         ]
-    return kept, [mend for mend in mends if tuple(mend.at) in drawn]
+    return kept, [mend for mend in mends if tuple(mend.at) in drawn and mend.distance <= gap]
 
 
 def _straight_onto_edges(

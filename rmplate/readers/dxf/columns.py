@@ -1,6 +1,7 @@
 """Columns from their outlines, hatches, crosses or points."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -19,7 +20,7 @@ class DrawnColumn:
     centre: np.ndarray
     outline: np.ndarray | None = None
 
-    @property
+    @cached_property
     def shape(self) -> shapely.Geometry:
         return shapely.Point(self.centre) if self.outline is None else shapely.Polygon(self.outline)
 

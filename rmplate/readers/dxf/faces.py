@@ -1,17 +1,20 @@
 """The walls or beams that a layer's outlines, hatches and loose lines stand for."""
 
+from itertools import pairwise
+
 import numpy as np
 import shapely
 
 from rmplate.errors import Notice
-from rmplate.meshing.drawing import rings_of, segments_of
-from rmplate.readers.dxf.areas import is_closed, strings
+from rmplate.meshing.drawing import rings_of, segments_of, without_repeats
+from rmplate.readers.dxf.areas import is_closed, strings, with_shared_ends
 from rmplate.readers.dxf.centre_lines import Member
-from rmplate.readers.dxf.flat import flattened
+from rmplate.readers.dxf.flat import Flat, flattened
 from rmplate.readers.dxf.sheet import Stroke
 from rmplate.readers.dxf.strips import paired
 
 _ALONG_CURVES = np.linspace(0, 1, 1025)
+_FACET = np.radians(12)
 
 
 def members_of(
@@ -24,19 +27,21 @@ def members_of(
 ) -> list[Member]:
     """Loose faces pair up to `widest` apart, and the sides of a long rectangle up to `band`."""
     flat = flattened(_without_repeated_rims(strokes, gap), axes, notes, _ALONG_CURVES, fills=True)
-    strips, faces, outlines = [], [], []
-    for _, pieces in flat.curves:
-        area = _polygon(pieces, gap)
-        if area is not None and area.buffer(-widest / 2).is_empty:
+    strips, outlines = [], []
+    faces = [piece for piece in flat.pieces if len(piece) > 2]
+    for chain in _chains(flat, gap):
+        area = shapely.Polygon(chain[:-1]) if is_closed(chain, gap / 10) else shapely.Polygon()
+        if area.is_valid and not area.is_empty and area.buffer(-widest / 2).is_empty:
             outlines.append(area)
-        elif area is not None and _is_band(pieces, band):
-            strips += paired(pieces, band, gap)
+        elif not area.is_empty and _is_band(chain, band):
+            strips += paired(list(segments_of([chain])), band, gap)
         else:
-            faces += pieces
+            faces += _smooth_pieces(chain, widest)
     # Outlines that overlap at a junction would leave scraps of their ends within each other.
     swollen = shapely.union_all(shapely.buffer(outlines, gap / 10, join_style="mitre"))
     whole = swollen.buffer(-gap / 10, join_style="mitre").simplify(gap / 1000)
-    strips += paired([*faces, *segments_of(rings_of(whole))], widest, gap)
+    faces += [piece for ring in rings_of(whole) for piece in _smooth_pieces(ring, widest)]
+    strips += paired(faces, widest, gap)
 
     drawn = shapely.STRtree(strings(flat.pieces))
     layers = [layer for layer, pieces in flat.curves for _ in pieces]
@@ -58,15 +63,31 @@ def _without_repeated_rims(strokes: list[Stroke], gap: float) -> list[Stroke]:
     return [stroke for stroke in strokes if stroke.kind != "HATCH" or not is_repeat(stroke)]
 
 
-def _polygon(pieces: list[np.ndarray], gap: float) -> shapely.Polygon | None:
-    """The area within a closed curve, if its sides are straight."""
-    corners = np.array([*(piece[0] for piece in pieces), pieces[-1][-1]])
-    if any(len(piece) > 2 for piece in pieces) or not is_closed(corners, gap / 10):
-        return None
-    area = shapely.Polygon(corners[:-1])
-    return area if area.is_valid else None
+def _chains(flat: Flat, gap: float) -> list[np.ndarray]:
+    """The straight pieces as polylines: each closed one as it was drawn, the rest end to end."""
+    rings, loose = [], []
+    for _, pieces in flat.curves:
+        straight = [piece for piece in pieces if len(piece) == 2]
+        corners = np.array([*(piece[0] for piece in pieces), pieces[-1][-1]])
+        if len(straight) == len(pieces) and is_closed(corners, gap / 10):
+            rings.append(corners)
+        else:
+            loose += straight
+    loose = with_shared_ends(loose, gap / 1000) if loose else []
+    merged = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(loose)))
+    return [without_repeats(line) for line in (*rings, *map(shapely.get_coordinates, merged))]
 
 
-def _is_band(pieces: list[np.ndarray], band: float) -> bool:
-    sides = np.sort([np.linalg.norm(piece[1] - piece[0]) for piece in pieces])
+def _smooth_pieces(chain: np.ndarray, widest: float) -> list[np.ndarray]:
+    """The segments, but a run of short ones that turns gently stays whole: it is a curve."""
+    steps = np.diff(chain @ np.array([1, 1j]))
+    turns, short = np.abs(np.angle(steps[1:] / steps[:-1])), np.abs(steps) < widest / 2
+    joins = short[1:] & short[:-1] & (turns > 1e-3) & (turns < _FACET)
+    breaks = [0, *(np.flatnonzero(~joins) + 1), len(steps)]
+    runs = [chain[low : high + 1] for low, high in pairwise(breaks)]
+    return [piece for run in runs for piece in ([run] if len(run) > 5 else segments_of([run]))]
+
+
+def _is_band(ring: np.ndarray, band: float) -> bool:
+    sides = np.sort(np.linalg.norm(np.diff(ring, axis=0), axis=1))
     return bool(len(sides) == 4 and sides[1] <= band and sides[2] >= 4 * sides[1])

@@ -82,7 +82,10 @@ def guessed(sheet: Sheet, window: shapely.Polygon | None = None) -> Guess | None
     parts = sorted(filled(area), key=lambda part: (-round(np.log(part.area), 3), part.bounds))
     near = parts[0].buffer(extent_of(parts[0]) / 50)
     shapely.prepare(near)
-    layers = {"slab": [slab]} | {role: _named(role, near, sheet) for role in ROLES[1:]}
+    # The layers are named for all plans, so that they still hold when the window is changed.
+    around = area.buffer(extent_of(parts[0]) / 50)
+    shapely.prepare(around)
+    layers = {"slab": [slab]} | {role: _named(role, around, sheet) for role in ROLES[1:]}
     columns, walls, beams = (
         [
             s

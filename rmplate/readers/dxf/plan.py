@@ -26,25 +26,22 @@ def read_plan(
     size: float | None,
     notes: list[Notice],
 ) -> Drawing:
+    assigned = assign(sheet, layers)
     roles = {
-        role: [
-            replace(stroke, layer=layer) for layer, strokes in named.items() for stroke in strokes
-        ]
-        for role, named in assign(sheet, layers).items()
+        role: [replace(s, layer=layer) for layer, strokes in named.items() for s in strokes]
+        for role, named in assigned.items()
     }
     axes = _axes(roles["slab"], notes)
-    only_hatched = not any(stroke.is_curve for stroke in roles["slab"])
-    slab = flattened(roles["slab"], axes, notes, fills=only_hatched)
-    if not slab.curves:
+    if not (slab := _outlined(roles["slab"], axes, notes)).curves:
         own_axes(roles["slab"], notes)  # says what there is in their place
     rough = shapely.union_all(outlines(slab.chords(np.inf), sheet, window, []))
     near = {role: _near(roles[role], rough, axes, window, notes) for role in list(roles)[1:]}
-    openings = flattened(
-        near["openings"], axes, notes, fills=not any(s.is_curve for s in near["openings"])
-    )
-    regions = flattened(
-        near["regions"], axes, notes, fills=not any(s.is_curve for s in near["regions"])
-    )
+    if window is not None:  # those of the next plan are not worth a warning
+        ours = window | rough.buffer(extent_of(rough) / 50)
+        near["columns"] = [s for s in near["columns"] if not s.rough or ours.intersects(s.shape)]
+    openings, regions = (_outlined(near[role], axes, notes) for role in ("openings", "regions"))
+    # Where the walls give the outline, what they enclose is rooms, and no holes.
+    has_rooms = bool(assigned["slab"].keys() & (assigned["walls"] | assigned["beams"]).keys())
     unit = unit_of(sheet, rough, near["columns"], near["walls"])
     supports = Supports.drawn(near, axes, extent_of(rough), unit, notes)
 
@@ -52,17 +49,15 @@ def read_plan(
         sides, rims = slab.chords(chord), openings.chords(chord)
         loops = outlines(sides, sheet, window, notes)
         reach = Reach(extent_of(loops[0]))
-        plate = with_openings(
-            _slab(loops, reach, bool(layers.get("openings")), notes), rims, reach, notes
-        )
+        has_openings = bool(assigned["openings"])
+        whole = shapely.union_all(loops) if has_rooms else _slab(loops, reach, has_openings, notes)
+        plate = with_openings(whole, rims, reach, notes)
         drawing = supports.on(plate, chord, notes)
         lines, areas = _regions(regions, chord, plate, reach, notes)
-        lines |= _edges_by_layer([*sides, *rims], plate, reach)
-        for name, found in drawing.lines.items():
-            lines[name] = found
+        lines |= _edges_by_layer([*sides, *rims], plate, reach) | drawing.lines
         taken = {name.casefold() for name in lines}
         lines |= {
-            name: found for name, found in boundary_groups(plate).items() if name not in taken
+            name: rings for name, rings in boundary_groups(plate).items() if name not in taken
         }
         return replace(
             drawing,
@@ -93,6 +88,11 @@ def _axes(strokes: list[Stroke], notes: list[Notice]) -> np.ndarray:
         )
     )
     return np.eye(3)[:, :2]
+
+
+def _outlined(strokes: list[Stroke], axes: np.ndarray, notes: list[Notice]) -> Flat:
+    """Hatches stand in for the outlines where there is nothing else."""
+    return flattened(strokes, axes, notes, fills=not any(stroke.is_curve for stroke in strokes))
 
 
 def _near(

@@ -87,10 +87,10 @@ def assign(sheet: Sheet, layers: dict[str, list[str]]) -> dict[str, dict[str, li
 def listing(sheet: Sheet) -> str:
     names = [name for name, strokes in sheet.visible.items() if any(s.rough for s in strokes)]
     more = f" and {len(names) - _LISTED} more" * (len(names) > _LISTED)
-    return (
-        f"The drawing's layers are: {', '.join(map(repr, names[:_LISTED])) or 'none'}{more}. "
-        "`rmplate inspect` lists and draws them."
-    )
+    text = f"The drawing's layers are: {', '.join(map(repr, names[:_LISTED])) or 'none'}{more}. "
+    if any(stroke.kind == "external reference" for stroke in sheet.strokes):
+        text += "Those of its external references are not in the file; bind them before export. "
+    return text + "`rmplate inspect` lists and draws the layers."
 
 
 def _matching(pattern: str, names: list[str]) -> tuple[list[str], float]:

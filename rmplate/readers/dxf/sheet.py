@@ -71,6 +71,19 @@ class Stroke:
         return shapely.MultiLineString([rim[:, :2] for rim in self.rough])
 
     @property
+    def outer_rims(self) -> list[np.ndarray]:
+        """Of a polyline with a width, such as a filled ring; of nothing else."""
+        if self.kind != "LWPOLYLINE" or not (pieces := pieces_of(self.entity, _ROUGH)):
+            return []
+        width = self.entity.dxf.const_width or np.min(self.entity.get_points("se"))
+        line = np.vstack(pieces)
+        area = shapely.linestrings(line[:, :2]).buffer(
+            width / 2, cap_style="flat", join_style="mitre"
+        )
+        rims = map(shapely.get_coordinates, shapely.get_exterior_ring(shapely.get_parts(area)))
+        return [self._placed(np.insert(rim, 2, line[0, 2], axis=1)) for rim in rims if len(rim)]
+
+    @property
     def is_curve(self) -> bool:
         return self.kind not in FILLS and bool(self.rough) and len(self.rough[0]) > 1
 

@@ -6,8 +6,11 @@ import numpy as np
 import shapely
 
 from rmplate.meshing.drawing import segments_of
+from rmplate.readers.dxf.areas import strings
 
 _PARALLEL = 0.06  # the sine of an angle; a wall may taper a little
+_SQUARE = 0.15  # the cosine of an angle that passes for a right one on a curve drawn in facets
+_STUB = 2.5  # the length of a short wall, over its width
 _PLANE = np.array([1, 1j])
 
 Spans = list[tuple[float, ...]]
@@ -37,14 +40,7 @@ def paired(pieces: list[np.ndarray], widest: float, gap: float) -> list[Strip]:
         strips = _pair_straight(strips, widest, gap)
     strips += _pair_curved(curved, widest, gap)
 
-    # Corners and junctions leave scraps of faces.
-    solid = [strip for strip in strips if strip.width]
-    walls = shapely.union_all(
-        [shapely.linestrings(s.line).buffer(1.5 * s.width + gap) for s in solid]
-    )
-    shapely.prepare(walls)
-    lone = [s for s in strips if not s.width and not walls.covers(shapely.linestrings(s.line))]
-    return solid + lone
+    return _without_scraps(strips, gap)
 
 
 def usual_spacing(lines: list[np.ndarray], widest: float) -> float | None:
@@ -53,7 +49,27 @@ def usual_spacing(lines: list[np.ndarray], widest: float) -> float | None:
     strips = paired(pieces, widest, widest / 100) if 0 < len(pieces) < 5000 else []
     strips.sort(key=lambda strip: strip.width)
     lengths = np.cumsum([strip.length for strip in strips])
-    return strips[np.searchsorted(lengths, lengths[-1] / 2)].width or None if strips else None
+    return (strips[np.searchsorted(lengths, lengths[-1] / 2)].width or None) if strips else None
+
+
+def _without_scraps(strips: list[Strip], gap: float) -> list[Strip]:
+    """Corners and junctions leave bits of faces, and exploded hatching pairs up within a wall."""
+    lines = strings([strip.line for strip in strips])
+    widths, lengths = np.array([strip.width for strip in strips]), shapely.length(lines)
+    headings = np.exp(1j * np.angle([(s.line[1] - s.line[0]) @ _PLANE for s in strips]))
+    is_long = lengths > _STUB * widths
+    bodies = shapely.buffer(lines, 1.5 * widths + gap)
+    tree, kept = shapely.STRtree(bodies), []
+    for strip, line, heading in zip(strips, lines, headings):
+        near = tree.query(line, "intersects")
+        near = near[widths[near] > 0]
+        if strip.width:
+            near = near[is_long[near] & (strip.length < 2 * widths[near])]
+            if (np.abs((headings[near] / heading).imag) < _PARALLEL).any():
+                near = near[:0]  # a short stretch of a wall, between two junctions
+        if not shapely.union_all(bodies[near]).covers(line):
+            kept.append(strip)
+    return kept
 
 
 def _points(line: np.ndarray) -> np.ndarray:
@@ -189,7 +205,7 @@ def _pair_curved(pieces: list[np.ndarray], widest: float, gap: float) -> list[St
             coarse = other.simplify(gap / 1000)
             feet = shapely.line_interpolate_point(coarse, shapely.line_locate_point(coarse, spots))
             step = (shapely.get_coordinates(feet) - own) @ _PLANE
-            square = np.abs(np.cos(np.angle(step / headings))) < _PARALLEL
+            square = np.abs(np.cos(np.angle(step / headings))) < _SQUARE
             better = (
                 square
                 & (np.abs(step) > gap / 2)

@@ -20,8 +20,8 @@ from rmplate.readers.dxf.slab import extent_of
 from rmplate.readers.dxf.strips import usual_spacing
 from rmplate.readers.units import METRES, unit_of_floor
 
-_WIDEST = {"walls": 0.8, "beams": 1.0}  # metres between two faces; closed outlines may have more
-_BAND = 2.5  # metres: the widest beam, or pier, that is drawn as one closed outline
+# In metres: how far apart two faces may be, and the long sides of a closed rectangle.
+_WIDEST = {"walls": (0.8, 1.2), "beams": (1.0, 2.5)}
 _MEMBER_GAP = 0.05  # metres
 _AROUND_COLUMNS = np.linspace(0, 1, 65)
 
@@ -66,6 +66,7 @@ class Supports:
             lines = [
                 np.vstack([pieces[0][:1], *(p[1:] for p in pieces)]) for _, pieces in flat.curves
             ]
+            lines += [rim @ axes for stroke in strokes for rim in stroke.outer_rims]
             found, mends, strays = find_columns(
                 lines, [at for _, at in flat.points], extent / 3, gap
             )
@@ -74,17 +75,10 @@ class Supports:
                 strays, f"Lines on layer {layer!r} make no column", "ambiguous-drawing"
             )
             columns += [(layer, column) for column in found]
-        members = {
-            role: members_of(
-                roles[role],
-                axes,
-                min(widest * metre, extent / 6),
-                min(_BAND * metre, extent / 6),
-                gap,
-                notes,
-            )
-            for role, widest in _WIDEST.items()
-        }
+        members = {}
+        for role, limits in _WIDEST.items():
+            widest, band = np.minimum(metre * np.array(limits), extent / 6)
+            members[role] = members_of(roles[role], axes, widest, band, gap, notes)
         return cls(columns, members, gap)
 
     def on(self, plate: shapely.Geometry, chord: float, notes: list[Notice]) -> Drawing:

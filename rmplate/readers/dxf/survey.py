@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from rmplate.errors import PlateError
 from rmplate.meshing.drawing import segments_of
 from rmplate.readers.dxf import as_sketch
 from rmplate.readers.dxf.guess import Guess, guessed
-from rmplate.readers.dxf.sheet import TEXTS, Sheet, Stroke, by_layer, read_sheet
+from rmplate.readers.dxf.sheet import TEXTS, Stroke, by_layer, read_sheet
+from rmplate.readers.dxf.slab import extent_of
 
 
 @dataclass(frozen=True)
@@ -42,14 +44,15 @@ class Survey:
 def survey(path: Path) -> Survey:
     sheet = read_sheet(path)
     layers = [_layer(name, strokes) for name, strokes in sorted(by_layer(sheet.strokes).items())]
-    return Survey(layers, sheet.unit, guessed(sheet), _is_plan(sheet))
-
-
-def _is_plan(sheet: Sheet) -> bool:
+    guess = guessed(sheet)
     try:
-        return as_sketch(sheet, None, None, []) is None
+        whole = as_sketch(sheet, None, None, [])
     except PlateError:
-        return len(sheet.visible) > 1
+        return Survey(layers, sheet.unit, guess, is_plan=len(sheet.visible) > 1)
+    # An outline with its sides on several layers is no one layer's, and the guess misses it.
+    if whole and guess and guess.extent < 0.9 * max(map(extent_of, shapely.get_parts(whole.plate))):
+        guess = None
+    return Survey(layers, sheet.unit, guess, is_plan=whole is None)
 
 
 def _layer(name: str, strokes: list[Stroke]) -> Layer:

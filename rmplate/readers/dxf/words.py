@@ -15,9 +15,10 @@ _WORDS = {
     r"|\w*achsen?|raster|bemassung|schraffur|mobel|turen?|fenster|bewehrung|cotes?|cotas?|ejes?"
     r"|eixos?|assi|quote|mobilier|mobiliario|stramien|оси|размеры|текст",
     # "Avoid", "whole" and "borehole" hold the letters, and mean something else.
-    "openings": r"(?!bore|pot)\w*(?<!w)holes?|hole\w+|\w*opening\w*|(?!a|de)\w*voids?|\w*cutouts?"
-    r"|\w*shafts?|opngs?|opgs?|penetrations?|\w*oe?ffnung(en)?|\w*aussparung(en)?"
-    r"|\w*durchbruche?|tremies?|ouvertures?|huecos?|aberturas?|fori|sparing(en)?|отверстия|проемы",
+    "openings": r"(?!bore|pot)\w*(?<!w)holes?|hole\w+|\w*opening\w*|(?!a|de)\w*voids?"
+    r"|\w*cutouts?|\w*shafts?|opngs?|opgs?|penetrations?"
+    r"|\w*oe?ffnung(en)?|\w*aussparung(en)?|tremies?"
+    r"|\w*durchbruche?|ouvertures?|huecos?|aberturas?|fori|sparing(en)?|отверстия|проемы",
     "columns": r"\w*columns?|cols?|clmns?|pillars?|posts?|piles?|\w*stue?tzen?|poteaux?|pilar(es)?"
     r"|columnas?|pilastri|colonn[ae]s?|kolom(men)?|колонны",
     "walls": r"\w*walls?|\w*wand|\w*wae?nde|wanden|murs?|voiles?|muros?|paredes?|muri|pareti|стены",
