@@ -30,7 +30,7 @@ class Case:
 
     inputs: list[Path]  # the case file, then its mesh file
     plate: rm.Plate
-    parts: dict[str, Any]  # every section, support, load and mass, by its place in the file
+    parts: dict[str, Any]  # every section, support, load, beam and so on, by its place in the file
     shared: dict[str, Any]
     solve: dict[str, Any]
     vibration: dict[str, Any]
@@ -91,15 +91,18 @@ def read_case(path: Path) -> Case:
     sections = make.sections(spelling[0], top[spelling[0]])
     supports = make.supports("supports", top.get("supports", []))
     loads = make.loads("loads", top.get("loads", []))
+    beams = make.beams("beams", top.get("beams", []))
+    hinges = make.hinges("hinges", top.get("hinges", []))
+    tables = sections, supports, loads, beams, hinges
     with blame(spelling[0]):
-        plate = rm.Plate(mesh, sections.values(), supports.values(), loads.values())
+        plate = rm.Plate(mesh, *(table.values() for table in tables))
 
     vibration = _analysis("vibration", top, rm.vibrate, {"masses": make.masses})
     masses = vibration.get("masses", {})
     return Case(
         inputs=[path, mesh_file] if mesh_file else [path],
         plate=plate,
-        parts=sections | supports | loads | masses,
+        parts=sections | supports | loads | beams | hinges | masses,
         shared=shared,
         solve=solve,
         vibration=vibration | {"masses": list(masses.values())},

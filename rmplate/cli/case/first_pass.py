@@ -40,6 +40,12 @@ def check_keys(path: Path, only_mesh: bool = False) -> None:
             _check_items(f"{name}.masses", _plain(given).get("masses"))
         elif name in ("section", "sections", "supports", "loads"):
             _check_items(name, given, sections=name.startswith("section"))
+        elif name in ("beams", "hinges"):
+            kind = name[:-1].capitalize()
+            for place, item in keys.listed(name, given):
+                _check(
+                    place, item, _of(kind), "items", ["type", *other_parameters(HOMES[kind], kind)]
+                )
 
 
 def check_counts(top: dict[str, Any]) -> None:

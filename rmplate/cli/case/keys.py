@@ -18,7 +18,17 @@ from rmplate.errors import PlateError
 Converter = Callable[[str, Any], Any]
 TOP_VALUES = ("version", "probes", "method", "formulation", "solver")
 VERSION = 1
-_TABLES = "mesh", "section", "sections", "supports", "loads", "combinations", "lines"
+_TABLES = (
+    "mesh",
+    "section",
+    "sections",
+    "supports",
+    "loads",
+    "beams",
+    "hinges",
+    "combinations",
+    "lines",
+)
 TOP_KEYS = *TOP_VALUES, *_TABLES, "petsc_options", "vibration", "buckling", "output"
 SHARED = "plate", "method", "petsc_options"  # arguments of every analysis
 
