@@ -14,13 +14,13 @@ dependencies:
   - c-compiler # FFCx compiles forms when they are first used
   - click>=8.1
   - ezdxf>=1.1
-  - python-gmsh>=4.12
-  - h5py>=3.10
-  - matplotlib-base>=3.8
+  - python-gmsh>=4.14
+  - h5py>=3.11
+  - matplotlib-base>=3.8.4
   - meshio>=5.3.5
   - numpy>=2
   - scipy>=1.13
-  - shapely>=2
+  - shapely>=2.0.4
   - jupyterlab
   - pytest
   - pytest-xdist

@@ -32,6 +32,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 class _Verbs(click.Group):
+    def list_commands(self, _: click.Context) -> list[str]:
+        """In the order of use."""
+        return list(self.commands)
+
     def invoke(self, context: click.Context) -> Any:
         """Click would end with status 1 after Ctrl-C, which here means a failed check."""
         try:

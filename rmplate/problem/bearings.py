@@ -29,7 +29,10 @@ class Bearings:
             [shapely.Polygon(c.outline - mesh.centre) if c.width else None for c in columns]
         )
         ends = lines.points[lines.ends[beams.edges], None].view(float) - mesh.centre
-        segments, grown = shapely.linestrings(ends), shapely.buffer(footprints, _MARGIN * widths, quad_segs=1)
+        segments, grown = (
+            shapely.linestrings(ends),
+            shapely.buffer(footprints, _MARGIN * widths, quad_segs=1),
+        )
         column, segment = shapely.STRtree(segments).query(grown, "intersects")
         pieces, pair = shapely.get_parts(
             shapely.intersection(grown[column], segments[segment]), return_index=True

@@ -1,6 +1,7 @@
 """Files that all ranks write, and sets of files that are replaced together."""
 
 import os
+import resource
 import signal
 from pathlib import Path
 from xml.etree import ElementTree
@@ -55,6 +56,26 @@ def test_the_ranks_parts_may_end_at_any_byte(shared_path, seed):
     assert np.array_equal(found.points, points)
     assert np.array_equal(found.point_data["w"], points[:, 0])
     assert np.array_equal(found.cells_dict["triangle"], triangles)
+
+
+@pytest.mark.parallel
+@pytest.mark.parametrize("name", ["plate.vtu", "plate.xdmf"])
+def test_a_full_disk_keeps_the_earlier_file(shared_path, name):
+    def write(size):
+        write_fields(shared_path / name, rm.rectangle(1, 1, size), 1, lambda at: {"w": at.weights})
+
+    write(0.5)
+    before = {path: path.read_bytes() for path in shared_path.iterdir()}
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    COMM.Barrier()
+    resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, limits[1]))
+    try:
+        with pytest.raises(rm.PlateError, match=f"Cannot write {shared_path}/plate"):
+            write(1 / 64)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    COMM.Barrier()
+    assert {path: path.read_bytes() for path in shared_path.iterdir()} == before
 
 
 def test_the_arrays_of_an_xdmf_file_get_a_name_that_vtk_can_follow():
