@@ -68,7 +68,7 @@ class BeamLines(Mapping[str, BeamLine]):
     def __init__(self, comm: Comm, beams: tuple[Any, ...], found: dict[str, BeamValues]) -> None:
         self._beams = beams
         self._lines = {
-            name: BeamLine(one.points, one.distance, one.values, name, comm)
+            name: BeamLine(one.points, one.distance, one.values, one._at_tip, name, comm)
             for name, one in found.items()
         }
 

@@ -139,9 +139,12 @@ def _beams_table(source: Response | Bounds, diameter: float) -> Table:
             cells = [beam, name]
             for end in found[name]:
                 governs = f" in {end.combination}" if end.combination else ""
-                cells += [number(end.value, scales[name]), place(end.at, diameter) + governs]
+                mark = "*" if end.singularity else " "
+                cells += [number(end.value, scales[name]) + mark, place(end.at, diameter) + governs]
             rows.append(tuple(cells))
-    return Table("Beams", ("beam", "result", "least", "at", "greatest", "at"), rows)
+    marked = any(row[2].endswith("*") or row[4].endswith("*") for row in rows)
+    title = "Beams" + " (* on a singularity)" * marked
+    return Table(title, ("beam", "result", "least ", "at", "greatest ", "at"), rows)
 
 
 def number(value: float, scale: float = 0.0) -> str:

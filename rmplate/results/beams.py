@@ -1,6 +1,6 @@
 """The forces and the deflection along each beam."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -20,6 +20,7 @@ from rmplate.results.extremes import Extreme, Extremes
 from rmplate.solvers.system import Vectors
 
 BEAM_RESULTS = {"M": "bending moment", "V": "shear force", "T": "torsion", "w": "deflection"}
+BEAM_TIP = "the end of a beam"
 _LAYOUTS: "WeakKeyDictionary[Problem, _Layout]" = WeakKeyDictionary()
 
 
@@ -30,6 +31,7 @@ class BeamValues:
     points: np.ndarray
     distance: np.ndarray
     values: dict[str, np.ndarray]
+    _at_tip: np.ndarray = field(repr=False)  # the points beside an end that lies inside the slab
 
     def __getitem__(self, name: str) -> np.ndarray:
         checks.one_of("A beam's result", name, tuple(self.values))
@@ -44,8 +46,13 @@ class BeamValues:
         values = self[name]
         # Of equal peaks the first wins, whatever the rounding error.
         rounded = np.round(values / (np.abs(values).max() or 1), 8)
-        found = (pick(rounded) for pick in (np.argmin, np.argmax))
-        return Extremes(*(Extreme(values[i] + 0.0, tuple(self.points[i].tolist())) for i in found))
+
+        def extreme(index: np.intp) -> Extreme:
+            singular = name[0] in "VT" and values[index] and self._at_tip[index]
+            x, y = self.points[index].tolist()
+            return Extreme(float(values[index]) + 0.0, (x, y), BEAM_TIP if singular else None)
+
+        return Extremes(extreme(np.argmin(rounded)), extreme(np.argmax(rounded)))
 
 
 def beam_values(problem: Problem, vectors: Vectors, deflection: Piecewise) -> dict[str, BeamValues]:
@@ -65,6 +72,10 @@ class _Layout:
         self._along = np.linspace(0, 1, 2 * problem.degree - 1 + (problem.degree == 1))
         self._stations = beams.lines.stations(self._along)
         self._breaks = _breaks(problem, beams.lines)
+        loose = (problem.mesh.valence(beams.lines.mask) == 1) & (
+            problem.mesh.valence(problem.mesh.boundary) == 0
+        )
+        self._tips = beams.lines.of_vertices(loose) & ~self._breaks
         self._routes = {placed.name: self._route(placed) for placed in beams.placed}
 
     def values(self, vectors: Vectors, deflection: Piecewise) -> dict[str, BeamValues]:
@@ -98,6 +109,7 @@ class _Layout:
         return _Route(
             np.column_stack([points[own].real, points[own].imag]),
             np.maximum.accumulate(distance[own]),
+            np.repeat(self._tips[ends].any(axis=1), count)[own.ravel()],
             (count * segments[:, None] + places).ravel(),
             np.cumsum(own) - 1,
             np.repeat(np.where(backwards, -1, 1), count),
@@ -124,6 +136,7 @@ class _Route:
 
     points: np.ndarray
     distance: np.ndarray
+    at_tip: np.ndarray
     places: np.ndarray
     point_of: np.ndarray
     signs: np.ndarray
@@ -133,4 +146,4 @@ class _Route:
         values["V"] = values["V"] * self.signs
         counts = np.bincount(self.point_of)
         means = {name: np.bincount(self.point_of, part) / counts for name, part in values.items()}
-        return BeamValues(self.points, self.distance, means)
+        return BeamValues(self.points, self.distance, means, self.at_tip)

@@ -166,3 +166,23 @@ def test_a_pinned_column_under_a_beam_acts_on_its_own_axis():
     result = solved(columns, rm.Beam("bottom", 5.0, 1.0))
     assert np.abs([r.moment for r in result.reactions]).max() < 1e-9
     assert result.reactions[2].force == pytest.approx(0.4 / 0.7)
+
+
+def test_the_shear_force_at_an_end_inside_the_slab_is_marked():
+    result = solved(ENDS, rm.Beam(lambda x: middle(x) & (x[0] < 0.8), 5.0))
+    least, greatest = result.beams[0].extremes("V")
+    assert (least.singularity, least.at) == ("the end of a beam", (0.75, 0.5))
+    assert greatest.singularity is None
+    assert "Beams (* on a singularity)" in str(result)
+
+
+def test_a_beam_plots_and_writes_itself(tmp_path):
+    result = solved(ENDS, rm.Beam("top", 1.0, 1.0, name="$Edge"), n=2)
+    result.beams["$Edge"].write(tmp_path / "beam.csv")
+    table = np.genfromtxt(tmp_path / "beam.csv", delimiter=",", names=True)
+    assert table["M"] == pytest.approx(result.beams[0]["M"])
+    envelope = result.envelope([{"default": 1.0}, {"default": -2.0}])
+    (axes,) = envelope.beams[0].plot("M", path=tmp_path / "beam.png").axes
+    assert axes.lines[1].get_ydata().min() == pytest.approx(-2 * table["M"].max())
+    labels = [text.get_text() for text in result.plate.plot().axes[0].get_legend().get_texts()]
+    assert "$Edge: beam" in labels
