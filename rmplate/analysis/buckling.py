@@ -1,6 +1,7 @@
 """Linear buckling under given membrane forces."""
 
 from collections.abc import Mapping
+from functools import partial
 from time import perf_counter
 from typing import Any
 
@@ -8,7 +9,9 @@ import numpy as np
 
 from rmplate import _checks as checks
 from rmplate._parallel import largest, total
-from rmplate.analysis.choices import choose
+from rmplate.analysis.adaptivity.goal import checked_goal
+from rmplate.analysis.adaptivity.modes import modes_to_tolerance
+from rmplate.analysis.choices import Choice, choose
 from rmplate.analysis.modes import Buckling
 from rmplate.analysis.shapes import cell_deflections, eigen_info, orientation, waves
 from rmplate.assembly.equations import Equations
@@ -27,9 +30,9 @@ from rmplate.problem.waves import (
     foundation_moduli,
     require_room,
 )
-from rmplate.results.solved import Setting
+from rmplate.results.solved import Modal
 from rmplate.solvers.eigen import NotConverged, Spectrum, lowest_eigenpairs
-from rmplate.solvers.scope import Options, checked_options
+from rmplate.solvers.scope import Options
 
 _PASSES, _NEAR_ENOUGH = 4, 1.3  # a wavenumber within this factor of its guess needs no new pass
 _LONGEST_STEP = 4.0  # a poor guess can let in a mode with the waves of the mesh; do not follow it
@@ -47,18 +50,49 @@ def buckle(
     *,
     method: Method | None = None,
     petsc_options: Mapping[str, Any] | None = None,
+    tolerance: float | None = None,
+    max_unknowns: int | None = None,
 ) -> Buckling:
     """The lowest `count` positive factors on the membrane forces at which the plate buckles.
 
-    The forces are per length, tension positive: numbers, functions of x, or UFL. The plate's loads
-    play no part. Collective.
+    Collective.
+
+    Args:
+        plate: Its loads play no part.
+        Nx: A force per length, tension positive: a number, a function of x, or UFL.
+        Ny: The same along y.
+        Nxy: The same in shear.
+        count: The number of modes.
+        method: The element. By default `CRP1()`, and with a tolerance the quickest one.
+        petsc_options: Settings for PETSc and SLEPc.
+        tolerance: Refine until each factor is within this share of itself.
+        max_unknowns: The most that refinement may use, by default 500,000.
+
+    Example:
+        >>> bool(rm.buckle(plate, Nx=-1e6).factors[0] > 1)
+        True
     """
-    start = perf_counter()
-    method = choose(method, None, "direct").method
-    method._require("buckling")
-    count, options = checks.whole("count", count, least=1), checked_options(petsc_options)
+    goal = checked_goal(tolerance, max_unknowns)
+    choice = choose(method, None, "direct", petsc_options, to_tolerance=goal is not None)
+    choice.method._require("buckling")
+    count, forces = checks.whole("count", count, least=1), {"Nx": Nx, "Ny": Ny, "Nxy": Nxy}
+    solve = partial(_lowest_modes, count=count, forces=forces)
+    if goal:
+        problem = Problem(plate, choice.method._degree, loaded=False)
+        varying = any(map(callable, forces.values()))
+        found = modes_to_tolerance(
+            solve, problem, choice, goal, count=count, name="factors", varying=varying
+        )
+    else:
+        found = solve(plate, choice)
+    warn_all(found.warnings)
+    return Buckling(found)
+
+
+def _lowest_modes(plate: Plate, choice: Choice, count: int, forces: dict[str, Value]) -> Modal:
+    start, method, options = perf_counter(), choice.method, choice.options
     problem = Problem(plate, method._degree, loaded=False)
-    membrane = Membrane(problem, Nx=Nx, Ny=Ny, Nxy=Nxy)
+    membrane = Membrane(problem, **forces)
     require_stable(problem)
     require_room(problem, count)
 
@@ -90,9 +124,7 @@ def buckle(
     info = eigen_info(method, problem.mesh.comm, spectrum, start, assembled)
     warnings = (*equations.warnings, *spectrum.warnings, *cautions)
     modes = [equations.solution(vector) for vector in vectors]
-    result = Buckling(Setting(equations.discretisation, info, warnings), modes, factors=factors)
-    warn_all(result.warnings)
-    return result
+    return Modal(equations.discretisation, info, warnings, factors, modes)
 
 
 def _first_guess(problem: Problem, count: int) -> float:

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rmplate.analysis.solution import Solution
+from rmplate.output.accuracy import convergence_lines
 from rmplate.output.field_files import write_solutions
 from rmplate.output.report import number
 from rmplate.output.saving import FilePath
 from rmplate.output.tables import Table, as_html, as_text
-from rmplate.results.solved import Setting
+from rmplate.results.solved import Modal, Setting, Vibrating
 from rmplate.solvers.system import Vectors
 
 if TYPE_CHECKING:
@@ -41,6 +42,9 @@ class _Modes(ABC):
         self.plate = setting.discretisation.problem.plate
         self.modes = tuple(Mode(setting, v, number) for number, v in enumerate(vectors, start=1))
         self.info, self.warnings = setting.info, setting.warnings
+        self._convergence = convergence = setting.convergence
+        self.converged = convergence.converged if convergence else None
+        self.history = convergence.history if convergence else ()
 
     def plot(self, name: str = "w", *, path: FilePath | None = None) -> "Figure":
         """A grid with a named result of every mode, saved to `path` if given.
@@ -79,6 +83,7 @@ class _Modes(ABC):
             f"{mesh.cell_count} cells, area {mesh.area:.6g}; {info.method}",
             f"{info.unknowns} unknowns, {info.iterations} solves with the factors, "
             f"{info.seconds:.2f} s on {info.ranks} rank{'s' * (info.ranks > 1)}",
+            *convergence_lines(self._convergence),
         ]
         return [
             Table("Plate", rows=[(line,) for line in summary]),
@@ -107,18 +112,10 @@ class Vibration(_Modes):
         (29, 12000)
     """
 
-    def __init__(
-        self,
-        setting: Setting,
-        vectors: list[Vectors],
-        *,
-        frequencies: np.ndarray,
-        effective_masses: np.ndarray,
-        total_mass: float,
-    ) -> None:
-        super().__init__(setting, vectors)
-        self.frequencies = frequencies
-        self.effective_masses, self.total_mass = effective_masses, total_mass
+    def __init__(self, found: Vibrating) -> None:
+        super().__init__(found, found.modes)
+        self.frequencies = found.values
+        self.effective_masses, self.total_mass = found.effective_masses, found.total_mass
 
     def _caption(self, index: int) -> str:
         return f"frequency {self.frequencies[index]:.4g}"
@@ -151,16 +148,9 @@ class Buckling(_Modes):
         27
     """
 
-    def __init__(
-        self,
-        setting: Setting,
-        vectors: list[Vectors],
-        *,
-        factors: np.ndarray,
-    ) -> None:
-        scaled = [_unit_peak(setting, mode) for mode in vectors]
-        super().__init__(setting, scaled)
-        self.factors = factors
+    def __init__(self, found: Modal) -> None:
+        super().__init__(found, [_unit_peak(found, mode) for mode in found.modes])
+        self.factors = found.values
 
     def _caption(self, index: int) -> str:
         return f"factor {self.factors[index]:.4g}"

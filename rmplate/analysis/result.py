@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,20 +14,25 @@ from rmplate.analysis.reactions import Reactions
 from rmplate.analysis.solution import Solution
 from rmplate.errors import Notice, PlateError, warn_all
 from rmplate.output.report import result_tables
+from rmplate.output.saving import FilePath
 from rmplate.output.tables import as_html, as_text
 from rmplate.problem.supports import PlacedFoundation
 from rmplate.results.cautions import pulling
 from rmplate.results.contact import Contact, contacts_of
 from rmplate.results.plies import PlyExtreme, governing_plies, ply_stresses
+from rmplate.results.quantities import quantity_named
 from rmplate.results.reactions import reactions_of
 from rmplate.results.response import Response
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Result(Response, Solution):
     """The response to all loads together, to one load case, or to a combination of them.
 
-    The attributes `factors`, `reactions`, `balance`, `error_estimate`, `warnings` and `info`
-    and printing need no communication, so one rank may use them alone.
+    The attributes `factors`, `reactions`, `balance`, `error_estimate`, `warnings`, `info`,
+    `converged` and `history` and printing need no communication, so one rank may use them alone.
 
     Example:
         >>> result = rm.solve(plate)
@@ -109,6 +114,23 @@ class Result(Response, Solution):
                 argument="combinations",
             )
         return Envelope({name: self.combine(factors) for name, factors in combinations.items()})
+
+    def plot_error(
+        self, name: str = "w", *, ax: Any = None, path: FilePath | None = None
+    ) -> "Figure":
+        """A map of `error`, with its scale set outside the zones round singularities. Collective.
+
+        Args:
+            name: A result, such as "w" or "Mx".
+            ax: Matplotlib axes to draw in; by default those of a new figure.
+            path: A file to save the figure to.
+
+        Example:
+            >>> figure = result.plot_error("Mx")
+        """
+        from rmplate.output.plots.errors import plot_error
+
+        return plot_error(self, quantity_named(name), ax, path)
 
     @property
     def forms(self) -> dict[tuple[str, str], Any]:

@@ -1,13 +1,16 @@
 """Natural frequencies and their modes."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
 from rmplate import _checks as checks
-from rmplate.analysis.choices import choose
+from rmplate.analysis.adaptivity.goal import checked_goal
+from rmplate.analysis.adaptivity.modes import modes_to_tolerance
+from rmplate.analysis.choices import Choice, choose
 from rmplate.analysis.modes import Vibration
 from rmplate.analysis.shapes import cell_deflections, eigen_info, orientation, waves
 from rmplate.assembly.equations import Equations
@@ -26,9 +29,8 @@ from rmplate.problem.waves import (
     foundation_moduli,
     require_room,
 )
-from rmplate.results.solved import Setting
+from rmplate.results.solved import Vibrating
 from rmplate.solvers.eigen import lowest_eigenpairs
-from rmplate.solvers.scope import checked_options
 
 
 def vibrate(
@@ -38,17 +40,43 @@ def vibrate(
     masses: Mass | Iterable[Mass] = (),
     method: Method | None = None,
     petsc_options: Mapping[str, Any] | None = None,
+    tolerance: float | None = None,
+    max_unknowns: int | None = None,
 ) -> Vibration:
     """The lowest `count` natural frequencies, with their modes. Collective.
 
-    Every section needs a density; `masses` adds `PointMass` and `AreaMass` objects. The plate's
-    loads play no part. Each rigid motion that the supports leave free is a mode of frequency 0.
+    Each rigid motion that the supports leave free is a mode of frequency 0.
+
+    Args:
+        plate: Every section needs a density. The loads play no part.
+        count: The number of modes.
+        masses: `PointMass` and `AreaMass` objects to add.
+        method: The element. By default `CRP1()`, and with a tolerance the quickest one.
+        petsc_options: Settings for PETSc and SLEPc.
+        tolerance: Refine until each frequency is within this share of itself.
+        max_unknowns: The most that refinement may use, by default 500,000.
+
+    Example:
+        >>> len(rm.vibrate(plate, 2).frequencies)
+        2
     """
-    start = perf_counter()
-    method = choose(method, None, "direct").method
-    method._require("vibration")
-    count, options = checks.whole("count", count, least=1), checked_options(petsc_options)
+    goal = checked_goal(tolerance, max_unknowns)
+    choice = choose(method, None, "direct", petsc_options, to_tolerance=goal is not None)
+    choice.method._require("vibration")
+    count = checks.whole("count", count, least=1)
     added = listed("masses", masses, Mass, "PointMass(80, at=(2, 1))")
+    solve = partial(_lowest_modes, count=count, added=added)
+    if goal:
+        problem = Problem(plate, choice.method._degree, loaded=False, masses=added)
+        found = modes_to_tolerance(solve, problem, choice, goal, count=count, name="frequencies")
+    else:
+        found = solve(plate, choice)
+    warn_all(found.warnings)
+    return Vibration(found)
+
+
+def _lowest_modes(plate: Plate, choice: Choice, count: int, added: tuple[Mass, ...]) -> Vibrating:
+    start, method, options = perf_counter(), choice.method, choice.options
     problem = Problem(plate, method._degree, loaded=False, masses=added)
     mesh, placed = problem.mesh, Masses(problem)
     require_room(problem, count)
@@ -72,15 +100,15 @@ def vibrate(
     squares = squares[:count]
     found = waves(problem, turn @ deflections, _wavenumbers_squared(problem, placed, squares))
     warnings = (*equations.warnings, *spectrum.warnings, *check_resolution(problem, *found))
-    result = Vibration(
-        Setting(equations.discretisation, info, warnings),
-        [equations.solution(vector) for vector in turn @ spectrum.vectors],
-        frequencies=np.sqrt(squares) / (2 * np.pi),
+    return Vibrating(
+        equations.discretisation,
+        info,
+        warnings,
+        values=np.sqrt(squares) / (2 * np.pi),
+        modes=[equations.solution(vector) for vector in turn @ spectrum.vectors],
         effective_masses=(turn @ shares[:, 0]) ** 2,
         total_mass=placed.total,
     )
-    warn_all(result.warnings)
-    return result
 
 
 def _shift(problem: Problem, masses: Masses, rigid: int) -> float:

@@ -26,7 +26,7 @@ def solve(case: Case) -> Answer:
     with traced(case):
         result = rm.solve(case.plate, **case.shared, **case.solve)
     parts = [str(result), as_text([summary.probe_table(case, result)])]
-    data = summary.header(case, result.info) | summary.statics(case, result)
+    data = summary.header(case, result) | summary.statics(case, result)
     warnings, files = list(result.warnings), Files(case, ("model", "w", "Mx", "My"))
     files.add_result(result)
     if len(result.factors) > 1:
@@ -87,5 +87,5 @@ def _modes(
     files.add_modes(name, found, columns)
     files.add_report(name, str(found))
     modes = [{"number": mode.number, "probes": summary.probes(case, mode)} for mode in found.modes]
-    data = summary.header(case, found.info) | data | {"modes": modes}
+    data = summary.header(case, found) | data | {"modes": modes}
     return Answer(str(found), data, list(found.warnings), files)

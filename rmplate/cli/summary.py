@@ -1,5 +1,6 @@
 """What a command answers: plain data for --json, and the tables that the Python report lacks."""
 
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -8,6 +9,7 @@ from rmplate.analysis.envelope import Envelope
 from rmplate.cli.case.case import VERSION, Case
 from rmplate.cli.case.checking import key_of
 from rmplate.errors import Notice
+from rmplate.output.accuracy import bar
 from rmplate.output.report import beam_extremes, number, place, reported_names
 from rmplate.output.tables import Table
 from rmplate.results.quantities import QUANTITIES
@@ -15,10 +17,18 @@ from rmplate.results.quantities import QUANTITIES
 _PROBED = ("w", "Mx", "My", "Mxy", "Qx", "Qy")
 
 
-def header(case: Case, info: Any) -> dict[str, Any]:
-    mesh = case.plate.mesh
-    work = vars(info) | {"method": str(info.method)}
-    return {"version": VERSION, "area": mesh.area, "cells": mesh.cell_count, "info": work}
+def header(case: Case, found: Any) -> dict[str, Any]:
+    """Of a static result, or of modes."""
+    mesh, info = found.plate.mesh, found.info
+    return {
+        "version": VERSION,
+        "area": mesh.area,
+        "cells": mesh.cell_count,
+        "info": vars(info) | {"method": str(info.method)},
+        "tolerance": case.shared.get("tolerance"),
+        "converged": found.converged,
+        "history": [asdict(step) for step in found.history],
+    }
 
 
 def warnings(notices: list[Notice], case: Case | None = None) -> dict[str, Any]:
@@ -37,7 +47,7 @@ def statics(case: Case, result: rm.Result) -> dict[str, Any]:
     lines = {name: result.along(**line) for name, line in case.lines.items()}
     return {
         "load_factors": result.factors,
-        "probes": _with_plies(case, result, probes(case, result)),
+        "probes": _with_errors(case, result, _with_plies(case, result, probes(case, result))),
         "extremes": _extremes(result),
         "governing_plies": [asdict(extreme) for extreme in result.governing_plies],
         "reactions": [
@@ -92,6 +102,20 @@ def probes(case: Case, solution: rm.Solution) -> list[dict[str, Any]]:
     ]
 
 
+def _with_errors(case: Case, result: rm.Result, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    errors = _probe_errors(case, result, QUANTITIES)
+    if not errors:
+        return rows
+    return [row | {"errors": {n: errors[n][i] for n in errors}} for i, row in enumerate(rows)]
+
+
+def _probe_errors(case: Case, result: rm.Result, names: Iterable[str]) -> dict[str, Any]:
+    """Only after a solve to a tolerance, when they need no further solve."""
+    if result.converged is None or len(case.probes) == 0:
+        return {}
+    return {name: result.error(name, case.probes) for name in names}
+
+
 def _with_plies(case: Case, result: rm.Result, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     if not result.governing_plies:
         return rows
@@ -102,9 +126,16 @@ def probe_table(case: Case, result: rm.Result, title: str = "Probes") -> Table:
     """Collective."""
     found = result.probes(case.probes)
     scales = {name: max(abs(end.value) for end in result.extremes(name)) for name in _PROBED}
+    errors = _probe_errors(case, result, _PROBED)
+
+    def cell(name: str, index: int) -> str:
+        return number(found[name][index], scales[name]) + bar(
+            errors[name][index] if errors else None
+        )
+
     rows = [
-        (place(at, case.plate.mesh.diameter), *(number(found[n][i], scales[n]) for n in _PROBED))
-        for i, at in enumerate(found.points.tolist())
+        (place(at, case.plate.mesh.diameter), *(cell(name, index) for name in _PROBED))
+        for index, at in enumerate(found.points.tolist())
     ]
     return Table(title, ("at", *_PROBED), rows)
 

@@ -14,11 +14,12 @@ from mpi4py import MPI
 from petsc4py import PETSc
 
 import rmplate as rm
+from rmplate.analysis.adaptivity.goal import checked_goal
 from rmplate.cli import analyses, inspection, process, summary, template, verifying
 from rmplate.cli.case import items
 from rmplate.cli.case.case import Case, read_case, read_top
 from rmplate.cli.case.checking import check_probes, warn_of_gaps
-from rmplate.cli.case.keys import about
+from rmplate.cli.case.keys import about, blame
 from rmplate.cli.case.meshes import build_mesh
 from rmplate.cli.process import say
 from rmplate.errors import Notice
@@ -80,17 +81,20 @@ def analyse(
     file: Path,
     as_json: bool,
     method: str | None,
+    tolerance: float | None,
     folder: Path | None,
     no_files: bool,
 ) -> None:
     chosen = None if method is None else items.method("--method", method)
+    with blame("--tolerance"):
+        checked_goal(tolerance, None)
     with (
         process.diverted_output(as_json),
         process.collected_warnings() as warnings,
         _names_explained(warnings),
         about(file),
     ):
-        case = _overridden(read_case(file), chosen, folder)
+        case = _overridden(read_case(file), chosen, tolerance, folder)
         if options or case.shared["petsc_options"] or "PETSC_OPTIONS" in os.environ:
             process.outlast_reader()
         check_probes(case)
@@ -132,7 +136,9 @@ def _names_explained(warnings: list[Notice]) -> Iterator[None]:
         raise
 
 
-def _overridden(case: Case, method: Any, folder: Path | None) -> Case:
+def _overridden(case: Case, method: Any, tolerance: float | None, folder: Path | None) -> Case:
+    if tolerance is not None:
+        case = replace(case, shared=case.shared | {"tolerance": tolerance})
     if method is not None:  # the file's formulation and solver go with the file's method
         case = replace(case, shared=case.shared | {"method": method}, solve={})
     return replace(case, output=replace(case.output, folder=folder or case.output.folder))

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from rmplate.model.loads.base import DEFAULT_CASE
+from rmplate.output.accuracy import bar, convergence_lines
 from rmplate.output.tables import Table
 from rmplate.problem.supports import PlacedFoundation
 from rmplate.results.beams import BEAM_RESULTS
@@ -21,7 +22,9 @@ def result_tables(result: Response) -> list[Table]:
         f"{mesh.cell_count} cells, area {mesh.area:.6g}; {info.method}",
         f"{info.unknowns} unknowns, {info.formulation} formulation, {info.solver} solver, {work}"
         f"{info.seconds:.2f} s on {info.ranks} rank{'s' * (info.ranks > 1)}",
-        f"Error estimate {100 * result.error_estimate:.2g} % (cell moments, in the energy norm)",
+    ]
+    summary += convergence_lines(result._solved.convergence) or [
+        f"Error estimate {100 * result.error_estimate:.2g} % (cell moments, in the energy norm)"
     ]
     if result.factors != {DEFAULT_CASE: 1}:
         summary.append(
@@ -94,7 +97,10 @@ def _extremes_table(source: Response | Bounds, diameter: float) -> Table:
     def cells(extreme: Extreme) -> tuple[str, str]:
         governs = f" in {extreme.combination}" if extreme.combination else ""
         mark = "*" if extreme.singularity else " "
-        return number(extreme.value) + mark, place(extreme.at, diameter) + governs
+        value = number(extreme.value) + (mark if extreme.singularity else bar(extreme.error) + mark)
+        beside = extreme.outside
+        outside = f"; outside its zone {number(beside.value)}{bar(beside.error)}" if beside else ""
+        return value, place(extreme.at, diameter) + governs + outside
 
     found = {name: source.extremes(name) for name in reported_names(source)}
     rows = [(name, *cells(low), *cells(high)) for name, (low, high) in found.items()]

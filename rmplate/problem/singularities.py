@@ -5,62 +5,130 @@ from functools import cached_property
 
 import numpy as np
 
-from rmplate._parallel import joined
+from rmplate._parallel import ghost_sum, joined
 from rmplate.meshing.outline import SLIGHT_TURN, interior_angles, trace
+from rmplate.problem.kinks import kinks
+from rmplate.problem.loads import Applied
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import PlacedColumn
 
+POINT_LOAD, POINT_COLUMN = "a point load", "a point column"
+OBTUSE_CORNER = "an obtuse corner of a simple support"
+LAYER = "the thin boundary layer of a free or soft edge"
 _REACH = 2.5  # in cell sizes: how far a singularity spoils the values around it
 _LAYER_REACH = 6.0  # the same for shear forces, beside a boundary layer that is not resolved
+_BLUNT = np.radians(126)  # from this angle, a thin plate's shear force in a clamped corner grows
+_SQUARE = np.cos(np.radians(8))  # lines within two degrees of a right angle meet square
+
+Places = dict[str, np.ndarray]  # points (n, 2) by their cause, the same on every rank
 
 
 class Singularities:
+    """All of it is collective."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
+        self._line_ends: dict[Applied, np.ndarray] = {}
+
+    def places(self, field: str, cases: Collection[str]) -> Places:
+        """Where a field is unbounded or has no one value, under those load cases."""
+        acting = [*(a for a in self._problem.loads if a.case in cases), *self._problem.masses]
+        points = [applied.points for applied in acting if applied.width == 0]
+        places = {POINT_LOAD: _stacked(points)} if field != "rotation" else {}
+        if field in ("moments", "shear_forces"):
+            places |= {POINT_COLUMN: self._point_columns} | self._of_outline | self._of_inner_lines
+            places["the end of an edge moment"] = self._ends(acting, "moment")
+        if field == "shear_forces":
+            places |= self._of_shear_alone
+            places["the end or corner of a line load"] = self._ends(acting, "line")
+        return {cause: spots for cause, spots in places.items() if len(spots)}
 
     def near(self, field: str, at: np.ndarray, size: float, cases: Collection[str]) -> str | None:
-        """The singularity of a field next to a point in a cell of that size. Collective."""
+        """The singularity of a field next to a point in a cell of that size."""
         if field not in ("moments", "shear_forces"):
             return None
-        acting = [*(a for a in self._problem.loads if a.case in cases), *self._problem.masses]
-        loads = [applied for applied in acting if applied.width == 0]
-        places = {"a point load": np.vstack([np.empty((0, 2)), *(a.points for a in loads)])}
-        places |= self._fixed
+        places = self.places(field, cases)
         close = [cause for cause, spots in places.items() if _distance(at, spots) <= _REACH * size]
         if field == "shear_forces" and _distance(at, self._thin_layers) <= _LAYER_REACH * size:
-            close.append("the thin boundary layer of a free or soft edge")
+            close.append(LAYER)
         return close[0] if close else None
 
     @cached_property
-    def _fixed(self) -> dict[str, np.ndarray]:
+    def _point_columns(self) -> np.ndarray:
+        columns = self._problem.placed(PlacedColumn)
+        return np.reshape([column.at for column in columns if column.width == 0], (-1, 2))
+
+    @cached_property
+    def _of_outline(self) -> Places:
         problem, mesh = self._problem, self._problem.mesh
-        outline = trace(mesh, mesh.boundary)
-        angle = interior_angles(mesh)
         right, margin = np.pi / 2, SLIGHT_TURN / 4
-
-        def meeting(edges: np.ndarray) -> np.ndarray:
-            return mesh.valence(edges & mesh.boundary)
-
-        held, clamped = meeting(problem.held("deflection")), meeting(problem.held("across"))
-        both = meeting(problem.held("across") & problem.held("deflection"))
+        held, clamped = (self._meeting(problem.held(what)) for what in ("deflection", "across"))
+        both = self._meeting(problem.held("across") & problem.held("deflection"))
         mirrored = clamped - both
         # A line of symmetry doubles the angle of the whole plate.
-        angle = np.where(mirrored == 1, 2 * angle, angle)
-        kinked = outline.corner & (np.abs(angle - np.pi) > SLIGHT_TURN) & (mirrored < 2)
+        angle = np.where(mirrored == 1, 2 * self._angles, self._angles)
+        kinked = trace(mesh, mesh.boundary).corner & (np.abs(angle - np.pi) > SLIGHT_TURN)
+        kinked = (kinked & (mirrored < 2)) | kinks(mesh, mesh.boundary)
         changing = ((held == 1) | (both == 1)) & (mirrored == 0)
+        obtuse = angle > right + margin
+        restrained = self._meeting(problem.sprung("rotational_stiffness")) == 1
+        return self._located(
+            {
+                "a re-entrant corner": kinked & (angle > np.pi),
+                OBTUSE_CORNER: kinked & obtuse & (held + mirrored == 2) & (both == 0),
+                "a change of support": changing & (obtuse | (held == 1) & (both == 1))
+                | restrained & (mirrored == 0) & (obtuse | (held == 1)),
+            }
+        )
+
+    @cached_property
+    def _of_inner_lines(self) -> Places:
+        problem, mesh = self._problem, self._problem.mesh
         walls = problem.held("deflection") & ~mesh.boundary
-        masks = {
-            "a re-entrant corner": kinked & (angle > np.pi),
-            "an obtuse corner of a simple support": (
-                kinked & (angle > right + margin) & (held + mirrored == 2) & (both == 0)
-            ),
-            "a change of support": changing
-            & ((angle > right + margin) | (held == 1) & (both == 1)),
-            "the end or corner of a wall": (outline.valence == 0) & _tips(problem, walls),
-        }
-        places = {cause: self._vertices(mask) for cause, mask in masks.items()}
-        columns = [column.at for column in problem.placed(PlacedColumn) if column.width == 0]
-        return {"a point column": np.reshape(columns, (-1, 2)), **places}
+        joints = (problem.sprung("rotational_stiffness") | problem.held("across")) & ~mesh.boundary
+        steps = problem.sections.changes() & ~mesh.boundary
+        return self._located(
+            {
+                "the end or corner of a wall": self._irregular(walls | joints),
+                "the end or corner of a hinge": self._irregular(problem.hinged),
+                "the end or a joint of a beam": self._beam_joints,
+                "a corner or end of a change of section": self._irregular(steps | walls)
+                & (mesh.valence(steps) > 0),
+            }
+        )
+
+    @property
+    def _beam_joints(self) -> np.ndarray:
+        """Where a beam hands the plate a concentrated force or moment."""
+        problem, mesh = self._problem, self._problem.mesh
+        chains = trace(mesh, problem.stiffened)
+        outer = self._meeting(problem.stiffened) > 0
+        held = self._meeting(problem.held("along") | problem.held("across")) > 0
+        return self._irregular(problem.stiffened & ~mesh.boundary) | (
+            outer & (chains.corner | (chains.valence == 1) & ~held)
+        )
+
+    @cached_property
+    def _of_shear_alone(self) -> Places:
+        problem, mesh = self._problem, self._problem.mesh
+        corner = trace(mesh, mesh.boundary).corner
+        clamped = self._meeting(problem.held("across") & problem.held("deflection"))
+        held = self._meeting(problem.held("deflection"))
+        return self._located(
+            {
+                "a blunt clamped corner": corner
+                & (held == 2)
+                & (clamped == 2)
+                & (self._angles > _BLUNT),
+                "the end or corner of an elastic support": self._irregular(
+                    problem.sprung("stiffness") & ~mesh.boundary
+                ),
+            }
+        )
+
+    @cached_property
+    def _angles(self) -> np.ndarray:
+        return interior_angles(self._problem.mesh)
 
     @cached_property
     def _thin_layers(self) -> np.ndarray:
@@ -69,14 +137,51 @@ class Singularities:
         edges = problem.twisting & (mesh.sum_at_edges(np.repeat(coarse, 3)) > 0)
         return self._vertices(mesh.valence(edges) > 0)
 
+    def _ends(self, acting: list[Applied], kind: str) -> np.ndarray:
+        """The ends and corners of those loads, but for ends that a line of symmetry continues."""
+        loads = [applied for applied in acting if applied.kind == kind]
+        for applied in loads:
+            if applied not in self._line_ends:
+                self._line_ends[applied] = self._find_ends(applied)
+        return _stacked([self._line_ends[applied] for applied in loads])
+
+    def _find_ends(self, applied: Applied) -> np.ndarray:
+        problem = self._problem
+        if applied.edges is None:
+            return np.array(applied.item.on)
+        chains = trace(problem.mesh, applied.edges)
+        mirrored = self._meeting(problem.held("across") & ~problem.held("deflection")) > 0
+        return self._vertices(((chains.valence == 1) & ~mirrored) | chains.corner)
+
+    def _irregular(self, lines: np.ndarray) -> np.ndarray:
+        """Where inner lines do anything but run on, cross square, or end square on a support."""
+        problem, mesh = self._problem, self._problem.mesh
+        chains, outer = trace(mesh, lines), mesh.valence(mesh.boundary)
+        ends = mesh.owned_edges(lines | mesh.boundary)
+        # Four times its angle is the same for lines that are parallel or at right angles.
+        turned = np.repeat(4 * np.angle(np.diff(mesh.points[ends], axis=1)[:, 0] @ [1, 1j]), 2)
+        shares = [np.bincount(ends.ravel(), f(turned), len(outer)) for f in (np.cos, np.sin)]
+        aligned = np.hypot(*ghost_sum(mesh.vertex_map, np.column_stack(shares)).T)
+        square = aligned > _SQUARE * (chains.valence + outer)
+        runs_on = (chains.valence == 2) & ~chains.corner
+        inside = (outer == 0) & (runs_on | (chains.valence == 4) & square)
+        supported = (outer == 2) & square & (self._meeting(problem.twisting) == 0)
+        return (chains.valence > 0) & ~inside & ~supported
+
+    def _meeting(self, edges: np.ndarray) -> np.ndarray:
+        mesh = self._problem.mesh
+        return mesh.valence(edges & mesh.boundary)
+
+    def _located(self, masks: dict[str, np.ndarray]) -> Places:
+        return {cause: self._vertices(mask) for cause, mask in masks.items()}
+
     def _vertices(self, mask: np.ndarray) -> np.ndarray:
         mesh = self._problem.mesh
         return joined(mesh.comm, mesh.points[np.flatnonzero(mask[: mesh.vertex_map.size_local])])
 
 
-def _tips(problem: Problem, edges: np.ndarray) -> np.ndarray:
-    chains = trace(problem.mesh, edges)
-    return (chains.valence == 1) | (chains.corner & (chains.valence == 2))
+def _stacked(points: list[np.ndarray]) -> np.ndarray:
+    return np.vstack([np.empty((0, 2)), *points])
 
 
 def _distance(at: np.ndarray, points: np.ndarray) -> float:

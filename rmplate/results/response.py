@@ -3,14 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
+from rmplate import _checks as checks
 from rmplate.errors import Notice
+from rmplate.meshing.locate import locate
 from rmplate.results import cautions
 from rmplate.results.combination import Combination
+from rmplate.results.error_bars import ErrorBars
 from rmplate.results.estimate import estimate_error
-from rmplate.results.quantities import REPORTED
+from rmplate.results.extremes import Extremes
+from rmplate.results.quantities import REPORTED, quantity_named
 from rmplate.results.reactions import Balance, Reaction, balance, reactions_of
-from rmplate.results.solved import Solved
+from rmplate.results.solved import Solved, Step
 
 
 class Response(Combination):
@@ -22,8 +27,50 @@ class Response(Combination):
     def __init__(self, solved: Solved, factors: dict[str, float]) -> None:
         super().__init__(solved, factors)
         self.info = replace(solved.info, solves=self._state.solves)
+        self._judged: dict[str, Extremes] = {}
         if self._mesh.comm.size > 1:
             self._prepare_report()
+
+    @property
+    def converged(self) -> bool | None:
+        """Whether the tolerance was met; None if there was none."""
+        return self._solved.convergence.converged if self._solved.convergence else None
+
+    @property
+    def history(self) -> tuple[Step, ...]:
+        """The steps to the tolerance; none if there was none."""
+        return self._solved.convergence.history if self._solved.convergence else ()
+
+    def error(self, name: str, points: Any) -> Any:
+        """The estimated size of the error of `value(name, points)`, in its units. Collective.
+
+        It is infinite on a singularity. Without a tolerance, the first call solves the plate
+        again with a better element.
+
+        Args:
+            name: A result, such as "w" or "Mx".
+            points: One point (x, y), or an array (n, 2) of them.
+
+        Example:
+            >>> result.error("w", (1, 1)) < 0.1 * result.value("w", (1, 1))
+            True
+        """
+        quantity = quantity_named(name)
+        locate(self._mesh, checks.points("A point", points))  # refuse them before that solve
+        found = self._error_bars.at_points(quantity, points)
+        return float(found) if found.ndim == 0 else found
+
+    def extremes(self, name: str) -> Extremes:
+        """The least and the greatest value of a named result, each with its position.
+
+        After a solve to a tolerance, each has its `error` too.
+        """
+        quantity, convergence = quantity_named(name), self._solved.convergence
+        if convergence is None:
+            return self._peaks(name)
+        if quantity.name not in self._judged:
+            self._judged[quantity.name] = self._error_bars.extremes(quantity, convergence.tolerance)
+        return self._judged[quantity.name]
 
     @cached_property
     def reactions(self) -> Sequence[Reaction]:
@@ -44,7 +91,7 @@ class Response(Combination):
         """What deserves a second look, as text. Each also has a `code` and an `item`."""
         return (
             *dict.fromkeys(self._solved.warnings + self._state.warnings),
-            *cautions.coarse_mesh(self.error_estimate),
+            *(() if self._solved.convergence else cautions.coarse_mesh(self.error_estimate)),
             *self._beyond_the_theory,
             *cautions.singular_extremes(self, self._negligible_moment),
         )
@@ -53,6 +100,11 @@ class Response(Combination):
     def _beyond_the_theory(self) -> tuple[Notice, ...]:
         """The warnings that these very factors may bring about."""
         return (*cautions.large_deflection(self), *cautions.lift_off(self, self._settled))
+
+    @cached_property
+    def _error_bars(self) -> ErrorBars:
+        assert self._solved.finer is not None
+        return ErrorBars(self, self._solved.finer())
 
     def _prepare_report(self) -> None:
         for name in REPORTED:

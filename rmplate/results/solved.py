@@ -3,14 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from rmplate.assembly.discretisation import Discretisation
 from rmplate.assembly.method import Method
 from rmplate.errors import Notice, PlateError
+from rmplate.meshing.refinement import Refined
 from rmplate.problem.singularities import Singularities
 from rmplate.problem.supports import Placed
+from rmplate.problem.zones import Zones
 from rmplate.solvers.system import Vectors
 
 
@@ -41,6 +44,39 @@ class SolvedCase:
     reactions: np.ndarray  # each support's force and first moments
 
 
+@dataclass(frozen=True)
+class Step:
+    """One solve on the way to a tolerance.
+
+    Attributes:
+        unknowns: The size of its equations.
+        cells: The size of its mesh.
+        errors: The greatest estimated error of each of "deflection", "moments", "shear_forces"
+            and "reactions", as a share of its greatest value; or of "frequencies" or "factors".
+        seconds: The time for its mesh, its solve and its estimate.
+
+    Example:
+        >>> last = rm.solve(plate, tolerance=0.01).history[-1]
+        >>> last.errors["moments"] < 0.01
+        True
+    """
+
+    unknowns: int
+    cells: int
+    errors: dict[str, float]
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """How refinement to a tolerance went."""
+
+    tolerance: float
+    converged: bool
+    history: tuple[Step, ...]
+    errors: dict[str, float]  # of the step that was kept
+
+
 @dataclass(frozen=True, eq=False)
 class State:
     """The load cases, solved with the supports that one combination stays in contact with."""
@@ -59,10 +95,15 @@ class Setting:
     discretisation: Discretisation
     info: Info
     warnings: tuple[Notice, ...]
+    convergence: Convergence | None = field(default=None, kw_only=True)
 
     @cached_property
     def singularities(self) -> Singularities:
         return Singularities(self.discretisation.problem)
+
+    @cached_property
+    def zones(self) -> Zones:
+        return Zones(self.discretisation.problem, self.singularities)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +112,7 @@ class Solved(Setting):
 
     cases: dict[str, SolvedCase]  # as if every support could pull
     contact: Callable[[dict[str, float]], State] | None = None  # if some cannot
+    finer: Callable[[], "Finer[Solved]"] | None = None  # solves anew, on the first call
 
     def under(self, factors: dict[str, float]) -> State:
         """Collective."""
@@ -91,3 +133,28 @@ class Solved(Setting):
         """The factors of each loading that a tolerance holds for: all cases, and each alone."""
         alone = [{name: 1.0} for name in self.cases] if len(self.cases) > 1 else []
         return [dict.fromkeys(self.cases, 1.0), *filter(self.stands, alone)]
+
+
+@dataclass(frozen=True, eq=False)
+class Modal(Setting):
+    """That of vibration or buckling: its frequencies or factors, and the vectors of each mode."""
+
+    values: np.ndarray
+    modes: list[Vectors]
+
+
+@dataclass(frozen=True, eq=False)
+class Vibrating(Modal):
+    effective_masses: np.ndarray
+    total_mass: float
+
+
+S = TypeVar("S", bound=Setting)
+
+
+@dataclass(frozen=True)
+class Finer(Generic[S]):
+    """The same plate at the next order, on a mesh that is finer where that order gains little."""
+
+    solved: S
+    refined: Refined

@@ -10,6 +10,7 @@ from mpi4py import MPI
 import rmplate as rm
 from rmplate import _checks as checks
 from rmplate._parallel import on_root
+from rmplate.analysis.adaptivity.goal import checked_goal
 from rmplate.cli.case import items, keys
 from rmplate.cli.case.first_pass import check_counts
 from rmplate.cli.case.keys import VERSION, CaseError, blame
@@ -73,9 +74,14 @@ def read_case(path: Path) -> Case:
             code="missing-argument",
         )
     shared: dict[str, Any] = {
-        "method": items.method("method", top.get("method", "crp1")),
+        "method": items.method("method", top["method"]) if "method" in top else None,
         "petsc_options": petsc_options("petsc_options", top.get("petsc_options", {})),
     }
+    for key in ("tolerance", "max_unknowns"):
+        if key in top:
+            shared[key] = top[key]
+            with blame(key):  # the command line may yet give the tolerance
+                checked_goal(shared.get("tolerance", 0.5), shared.get("max_unknowns"))
     choices = {"formulation": FORMULATIONS, "solver": SOLVERS}
     solve = {key: keys.choice(key, top[key], choices[key]) for key in choices if key in top}
     output = read_output(path, top.get("output", {}))

@@ -16,7 +16,7 @@ from typing import Any
 from rmplate.errors import PlateError
 
 Converter = Callable[[str, Any], Any]
-TOP_VALUES = ("version", "probes", "method", "formulation", "solver")
+TOP_VALUES = ("version", "probes", "method", "formulation", "solver", "tolerance", "max_unknowns")
 VERSION = 1
 _TABLES = (
     "mesh",
@@ -30,7 +30,7 @@ _TABLES = (
     "lines",
 )
 TOP_KEYS = *TOP_VALUES, *_TABLES, "petsc_options", "vibration", "buckling", "output"
-SHARED = "plate", "method", "petsc_options"  # arguments of every analysis
+SHARED = "plate", "method", "petsc_options", "tolerance", "max_unknowns"  # of every analysis
 
 
 class CaseError(PlateError):

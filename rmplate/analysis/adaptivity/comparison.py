@@ -1,0 +1,85 @@
+"""Hold a static solution against a better one. All of it is collective."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmplate._parallel import largest
+from rmplate.analysis.adaptivity.verdict import SAFETY
+from rmplate.meshing.samples import in_every_cell
+from rmplate.meshing.towards import descend
+from rmplate.results.better import Better
+from rmplate.results.combination import Combination
+from rmplate.results.solved import Finer, Solved
+
+FIELDS = ("deflection", "moments", "shear_forces")
+ALLOWED = {"deflection": 1, "moments": 1, "shear_forces": 3, "reactions": 1}  # in tolerances
+_CANCELLED = 0.1  # loads that cancel are measured against this share of the largest case
+
+
+@dataclass(frozen=True)
+class Differences:
+    """Of one loading. Arrays are (cells, points, ...), and all is relative to the scales."""
+
+    fields: dict[str, np.ndarray]  # the better solution less ours
+    counted: dict[str, np.ndarray]  # the mask of the points outside the zones
+    reactions: np.ndarray  # of each support
+    better: dict[str, np.ndarray]  # in the user's units
+
+    def sizes(self, name: str) -> np.ndarray:
+        return SAFETY * magnitude(self.fields[name]) * self.counted[name]
+
+
+class Comparison:
+    """A solve and a finer one, at the same `points` of every cell."""
+
+    def __init__(self, solved: Solved, finer: Finer[Solved], points: np.ndarray) -> None:
+        self._solved, self._finer, self.points = solved, finer, points
+        self.problem = solved.discretisation.problem
+        self.samples = in_every_cell(self.problem.mesh, points)
+        self._down = descend(self.problem.mesh, self.samples, finer.refined)
+        self._bands = {name: solved.zones.in_band(name, self.samples) for name in FIELDS}
+
+    def differences(self) -> Iterator[Differences]:
+        """For each loading. That of all cases together comes last, when their scales are known."""
+        floors = dict.fromkeys(ALLOWED, 0.0)
+        whole, *alone = self._solved.loadings
+        for factors in alone:
+            found, scales = self._of(factors, dict.fromkeys(ALLOWED, 0.0))
+            floors = {name: max(floors[name], _CANCELLED * scales[name]) for name in floors}
+            yield found
+        yield self._of(whole, floors)[0]
+
+    def _of(
+        self, factors: dict[str, float], floors: dict[str, float]
+    ) -> tuple[Differences, dict[str, float]]:
+        ours = Combination(self._solved, factors)
+        better, mesh, zones = Better(ours, self._finer), ours._mesh, self._solved.zones
+        shape, radius = (len(mesh.cells), len(self.points)), zones.radius[self.samples.cells]
+        values, gaps, counted, scales = {}, {}, {}, {}
+        for name in FIELDS:
+            own = getattr(ours._fields, name).in_every_cell(self.points).swapaxes(0, 1)
+            values[name] = better.field(name, self._down).reshape(own.shape)
+            gaps[name] = values[name] - own
+            hidden = self._bands[name] | zones.in_discs(name, self.samples, ours._cases, radius)
+            counted[name] = ~hidden.reshape(shape)
+            scales[name] = max(largest(mesh.comm, np.abs(values[name][counted[name]])), 0.0)
+        forces = better.combination._resultants[:, 0]
+        # A field that is zero but for rounding is measured against what the others imply.
+        scales["moments"] = moment = max(scales["moments"], ours._negligible_moment)
+        scales["shear_forces"] = max(scales["shear_forces"], moment / mesh.diameter / 2)
+        scales["reactions"] = max(np.abs(forces).max(), moment / 2)
+        by = {name: max(scales[name], floors[name]) or np.inf for name in scales}
+        reactions = SAFETY * np.abs(forces - ours._resultants[:, 0]) / by["reactions"]
+        relative = {name: gaps[name] / by[name] for name in FIELDS}
+        return Differences(relative, counted, reactions, values), scales
+
+
+def magnitude(components: np.ndarray) -> np.ndarray:
+    """The greatest size in any direction, of scalars, vectors or moments along the last axis."""
+    x, *rest = np.moveaxis(components, -1, 0)
+    if len(rest) < 2:
+        return np.hypot(x, rest[0]) if rest else np.abs(x)
+    y, xy = rest
+    return np.abs(x + y) / 2 + np.hypot((x - y) / 2, xy)

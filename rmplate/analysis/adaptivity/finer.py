@@ -1,0 +1,75 @@
+"""A solution far better than a given one, to measure its error by. All of it is collective.
+
+The next order is far better where the solution is smooth. It is not at a singularity, or along
+the chords of a curve, so there the cells are made smaller too.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rmplate.analysis.choices import Choice, choose
+from rmplate.errors import PlateError
+from rmplate.meshing.locate import search
+from rmplate.meshing.refinement import Refined
+from rmplate.meshing.samples import concatenate, on_edges
+from rmplate.meshing.towards import edge_lengths, refine_towards
+from rmplate.methods.tdnns.method import TDNNS
+from rmplate.model.plate import Plate
+from rmplate.problem.features import crossings, features
+from rmplate.problem.problem import Problem
+from rmplate.problem.singularities import POINT_COLUMN, POINT_LOAD, Singularities
+from rmplate.results.solved import Finer, S, Setting
+
+_HALVINGS = 3
+_MANY_CELLS = 20_000  # from so many, TDNNS(2) is far better than a linear element already
+
+
+@dataclass(frozen=True)
+class _AnyOrder(TDNNS):
+    def __post_init__(self) -> None:
+        pass
+
+
+def solve_finer(setting: Setting, solve: Callable[[Plate, Choice], S]) -> Finer[S]:
+    problem = setting.discretisation.problem
+    refined, choice = finer_mesh(setting), next_order(problem)
+    try:
+        return Finer(solve(replace(problem.plate, mesh=refined.mesh), choice), refined)
+    except PlateError as error:
+        if error.code != "ufl-on-other-mesh":
+            raise
+    same = Refined(problem.mesh, np.arange(len(problem.mesh.cells)))
+    return Finer(solve(problem.plate, choice), same)
+
+
+def next_order(problem: Problem) -> Choice:
+    least = 3 if problem.mesh.cell_count < _MANY_CELLS else 2
+    return choose(_AnyOrder(max(problem.degree + 1, least)), None, "auto")
+
+
+def finer_mesh(setting: Setting) -> Refined:
+    problem = setting.discretisation.problem
+    mesh = problem.mesh
+    longest = edge_lengths(mesh).max(axis=1)
+    singular = search(mesh, singular_points(problem, setting.singularities))[1]
+    chords = on_edges(mesh, mesh.curved, 1)
+    outlines = [feature for feature in features(problem) if feature.kind in ("footprint", "line")]
+    owners, crossed = crossings(mesh, outlines)
+    widths = np.array([feature.width or np.inf for feature in outlines])[owners]
+    sizes = [
+        1.01 * longest[singular.cells] / 2**_HALVINGS,
+        0.9 * edge_lengths(mesh)[chords.cells, chords.sides],
+        np.minimum(widths / 2, longest[crossed.cells] / 3),
+    ]
+    at = concatenate([singular, chords, crossed])
+    return refine_towards(mesh, at, np.concatenate(sizes), _HALVINGS)
+
+
+def singular_points(problem: Problem, singularities: Singularities) -> np.ndarray:
+    """Those of the moments, but for point columns and masses: they sink with every halving."""
+    places = singularities.places("moments", problem.cases)
+    sinking = (POINT_COLUMN, POINT_LOAD) if problem.masses else (POINT_COLUMN,)
+    kept = [spots for cause, spots in places.items() if cause not in sinking]
+    return np.vstack([np.empty((0, 2)), *kept])

@@ -1,0 +1,44 @@
+"""Thin cells for the boundary layers, which are about a third as wide as the plate is thick.
+
+A layer varies quickly across its edge and slowly along it. Square cells would have to be small
+both ways, and would be most of the mesh.
+"""
+
+from itertools import zip_longest
+
+import numpy as np
+
+from rmplate.meshing.refinement import Refined
+from rmplate.meshing.strips import with_strips
+from rmplate.problem.problem import Problem
+from rmplate.problem.zones import layer_edges
+
+_MOST_STRIPS = 8
+_NARROWEST = 1 / 5000  # of the root of the area; narrower strips cost too many digits
+# In decay lengths, for 1 % at order 4: the first strip, and how far the strips must reach. On a
+# free or soft edge the layer is in the moments; elsewhere it is in the shear force alone.
+_STRONG, _WEAK = (1.7, 8.0), (2.4, 5.0)
+
+
+def with_layers(problem: Problem, tolerance: float) -> Refined:
+    """The problem's mesh, with strips along each line that has a layer. Collective."""
+    mesh, sections, degree = problem.mesh, problem.sections, problem.degree
+    if degree == 1:
+        return with_strips(mesh, [])
+    decay = np.sqrt(0.4 * sections.rigidity / sections.weakest_shear)
+    width = mesh.sum_at_edges(np.repeat(decay, 3)) / np.maximum(mesh.cells_at_edge, 1)
+    width = np.maximum(width, _NARROWEST * np.sqrt(mesh.area))
+    strong, weak = problem.twisting, layer_edges(problem) & ~problem.twisting
+    pairs = zip_longest(
+        *(_widths(*kind, degree, tolerance) for kind in (_STRONG, _WEAK)), fillvalue=0
+    )
+    return with_strips(mesh, [width * (one * strong + other * weak) for one, other in pairs])
+
+
+def _widths(first: float, reach: float, degree: int, tolerance: float) -> list[float]:
+    """The widest first, such that a polynomial misses exp(-x) by as much in every strip."""
+    first *= (degree / 4) ** 2.6 * (tolerance / 0.01) ** (1 / degree)
+    widths = [first]
+    while widths[0] < reach + np.log(0.01 / tolerance) and len(widths) < _MOST_STRIPS:
+        widths.insert(0, widths[0] + max(first * np.exp(widths[0] / degree), 0.7 * widths[0]))
+    return widths

@@ -1,0 +1,82 @@
+"""Frequencies and buckling factors, refined to a tolerance. All of it is collective."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from rmplate.analysis.adaptivity.energy import sizes_by_energy, unresolved_energy
+from rmplate.analysis.adaptivity.finer import solve_finer
+from rmplate.analysis.adaptivity.goal import Goal
+from rmplate.analysis.adaptivity.loop import adapt
+from rmplate.analysis.adaptivity.start import first_mesh
+from rmplate.analysis.adaptivity.verdict import SAFETY, Verdict, inner_lattice
+from rmplate.analysis.choices import Choice
+from rmplate.errors import PlateError
+from rmplate.meshing.mesh import PlateMesh
+from rmplate.meshing.refinement import refine
+from rmplate.meshing.samples import in_every_cell
+from rmplate.meshing.towards import descend
+from rmplate.model.plate import Plate
+from rmplate.problem.problem import Problem
+from rmplate.problem.waves import expected_wavenumber
+from rmplate.results.extremes import peak
+from rmplate.results.solved import Finer, Modal
+
+M = TypeVar("M", bound=Modal)
+_NODES_A_WAVE = {1: 24.0, 2: 10.0}  # to start with, by degree
+_NODES_A_WAVE_ABOVE = 7.0
+
+
+def modes_to_tolerance(
+    solve: Callable[[Plate, Choice], M],
+    problem: Problem,
+    choice: Choice,
+    goal: Goal,
+    *,
+    count: int,
+    name: str,
+    varying: bool = False,
+) -> M:
+    """`name` says what the values are, and `varying` that a membrane force is a function."""
+
+    def attempt(mesh: PlateMesh) -> tuple[M, Verdict]:
+        try:
+            found = solve(replace(problem.plate, mesh=mesh), choice)
+            finer = solve_finer(found, solve)
+        except PlateError as error:
+            if error.code != "mesh-too-coarse" or 4 * mesh.cell_count > goal.cells(problem.degree):
+                raise
+            return attempt(refine(mesh).mesh)
+        # The error is measured here, so a guess at it from the waves has no place.
+        kept = tuple(notice for notice in found.warnings if notice.code != "coarse-mesh")
+        return replace(found, warnings=kept), _judge(found, finer, goal.tolerance, name)
+
+    nodes = _NODES_A_WAVE.get(problem.degree, _NODES_A_WAVE_ABOVE)
+    size = 2 * np.pi / expected_wavenumber(problem, count) * problem.degree / nodes
+    return adapt(attempt, problem, first_mesh(problem, goal, size, varying=varying), goal)
+
+
+def _judge(found: M, finer: Finer[M], tolerance: float, name: str) -> Verdict:
+    problem, better = found.discretisation.problem, finer.solved
+    errors = (
+        SAFETY * np.abs(found.values - better.values) / np.where(better.values, better.values, 1)
+    )
+    points = inner_lattice(problem)
+    samples = in_every_cell(problem.mesh, points)
+    down, shape = (
+        descend(problem.mesh, samples, finer.refined),
+        (len(problem.mesh.cells), len(points)),
+    )
+    energies = np.zeros(shape[0])
+    for index in np.flatnonzero(errors > tolerance):
+        fields = better.discretisation.fields(better.modes[index])
+        values = {
+            "moments": fields.moments.at(down).reshape(*shape, 3),
+            "shear_forces": fields.shear_forces.at(down).reshape(*shape, 2),
+        }
+        energies += unresolved_energy(problem, points, values)
+    at, error = peak(problem.mesh, samples, energies[samples.cells])[1], float(errors.max())
+    sizes = sizes_by_energy(found, points, energies, error / tolerance).ravel()
+    return Verdict({name: error}, error / tolerance, name, at, samples, sizes)

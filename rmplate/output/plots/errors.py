@@ -1,0 +1,29 @@
+"""The map of a result's error."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from rmplate._parallel import largest
+from rmplate.output.plots.canvas import render
+from rmplate.output.plots.contours import contours
+from rmplate.output.saving import FilePath
+from rmplate.results.quantities import Quantity
+from rmplate.results.response import Response
+
+
+def plot_error(result: Response, quantity: Quantity, ax: Any, path: FilePath | None) -> Figure:
+    """Collective."""
+    comm, bars = result._mesh.comm, result._error_bars
+    samples = result._everywhere(quantity.field)[0]
+    outside = ~result._setting.zones.cover(quantity.field, samples, result._cases)
+    top = max(largest(comm, bars.at_samples(quantity, samples.subset(outside))), 0.0)
+    panel = contours(
+        result._problem,
+        max(result._degree(quantity), 2),
+        lambda at: np.minimum(bars.at_samples(quantity, at), top),
+        label=f"error of {quantity.name}",
+        title=f"Error of {quantity.name}: up to {top:.2g} away from singularities",
+    )
+    return render(comm, [panel], ax, path)

@@ -1,0 +1,68 @@
+"""The outlines of footprints, patches and line loads, which a good mesh follows."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from rmplate.meshing.locate import search
+from rmplate.meshing.mesh import PlateMesh
+from rmplate.meshing.samples import Samples
+from rmplate.model._fields import is_path
+from rmplate.problem.problem import Problem
+from rmplate.problem.supports import PlacedColumn
+
+_MOST_POINTS = 10_000
+_SQUARE = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
+
+
+@dataclass(frozen=True)
+class Feature:
+    """A point, a polyline, or a polygon that ends where it starts: `corners` (n, 2)."""
+
+    item: Any
+    kind: Literal["point", "footprint", "line", "patch"]
+    corners: np.ndarray
+    width: float = 0.0  # of a footprint
+
+
+def features(problem: Problem) -> list[Feature]:
+    found = [
+        _footprint(column.support, column.at, column.outline, column.width)
+        for column in problem.placed(PlacedColumn)
+    ]
+    for applied in problem.applied:
+        item, outline = applied.item, _SQUARE * (applied.size or 0)
+        found += [_footprint(item, at, at + outline, applied.width) for at in applied.points]
+        if is_path(on := getattr(item, "on", ())):
+            patch = applied.kind == "area"
+            corners = np.array([*on, *on[:patch]])
+            found.append(Feature(item, "patch" if patch else "line", corners))
+    return found
+
+
+def crossings(mesh: PlateMesh, outlines: list[Feature]) -> tuple[np.ndarray, Samples]:
+    """Points of the features that lie inside a cell, with the index of each one's feature.
+
+    There are none if the mesh follows them all. Collective.
+    """
+    spacing = np.sqrt(mesh.area / mesh.cell_count) / 2
+    points = [_along(feature.corners, spacing) for feature in outlines]
+    which, at, _ = search(mesh, np.vstack([np.empty((0, 2)), *points]))
+    inside = at.barycentric.min(axis=1) > 1e-6
+    owners = np.repeat(np.arange(len(points)), [len(part) for part in points])
+    return owners[which[inside]], at.subset(inside)
+
+
+def _footprint(item: Any, at: np.ndarray, outline: Any, width: float) -> Feature:
+    if width == 0:
+        return Feature(item, "point", at[None])
+    return Feature(item, "footprint", np.vstack([outline, outline[:1]]), width)
+
+
+def _along(corners: np.ndarray, spacing: float) -> np.ndarray:
+    """The corners, and points between them that no regular mesh passes through by chance."""
+    distance = np.append(0, np.cumsum(np.hypot(*np.diff(corners, axis=0).T)))
+    count = min(max(4 * len(corners), int(distance[-1] / spacing)), _MOST_POINTS)
+    places = np.append(distance, (np.arange(count) + 1 / np.e) * distance[-1] / count)
+    return np.column_stack([np.interp(places, distance, corners[:, axis]) for axis in (0, 1)])

@@ -1,0 +1,79 @@
+"""The small zones round singularities, inside which a tolerance promises nothing."""
+
+from collections.abc import Collection
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from rmplate._parallel import joined
+from rmplate.meshing.samples import Samples
+from rmplate.problem.problem import Problem
+from rmplate.problem.singularities import LAYER, Singularities
+
+# As shares of the root of the plate's area:
+_LEAST_RADIUS, _GREATEST_RADIUS = 1 / 100, 1 / 20
+_VERY_THIN = 1 / 1500  # a boundary layer in a thinner plate takes too many cells to resolve
+
+
+class Zones:
+    """Discs round singular points, and a band along free and soft edges. Collective."""
+
+    def __init__(self, problem: Problem, singularities: Singularities) -> None:
+        self._problem, self._singularities = problem, singularities
+        self._width = width = np.sqrt(problem.mesh.area)
+        thickness = problem.sections.thickness
+        self.radius = np.clip(thickness, _LEAST_RADIUS * width, _GREATEST_RADIUS * width)
+        self.very_thin = thickness < _VERY_THIN * width
+
+    def causes(self, field: str, at: Samples, cases: Collection[str]) -> dict[str, np.ndarray]:
+        """For each kind of singularity, the mask of the samples that lie in its zones."""
+        points, radius = at.points(self._problem.mesh), self.radius[at.cells]
+        places = self._singularities.places(field, cases)
+        found = {cause: within(spots, points, radius) for cause, spots in places.items()}
+        return found | {LAYER: self.in_band(field, at)}
+
+    def cover(self, field: str, at: Samples, cases: Collection[str]) -> np.ndarray:
+        """The mask of the samples that lie in any zone."""
+        return self.in_discs(field, at, cases, self.radius[at.cells]) | self.in_band(field, at)
+
+    def in_discs(
+        self, field: str, at: Samples, cases: Collection[str], radius: np.ndarray
+    ) -> np.ndarray:
+        spots = np.vstack([np.empty((0, 2)), *self._singularities.places(field, cases).values()])
+        return within(spots, at.points(self._problem.mesh), radius)
+
+    def in_band(self, field: str, at: Samples) -> np.ndarray:
+        """The band is a zone of the shear forces, and in a very thin plate of the moments too."""
+        inside, rim = np.zeros(len(at.cells), dtype=bool), self._rim
+        if field in ("moments", "shear_forces"):
+            asked = np.flatnonzero(self.very_thin[at.cells] | (field == "shear_forces"))
+            part = at.subset(asked)
+            inside[asked] = within(rim, part.points(self._problem.mesh), self.radius[part.cells])
+        return inside
+
+    @cached_property
+    def _rim(self) -> np.ndarray:
+        """Points along the free and soft edges, far closer to each other than the band is wide."""
+        mesh = self._problem.mesh
+        start, end = mesh.points[mesh.owned_edges(self._problem.twisting)].swapaxes(0, 1)
+        spacing = _LEAST_RADIUS * self._width / 8
+        counts = 2 + (np.hypot(*(end - start).T) / spacing).astype(int)
+        edge = np.repeat(np.arange(len(counts)), counts)
+        along = (np.arange(len(edge)) - (np.cumsum(counts) - counts)[edge]) / (counts[edge] - 1)
+        return joined(mesh.comm, start[edge] + along[:, None] * (end - start)[edge])
+
+
+def layer_edges(problem: Problem) -> np.ndarray:
+    """The edges with a boundary layer: all but hard simple supports and lines of symmetry."""
+    mesh = problem.mesh
+    turning = problem.held("across") | problem.sprung("rotational_stiffness")
+    lines = problem.carried | turning | problem.hinged | problem.sections.changes()
+    inner = (lines & ~mesh.boundary) | problem.stiffened
+    return problem.twisting | (turning & problem.carried) | inner
+
+
+def within(spots: np.ndarray, points: np.ndarray, radius: np.ndarray) -> np.ndarray:
+    if len(spots) == 0 or len(points) == 0:
+        return np.zeros(len(points), dtype=bool)
+    return KDTree(spots).query(points, distance_upper_bound=radius.max())[0] < radius
