@@ -16,6 +16,8 @@ from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges
 from rmplate.solvers.system import Vectors
 
+_ROUNDING = 1e-7  # of a barycentric coordinate
+
 
 class CrouzeixRaviart:
     """The fields "w", with a value at each edge's midpoint, and "anchor". Collective.
@@ -27,8 +29,8 @@ class CrouzeixRaviart:
     def __init__(self, problem: Problem) -> None:
         self._mesh = mesh = problem.mesh
         self.space = entity_space(mesh, basix.ufl.element("CR", "triangle", 1))
-        held = problem.held("deflection")
-        self._anchored = mesh.valence(held) > 0
+        self._held = held = problem.held("deflection")
+        self.anchored = mesh.valence(held) > 0
         self.bases = {
             "w": free_basis(mesh.edge_map, ~held),
             "anchor": free_basis(mesh.vertex_map, np.zeros(len(mesh.points), dtype=bool)),
@@ -49,6 +51,23 @@ class CrouzeixRaviart:
         edges = np.take(self._mesh.cell_edges, samples.cells, axis=0)
         return {"w": sample_rows(edges, 1 - 2 * samples.barycentric, len(self._mesh.edges))}
 
+    def on_supports(self, samples: Samples) -> np.ndarray:
+        """The mask of the samples that lie on a held edge, or at one of its ends."""
+        mesh, shares = self._mesh, samples.barycentric
+        on_edges = self._held[mesh.cell_edges[samples.cells]] & (shares < _ROUNDING)
+        at_ends = self.anchored[mesh.cells[samples.cells]] & (shares > 1 - _ROUNDING)
+        return (on_edges | at_ends).any(axis=1)
+
+    def pressed_rows(self, samples: Samples, weights: sparse.csr_array) -> Rows:
+        """Sums of w itself, which keeps a force in its own cell; on supports, of the anchors."""
+        mesh, held = self._mesh, self.on_supports(samples)[:, None]
+        corners = mesh.cells[samples.cells]
+        shares = samples.barycentric * (held & self.anchored[corners])
+        return {
+            "w": weights @ (self.rows(samples)["w"] * ~held).tocsr(),
+            "anchor": weights @ sample_rows(corners, shares, len(mesh.points)),
+        }
+
     def reported_rows(self, samples: Samples, weights: sparse.csr_array) -> Rows:
         """This rank's share of sums of the reported deflection: `weights` is (sums, samples)."""
         mesh = self._mesh
@@ -56,19 +75,26 @@ class CrouzeixRaviart:
         at_vertices = weights @ linear
         # A vertex's mean also draws on other ranks' cells, so they must hear of its weight.
         shared = self._share(at_vertices)
-        anchors = sparse.diags_array(self._anchored.astype(float))
+        anchors = sparse.diags_array(self.anchored.astype(float))
         return {"w": shared @ self._vertex_means, "anchor": at_vertices @ anchors}
 
     def reported(self, solution: Vectors) -> Piecewise:
         mesh = self._mesh
         means = ghost_sum(mesh.vertex_map, self._vertex_means @ solution["w"])
-        values = np.where(self._anchored, solution["anchor"], means)
+        values = np.where(self.anchored, solution["anchor"], means)
         return Piecewise(1, mesh.cells, values[:, None])
+
+    def slopes(self, samples: Samples) -> Slopes:
+        """grad w in each sample's own cell."""
+        mesh = self._mesh
+        edges, gradients = mesh.cell_edges[samples.cells], -2 * barycentric_gradients(mesh)
+        x, y = (sample_rows(edges, gradients[samples.cells, :, i], len(mesh.edges)) for i in (0, 1))
+        return Slopes({"w": x}, {"w": y})
 
     def projected_slopes(self, samples: Samples) -> Slopes:
         """The linear field through the area-weighted means of grad w at all vertices.
 
-        Membrane forces on grad w itself would find a false mode, at the force alpha.
+        Membrane forces on grad w itself find a false mode at the force alpha, if that is low.
         """
         mesh = self._mesh
         weights = mesh.areas[:, None] / mesh.sum_at_vertices(mesh.areas)[mesh.cells]
@@ -93,7 +119,7 @@ class CrouzeixRaviart:
     def _vertex_means(self) -> sparse.csr_array:
         """This rank's share of the mean of w at each vertex that is not anchored."""
         mesh = self._mesh
-        weights = np.where(self._anchored, 0, 1 / mesh.sum_at_vertices(mesh.areas))
+        weights = np.where(self.anchored, 0, 1 / mesh.sum_at_vertices(mesh.areas))
         corners = sample_rows(
             np.repeat(mesh.cell_edges, 3, axis=0),
             np.tile(1 - 2 * np.eye(3), (len(mesh.cells), 1)),

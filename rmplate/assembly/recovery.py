@@ -11,24 +11,46 @@ from rmplate.problem.problem import Problem
 CASES = "cases"  # in a static solution, the factor on each of the problem's load cases
 
 
-class Recovery:
+class Sectors:
+    """Nodes: the vertices, then for each vertex on a barrier one for each sector between them.
+
+    Every rank knows all sectors. Collective.
+    """
+
+    def __init__(self, mesh: PlateMesh, barriers: np.ndarray) -> None:
+        self._mesh = mesh
+        self.nodes, sector_points = _sectors(mesh, barriers)
+        self.points = np.vstack([mesh.points, sector_points])
+        self.vertices = np.zeros(len(self.points), dtype=int)  # of the nodes of this rank's cells
+        self.vertices[self.nodes] = mesh.cells
+
+    def sum(self, shares: np.ndarray) -> np.ndarray:
+        """Add up the ranks' shares of the value at each node."""
+        mesh, count = self._mesh, len(self._mesh.points)
+        if mesh.comm.size == 1:
+            return shares
+        return np.concatenate(
+            [ghost_sum(mesh.vertex_map, shares[:count]), total(mesh.comm, shares[count:])]
+        )
+
+
+class Recovery(Sectors):
     """Means at vertices inside the plate, and linear fits on its edges. Collective.
 
-    Nothing is smoothed across a wall, a line load or a change of section: a vertex on such a
-    barrier has a node for each sector between its barriers.
+    Nothing is smoothed across a wall, a line load or a change of section.
     """
 
     def __init__(self, problem: Problem) -> None:
-        self._mesh = mesh = problem.mesh
-        self.nodes, sector_points = _sectors(mesh, problem.barriers)
-        self.points = points = np.vstack([mesh.points, sector_points])
+        super().__init__(problem.mesh, problem.barriers)
+        mesh, points = problem.mesh, self.points
         starts = np.arange(0, self.nodes.size + 1, 3, dtype=np.int32)
         entries = np.repeat(mesh.areas, 3), self.nodes.ravel(), starts
         self._patches = sparse.csc_array(entries, shape=(len(points), len(mesh.cells)))
         self._areas = np.maximum(self.sum(self._patches.sum(axis=1)[:, None]), 1e-300)
 
         # A mean belongs to the centre of its patch, which on an edge is not the vertex.
-        rim = np.append(mesh.valence(mesh.boundary) > 0, np.ones(len(sector_points), dtype=bool))
+        rim = np.ones(len(points), dtype=bool)
+        rim[: len(mesh.points)] = mesh.valence(mesh.boundary) > 0
         self.on_rim, self._rim = rim, np.flatnonzero(rim)
         cells, corners = np.nonzero(rim[self.nodes])
         here, there = np.repeat(self.nodes[cells, corners], 3), self.nodes[cells].ravel()
@@ -53,15 +75,6 @@ class Recovery:
 
     def _means(self, values: np.ndarray) -> np.ndarray:
         return self.sum(self._patches @ values) / self._areas
-
-    def sum(self, shares: np.ndarray) -> np.ndarray:
-        """Add up the ranks' shares (nodes, components)."""
-        mesh, count = self._mesh, len(self._mesh.points)
-        if mesh.comm.size == 1:
-            return shares
-        return np.vstack(
-            [ghost_sum(mesh.vertex_map, shares[:count]), total(mesh.comm, shares[count:])]
-        )
 
 
 def _sectors(mesh: PlateMesh, barriers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -22,7 +22,9 @@ from rmplate.methods.crp1.boundary import rotation_and_multiplier_bases
 from rmplate.methods.crp1.dual import dual_element
 from rmplate.methods.crp1.forms import mixed_forms
 from rmplate.methods.crp1.preconditioner import preconditioner_matrices
-from rmplate.methods.crp1.split import smoothing_scale
+from rmplate.methods.crp1.recovery.fields import RecoveredFields
+from rmplate.methods.crp1.recovery.moments import moments_of
+from rmplate.methods.crp1.split import Split
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges, PlacedColumn
 from rmplate.solvers.structure import Structure
@@ -37,12 +39,11 @@ class CRP1Discretisation(Discretisation):
         problem: Problem,
         *,
         dual: bool,
-        alpha: np.ndarray,
-        smoothing: float,
+        split: Split,
         published: bool,
         warnings: tuple[Notice, ...],
     ) -> None:
-        self.problem, self.dual, self.alpha = problem, dual, alpha
+        self.problem, self.dual, self.split = problem, dual, split
         mesh, sections = problem.mesh, problem.sections
         self.deflection = CrouzeixRaviart(problem)
         linear = basix.ufl.element("Lagrange", "triangle", 1)
@@ -68,15 +69,13 @@ class CRP1Discretisation(Discretisation):
         self.lengths = {"phi": 0, **self.deflection.lengths}
 
         self.bending = sections.bending()
-        self.compliance = _inverse(sections.shear() - alpha[:, None, None] * np.eye(2))
-        self.smoothing = smoothing * smoothing_scale(problem, alpha)
         self.forms = mixed_forms(
             self.spaces,
             bending=cell_coefficient(mesh, self.bending, "bending"),
-            alpha=cell_coefficient(mesh, alpha, "alpha"),
-            compliance=cell_coefficient(mesh, self.compliance, "compliance"),
+            alpha=cell_coefficient(mesh, split.alpha, "alpha"),
+            compliance=cell_coefficient(mesh, split.compliance, "compliance"),
             # Smoothing takes nodal values as a P1 field; dual functions are four times as steep.
-            smoothing=cell_coefficient(mesh, self.smoothing / (16 if dual else 1), "smoothing"),
+            smoothing=cell_coefficient(mesh, split.smoothing / (16 if dual else 1), "smoothing"),
             one_point=not published,
         )
 
@@ -107,6 +106,8 @@ class CRP1Discretisation(Discretisation):
         return self.deflection.rows(samples)
 
     def reported_rows(self, samples: Samples, weights: sparse.csr_array) -> Rows:
+        if self.split.graded:
+            return self.deflection.pressed_rows(samples, weights)
         return self.deflection.reported_rows(samples, weights)
 
     def rotation_rows(self, samples: Samples, directions: np.ndarray) -> Rows:
@@ -116,6 +117,8 @@ class CRP1Discretisation(Discretisation):
         return {"phi": sample_rows(dofs, values, 2 * len(mesh.points))}
 
     def slope_rows(self, samples: Samples) -> Slopes:
+        if self.split.graded:
+            return self.deflection.slopes(samples)
         return self.deflection.projected_slopes(samples)
 
     def entities(self) -> Vectors:
@@ -127,14 +130,14 @@ class CRP1Discretisation(Discretisation):
         mesh = self.problem.mesh
         slopes, means = self.cell_operators
         phi, zeta = solution["phi"].reshape(-1, 2), solution["zeta"].reshape(-1, 2)
-        by_x, by_y = (slope @ phi for slope in slopes)
-        curvature = np.column_stack([by_x[:, 0], by_y[:, 1], by_y[:, 0] + by_x[:, 1]])
-        moments = -np.einsum("cij,cj->ci", self.bending, curvature)
+        moments = moments_of(self.bending, *(slope @ phi for slope in slopes))
         at_edges = np.take(solution["w"], mesh.cell_edges)
         grad_w = np.column_stack(
             [-2 * np.einsum("ck,ck->c", at_edges, s.data.reshape(-1, 3)) for s in slopes]
         )
-        shear = self.alpha[:, None] * (grad_w - means @ phi) - means @ zeta
+        shear = np.einsum("cij,cj->ci", self.split.alpha, grad_w - means @ phi) - means @ zeta
+        if self.split.graded:
+            return self._recovered(solution, moments, shear)
         return Fields(
             deflection=self.deflection.reported(solution),
             rotation=Piecewise(1, mesh.cells, phi),
@@ -153,18 +156,25 @@ class CRP1Discretisation(Discretisation):
             multiplier="zeta",
             partner="phi",
             preconditioner=partial(preconditioner_matrices, self, system),
-            scalable=anywhere(system.comm, self.smoothing > 0),
+            scalable=self.split.graded or anywhere(system.comm, self.split.smoothing > 0),
             boundary_layers=self.boundary_layers,
         )
 
     @cached_property
     def boundary_layers(self) -> bool:
         problem = self.problem
+        if self.split.graded:  # alpha is then everywhere as large as in a layer
+            return True
         return anywhere(problem.mesh.comm, problem.twisting) or bool(problem.placed(PlacedColumn))
 
     @cached_property
     def _action(self) -> Action:
         return Action(self.forms, self.spaces)
+
+    @cached_property
+    def _recovered(self) -> RecoveredFields:
+        assert self.split.thinness is not None
+        return RecoveredFields(self.problem, self.deflection, self.split.thinness)
 
     @cached_property
     def _recovery(self) -> Recovery:
@@ -177,9 +187,3 @@ class CRP1Discretisation(Discretisation):
         gradients, count = barycentric_gradients(mesh), len(mesh.points)
         slopes = [sample_rows(mesh.cells, gradients[:, :, axis], count) for axis in (0, 1)]
         return slopes, sample_rows(mesh.cells, np.full(mesh.cells.shape, 1 / 3), count)
-
-
-def _inverse(matrices: np.ndarray) -> np.ndarray:
-    """Of symmetric 2 x 2 matrices; many times quicker than LAPACK for so small a size."""
-    determinants = matrices[:, 0, 0] * matrices[:, 1, 1] - matrices[:, 0, 1] ** 2
-    return matrices[:, ::-1, ::-1] * np.array([[1, -1], [-1, 1]]) / determinants[:, None, None]

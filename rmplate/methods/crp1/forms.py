@@ -31,9 +31,9 @@ def mixed_forms(
     shear_dx = dx(degree=1 if one_point else 2)
     return {
         # a = (C eps(phi), eps(psi)) + alpha (phi - grad w, psi - grad v)
-        ("phi", "phi"): bending_form(bending, phi, psi) + alpha * inner(phi, psi) * shear_dx,
-        ("w", "phi"): -alpha * inner(phi, grad(v)) * dx,
-        ("w", "w"): alpha * inner(grad(w), grad(v)) * dx,
+        ("phi", "phi"): bending_form(bending, phi, psi) + inner(alpha * phi, psi) * shear_dx,
+        ("w", "phi"): -inner(alpha * phi, grad(v)) * dx,
+        ("w", "w"): inner(alpha * grad(w), grad(v)) * dx,
         # b = (phi - grad w, eta)
         ("zeta", "phi"): inner(phi, eta) * dx,
         ("zeta", "w"): -inner(grad(w), eta) * dx,

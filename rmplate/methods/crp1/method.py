@@ -11,7 +11,7 @@ from rmplate.assembly.discretisation import Discretisation
 from rmplate.assembly.method import Method
 from rmplate.errors import Notice, PlateError
 from rmplate.methods.crp1.discretisation import CRP1Discretisation
-from rmplate.methods.crp1.split import graded_split
+from rmplate.methods.crp1.split import Split, given_split, graded_split
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import PlacedColumn
 
@@ -64,8 +64,7 @@ class CRP1(Method):
         return CRP1Discretisation(
             problem,
             dual=self.multiplier == "dual",
-            alpha=self._alpha(problem, wavenumber),
-            smoothing=_SMOOTHING if self.smoothing is True else float(self.smoothing),
+            split=self._split(problem, wavenumber),
             published=self.split == "paper",
             warnings=self._warnings(problem),
         )
@@ -80,7 +79,18 @@ class CRP1(Method):
         )
         return (Notice(message, code="unsuitable-method", item=self),)
 
-    def _alpha(self, problem: Problem, wavenumber: float = 0.0) -> np.ndarray:
+    def _split(self, problem: Problem, wavenumber: float) -> Split:
+        smoothing = _SMOOTHING if self.smoothing is True else float(self.smoothing)
+        if self.split != "graded":
+            return given_split(problem, self._alpha(problem), smoothing)
+        shear, bending = problem.sections.weakest_shear, problem.sections.rigidity * wavenumber**2
+        if anywhere(problem.mesh.comm, shear > bending):
+            return graded_split(problem, smoothing, modes=wavenumber > 0)
+        # Waves that deform mostly in shear cannot lock. A stiff multiplier then keeps the modes of
+        # the mesh's own size from buckling just below the shear limit.
+        return given_split(problem, shear / 2, smoothing)
+
+    def _alpha(self, problem: Problem) -> np.ndarray:
         sections, area = problem.sections, problem.mesh.area
         if self.split == "paper":
             if anywhere(problem.mesh.comm, sections.thickness**2 >= area):
@@ -90,6 +100,4 @@ class CRP1(Method):
                     code="not-supported",
                 )
             return sections.weakest_shear * sections.thickness**2 / area
-        if self.split == "graded":
-            return np.minimum(graded_split(problem, wavenumber), sections.weakest_shear / 2)
         return np.minimum(float(self.split) * sections.rigidity / area, sections.weakest_shear / 2)

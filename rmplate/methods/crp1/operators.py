@@ -2,11 +2,11 @@
 
 from typing import Protocol
 
-import numpy as np
 from scipy import sparse
 
 from rmplate.assembly.basis import Basis
 from rmplate.assembly.frames import Frames
+from rmplate.methods.crp1.split import Split
 from rmplate.problem.problem import Problem
 
 
@@ -14,9 +14,7 @@ class CRP1Operators(Protocol):
     problem: Problem
     bases: dict[str, Basis]
     frames: Frames
-    alpha: np.ndarray
-    compliance: np.ndarray
-    smoothing: np.ndarray
+    split: Split
 
     @property
     def boundary_layers(self) -> bool: ...

@@ -7,6 +7,7 @@ from scipy import sparse
 from rmplate.assembly.basis import free_basis
 from rmplate.methods.crp1.multigrid import prolongations
 from rmplate.methods.crp1.operators import CRP1Operators
+from rmplate.methods.crp1.split import mean_diagonal
 from rmplate.solvers.scope import Scope
 from rmplate.solvers.structure import PreconditionerMatrices
 from rmplate.solvers.system import BlockSystem, to_petsc
@@ -27,11 +28,16 @@ def _multiplier_mass(method: CRP1Operators, system: BlockSystem, unit: float) ->
     """C plus the lumped (zeta, eta) / alpha: the Schur complement on gradients."""
     mesh, basis = method.problem.mesh, method.bases["zeta"].matrix
     lumped = np.bincount(
-        mesh.cells.ravel(), np.repeat(mesh.areas / method.alpha, 3), len(mesh.points)
+        mesh.cells.ravel(),
+        np.repeat(mesh.areas / mean_diagonal(method.split.alpha), 3),
+        len(mesh.points),
     )
     mass = basis.T.tocsr() @ sparse.diags_array(np.repeat(lumped * unit**2 / 3, 2)) @ basis
     where = [system.maps["zeta"]]
-    return to_petsc(mesh.comm, mass - system.block("zeta", "zeta"), where, where)
+    mass -= system.block("zeta", "zeta")
+    if method.split.graded:  # C is then a mass matrix too
+        mass = sparse.diags_array(mass.diagonal(), format="csr")
+    return to_petsc(mesh.comm, mass, where, where)
 
 
 def _curl_term(
@@ -40,9 +46,8 @@ def _curl_term(
     """R, H and m, for the multipliers that are the curl of a linear field and so miss w."""
     problem, mesh = method.problem, method.problem.mesh
     (by_x, by_y), means = method.cell_operators
-    stream = free_basis(
-        mesh.vertex_map, mesh.valence(mesh.boundary & ~problem.held("deflection")) == 0
-    )
+    free = mesh.valence(mesh.boundary & ~problem.held("deflection")) == 0
+    stream = free_basis(mesh.vertex_map, free & (not method.split.graded))
     by_x, by_y = by_x @ stream.matrix, by_y @ stream.matrix
     lumped = mesh.sum_at_vertices(mesh.areas) / 3
 
@@ -54,8 +59,10 @@ def _curl_term(
     curl = method.bases["phi"].matrix.T.tocsr() @ curl / unit
 
     twist = _TWIST * problem.sections.rigidity
-    compliance = np.trace(method.compliance, axis1=1, axis2=2) / 2
-    smoothing = np.maximum(method.smoothing, 0.06 * mesh.areas / method.alpha)
+    compliance = mean_diagonal(method.split.compliance)
+    smoothing = np.maximum(
+        method.split.smoothing, 0.06 * mesh.areas / mean_diagonal(method.split.alpha)
+    )
     reach = sparse.diags_array(mesh.areas * (twist * compliance / 2 + np.sqrt(twist * smoothing)))
     mass = stream.matrix.T @ sparse.diags_array(mesh.areas @ means) @ stream.matrix
     helmholtz = sparse.csr_array(by_x.T @ reach @ by_x + by_y.T @ reach @ by_y + mass)
