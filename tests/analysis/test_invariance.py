@@ -9,7 +9,7 @@ import pytest
 from mpi4py import MPI
 
 import rmplate as rm
-from helpers import COMM, on_rank_zero, perturbed, run_python
+from helpers import COMM, ROOT, on_rank_zero, perturbed, run_python
 from rmplate.meshing.data import REGIONS
 
 pytestmark = pytest.mark.allow("coarse-mesh", "singular-extreme", "unsuitable-method")
@@ -132,7 +132,7 @@ def test_another_communicator():
 @pytest.mark.launcher
 @pytest.mark.parametrize("ranks", [2, 3])
 def test_the_number_of_ranks_does_not_matter(ranks):
-    run = run_python(__file__, ranks=ranks)
+    run = run_python(__file__, ranks=ranks, PYTHONPATH=f"{ROOT}:{ROOT / 'tests'}")
     assert run.returncode == 0, run.stderr
     assert_same(json.loads(run.stdout), reference())
 
