@@ -184,7 +184,7 @@ class _Search:
         return PlateError(
             "The plate tips over or lifts off: its supports would have to pull, and have "
             "tension=False. Check that its own weight is among the loads, add weight, or anchor "
-            "it.",
+            "it. If it should just stand, refine the mesh where it bears.",
             code="tips-over",
             item=next(placed.support for placed in self._problem.supports if not placed.tension),
         )

@@ -32,7 +32,7 @@ def require_standing(solved: Solved) -> None:
         work = sum(
             np.abs(applied.samples.weights * fields.deflection.at(applied.samples)[:, 0]).sum()
             for applied in problem.loads
-            if applied.case == case and applied.kind in ("area", "line", "point")
+            if applied.case == case
         )
         leaned_on, *scales = total(mesh.comm, [*energies, work])
         if leaned_on > _MOST * max(scales):

@@ -83,6 +83,8 @@ class ContactSprings:
         mesh, motions = self._discretisation.problem.mesh, self._discretisation.rigid_motions()
         if len(self._supports) < len(self._discretisation.problem.supports):
             return False
+        if loads[0] <= 1e-9 * loads[3]:  # nothing presses, so nothing fixes the plate's place
+            return True
         places = [
             sum(r @ motions[n][:, 1:] for n, r in b.rows.items()) for b in self._beds.values()
         ]

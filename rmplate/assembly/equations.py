@@ -162,14 +162,14 @@ class Equations:
         discretisation, samples = self.discretisation, applied.samples
         if applied.kind == "curvature":
             return heat_forces(discretisation, applied)
+        if applied.directions is not None:
+            rows = discretisation.rotation_rows(samples, applied.directions)
+            return {name: applied.amounts @ block for name, block in rows.items()}
         if applied.kind == "area":
             rows = discretisation.deflection_rows(samples)
-        elif applied.directions is not None:
-            rows = discretisation.rotation_rows(samples, applied.directions)
-        else:
-            sums = discretisation.reported_rows(samples, sparse.csr_array(samples.weights[None]))
-            return {name: row.toarray()[0] for name, row in sums.items()}
-        return {name: samples.weights @ block for name, block in rows.items()}
+            return {name: samples.weights @ block for name, block in rows.items()}
+        sums = discretisation.reported_rows(samples, sparse.csr_array(samples.weights[None]))
+        return {name: row.toarray()[0] for name, row in sums.items()}
 
     def _groups(self) -> Vectors:
         entities = self.discretisation.entities() | self._links.entities()

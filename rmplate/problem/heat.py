@@ -21,7 +21,7 @@ def holding_moments(problem: Problem, applied: Applied, degree: int) -> Piecewis
         basis = shape_functions(degree, samples.barycentric[samples.cells == cells[0]])
         flexibility = (applied.extent * (nominal / thickness) ** 3).reshape(shape)
         gram = (basis.T * flexibility[:, None]) @ basis
-        free = (samples.weights / thickness).reshape(shape) @ basis
+        free = (applied.amounts / thickness).reshape(shape) @ basis
         curvatures[cells] = np.linalg.solve(gram, free[:, :, None])[:, :, 0]
     stiffness = sections.bending() @ np.array([1, 1, 0])
     return Piecewise.by_cell(degree, -curvatures[:, :, None] * stiffness[:, None])

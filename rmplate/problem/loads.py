@@ -31,13 +31,14 @@ _EXTRA_DEGREE = 3  # of the quadrature, for a value that varies
 
 @dataclass(frozen=True, eq=False)
 class Applied:
-    """One load or mass. The weight of each sample is the force, moment or mass that it carries.
+    """One load or mass. The weight of each sample is the force or mass that it carries.
 
-    For a "curvature" it is the area times the difference of the faces' free strains.
+    A "moment" on edges and a "couple" at points carry none; their `amounts` are moments. Those of
+    a "curvature" are areas times the difference of the faces' free strains.
     """
 
     item: Any
-    kind: Literal["area", "line", "point", "moment", "curvature"]
+    kind: Literal["area", "line", "point", "moment", "couple", "curvature"]
     samples: Samples
     extent: np.ndarray  # the area or length that each sample stands for
     points: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))  # if it acts at points
@@ -45,6 +46,8 @@ class Applied:
     parts: tuple[Samples, ...] = ()  # a rule for each of them, whose weights sum to one
     edges: np.ndarray | None = None  # if it follows the mesh
     warnings: tuple[Notice, ...] = ()
+    amounts: np.ndarray = field(default_factory=lambda: np.empty(0))  # if it is no force
+    outline: np.ndarray | None = None  # the inner edges at which a curvature ends
     directions: np.ndarray | None = None  # (n, 2), of the rotation that a moment works on
 
     @property
@@ -66,7 +69,10 @@ def apply(mesh: PlateMesh, sections: CellSections, item: Any, degree: int) -> Ap
         with about(argument="value"):
             name = type(item).__name__
             value = sampler(mesh, term.value, f"The value of a{'n' * (name[0] in 'AEIOU')} {name}")
-            return replace(unit, samples=unit.samples.scaled(value(unit.samples)))
+            samples = unit.samples.scaled(value(unit.samples))
+    if unit.kind in ("area", "line", "point"):
+        return replace(unit, samples=samples)
+    return replace(unit, samples=samples.scaled(0.0), amounts=samples.weights)
 
 
 @singledispatch
@@ -139,7 +145,7 @@ def _point_moment(
 ) -> Applied:
     forces = _points(AtPoints(term.value, term.at, term.size), item, mesh, sections, degree)
     directions = np.tile(term.direction, (len(forces.extent), 1))
-    return replace(forces, kind="moment", directions=directions)
+    return replace(forces, kind="couple", directions=directions)
 
 
 @_lay.register
@@ -150,17 +156,17 @@ def _free_strain(
     rule = in_cells(mesh, cells, degree + max(degree, _EXTRA_DEGREE))
     outline = (mesh.sum_at_edges(np.repeat(cells, 3).astype(float)) == 1) & ~mesh.boundary
     strains = rule.scaled(term.factor)
-    return Applied(item, "curvature", strains, rule.weights, edges=outline, warnings=warnings)
+    return Applied(item, "curvature", strains, rule.weights, outline=outline, warnings=warnings)
 
 
 def resultant(mesh: PlateMesh, sections: CellSections, applied: Applied) -> np.ndarray:
     """The force, its first moments about the plate's centre, and the sum of the forces' sizes."""
     samples = applied.samples
-    size = np.abs(samples.weights).sum()
     if applied.kind == "curvature":
         holding = (sections.rigidity / sections.thickness)[samples.cells] / mesh.area
-        return total(mesh.comm, [0, 0, 0, np.abs(samples.weights) @ holding])
+        return total(mesh.comm, [0, 0, 0, np.abs(applied.amounts) @ holding])
     if applied.directions is not None:
-        return total(mesh.comm, [0, *(samples.weights @ applied.directions), size / mesh.diameter])
+        size = np.abs(applied.amounts).sum() / mesh.diameter
+        return total(mesh.comm, [0, *(applied.amounts @ applied.directions), size])
     moments = samples.weights @ (samples.points(mesh) - mesh.centre)
-    return total(mesh.comm, [samples.weights.sum(), *moments, size])
+    return total(mesh.comm, [samples.weights.sum(), *moments, np.abs(samples.weights).sum()])

@@ -131,6 +131,7 @@ class Problem:
         lines = [self.carried, self.held("across"), self.sprung("rotational_stiffness")]
         lines += [self.stiffened, self.hinged]
         lines += [applied.edges for applied in self.loads if applied.edges is not None]
+        lines += [applied.outline for applied in self.loads if applied.outline is not None]
         return self._union([*lines, self.sections.changes()]) & ~self.mesh.boundary
 
     @cached_property

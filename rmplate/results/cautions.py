@@ -10,11 +10,12 @@ from rmplate.errors import Notice
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.samples import Samples, concatenate, on_edges
 from rmplate.problem.problem import Problem
-from rmplate.problem.supports import HeldEdges, Placed, PlacedColumn, PlacedFoundation
+from rmplate.problem.supports import HeldEdges, PlacedColumn, PlacedFoundation
 from rmplate.results.deformation import Deformation
 from rmplate.results.extremes import peak
 
 _NOTICEABLE = 1e-3  # of the largest deflection; less uplift than this is discretisation error
+_NAMED = 3  # the further supports that a warning lists
 _COARSE = 0.25  # an error estimate above which the moments mean little
 
 
@@ -64,25 +65,24 @@ def _plane(mesh: PlateMesh, samples: Samples) -> np.ndarray:
 def pulling(problem: Problem, forces: np.ndarray, load: float) -> list[Notice]:
     """About columns and bearings whose force, among each support's, holds the plate down."""
     least = _NOTICEABLE * max(load, np.abs(forces).sum()) / len(forces)
-    found: dict[int, list[tuple[float, Placed]]] = defaultdict(list)
-    for placed, force in zip(problem.supports, forces):
-        built_in = isinstance(placed, HeldEdges) and placed.across
-        if (
-            force < -least
-            and placed.tension
-            and not (built_in or isinstance(placed, PlacedFoundation))
-        ):
-            found[id(placed.support)].append((force, placed))
-    notices = []
-    for same in found.values():
-        force, placed = min(same, key=lambda pair: float(f"{pair[0]:.6g}"))
-        more = f", and {len(same) - 1} more of its group pull too" * (len(same) > 1)
-        message = (
-            f"The support {placed.name!r} pulls the plate down with a force of {-force:.4g}{more}. "
-            "Unless it is anchored, the plate lifts off there: then give it tension=False."
-        )
-        notices.append(Notice(message, code="support-pulls", item=placed.support))
-    return notices
+    found = [
+        (force, placed)
+        for placed, force in zip(problem.supports, forces)
+        if force < -least and placed.tension and not isinstance(placed, PlacedFoundation)
+        if not (isinstance(placed, HeldEdges) and placed.across)  # that is built in
+    ]
+    if not found:
+        return []
+    (force, worst), *others = sorted(found, key=lambda pair: float(f"{pair[0]:.6g}"))
+    names = ", ".join(repr(placed.name) for _, placed in others[:_NAMED])
+    names += f" and {len(others) - _NAMED} more" * (len(others) > _NAMED)
+    also = f", and so {'do' if others[1:] else 'does'} {names}" if others else ""
+    message = (
+        f"The support {worst.name!r} pulls the plate down with a force of {-force:.4g}{also}. "
+        "Without an anchor the plate lifts off; a column or simple support then takes "
+        "tension=False."
+    )
+    return [Notice(message, code="support-pulls", item=worst.support)]
 
 
 def lift_off(result: Deformation, settlement_factor: float) -> list[Notice]:

@@ -24,7 +24,8 @@ class Contact:
 
     Example:
         >>> soil = rm.Foundation(3e7, tension=False)
-        >>> rm.solve(rm.Plate(plate.mesh, plate.section, soil, plate.loads)).contact["Foundation"].share
+        >>> raft = rm.Plate(plate.mesh, plate.section, soil, plate.loads)
+        >>> rm.solve(raft).contact["Foundation"].share
         1.0
     """
 

@@ -14,6 +14,7 @@ from rmplate.meshing.mesh import PlateMesh
 from rmplate.model.loads.base import Load
 from rmplate.model.loads.point_load import PointLoad
 from rmplate.model.loads.pressure import Pressure
+from rmplate.model.loads.temperature import Temperature
 from rmplate.model.plate import Plate
 from rmplate.model.sections import Laminate, Orthotropic, Section
 from rmplate.model.supports.base import Support
@@ -114,6 +115,25 @@ def _foundations() -> Iterator[Case]:
         yield Case(f"foundation, t = {t}", unit_section(t), supports, [_w(reference, 0.005)])
 
 
+def _soil() -> Iterator[Case]:
+    supports = [SimplySupported(), Foundation(200.0, shear=10.0)]
+    yield Case(
+        "Pasternak's layer", unit_section(0.1), supports, [_w(0.00201093, 0.005), _moment(0.021032)]
+    )
+    # Code_Aster's SSNL130, along x: the plate is as good as rigid, and lifts from x = 1.5 on.
+    soil, load = Foundation(5e-3, tension=False), Pressure(lambda x: 5e-6 * (x[0] - 2) ** 2)
+    readings = [_w(4 / 1125, 0.005, (0, 0.5)), _w(-4 / 3375, 0.005, (2, 0.5))]
+    yield Case("soil that cannot pull", unit_section(0.1), [soil], readings, [load], width=2)
+
+
+def _heat() -> Iterator[Case]:
+    thin, heat = unit_section(_THIN), [Temperature(_THIN / 1.3, 1.0)]  # D (1 + nu) alpha dT / t = 1
+    yield Case("heat, clamped", thin, [Clamped()], [_moment(-1.0)], heat)
+    yield Case(
+        "heat, hard", thin, [SimplySupported()], [_w(0.0736714, 0.005), _moment(-0.35)], heat
+    )
+
+
 def _laminates() -> Iterator[Case]:
     wave = [Pressure(lambda x: np.sin(np.pi * x[0]) * np.sin(np.pi * x[1]))]
     for t, reference in [(0.01, 0.0043368), (0.1, 0.0066271)]:
@@ -130,4 +150,12 @@ def _laminates() -> Iterator[Case]:
         )
 
 
-CASES = (*_squares(), *_concentrated(), *_beams(), *_foundations(), *_laminates())
+CASES = (
+    *_squares(),
+    *_concentrated(),
+    *_beams(),
+    *_foundations(),
+    *_soil(),
+    *_heat(),
+    *_laminates(),
+)

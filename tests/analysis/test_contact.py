@@ -70,6 +70,11 @@ def test_a_plate_tips_about_a_support_that_can_pull(method):
         rm.solve(rm.Plate(rectangle(2, 1, 4), BEAM, supports, rm.LineLoad(1, "right")), method)
 
 
+def test_a_weightless_plate_that_curls_has_no_place():
+    with pytest.raises(rm.PlateError, match="own weight"):
+        rm.solve(rm.Plate(square(4), STIFF, SOIL, rm.Temperature(1, 1e-5)))
+
+
 def test_an_iteration_that_does_not_settle_is_an_error(monkeypatch):
     monkeypatch.setattr("rmplate.analysis.contact._MOST_SOLVES", 3)
     with pytest.raises(rm.SolverError, match="not settled") as caught:

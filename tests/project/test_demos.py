@@ -15,6 +15,8 @@ EXPECTED = {
     # 1.35 * (235.5 * (0.25 * 2500 * 9.81 + 1500) + 64 * 4000) + 1.5 * 235.5 * 3000
     "flat_slab": (r"reactions +3.8315e\+06", ["flat_slab_model.png", "flat_slab_Mx.png"]),
     "laminated_panel": (r"\[45/-45/0/90\]s +deflection", ["laminated_panel.png"]),
+    # 0.9 * (9.81 * 2500 * (0.8 * 80 + 0.8 * 9) + 4e6), and 1.5 * 10e6
+    "lifting_raft": (r"(?s)Soil +area .*reactions +5.1716e\+06 +1.5e\+07", ["lifting_raft.png"]),
     # 9.81 * 2500 * (0.4 * 96 + 0.3 * 18) + 4 * 400e3 + 2 * 1500e3 + 6 * 80e3
     "raft": (r"reactions +6.1542e\+06", ["raft_w.png"]),
     # 8000 * (40 - pi * 0.8^2)
