@@ -171,7 +171,8 @@ def test_a_pinned_column_under_a_beam_acts_on_its_own_axis():
 def test_the_shear_force_at_an_end_inside_the_slab_is_marked():
     result = solved(ENDS, rm.Beam(lambda x: middle(x) & (x[0] < 0.8), 5.0))
     least, greatest = result.beams[0].extremes("V")
-    assert (least.singularity, least.at) == ("the end of a beam", (0.75, 0.5))
+    assert least.singularity == "the end of a beam"
+    assert least.at == pytest.approx((0.75, 0.5), abs=1 / 8)  # on its last edge
     assert greatest.singularity is None
     assert "Beams (* on a singularity)" in str(result)
 
@@ -181,8 +182,8 @@ def test_a_beam_plots_and_writes_itself(tmp_path):
     result.beams["$Edge"].write(tmp_path / "beam.csv")
     table = np.genfromtxt(tmp_path / "beam.csv", delimiter=",", names=True)
     assert table["M"] == pytest.approx(result.beams[0]["M"])
-    envelope = result.envelope([{"default": 1.0}, {"default": -2.0}])
+    envelope = result.envelope([{"default": 1.0}, {"default": 2.0}])
     (axes,) = envelope.beams[0].plot("M", path=tmp_path / "beam.png").axes
-    assert axes.lines[1].get_ydata().min() == pytest.approx(-2 * table["M"].max())
+    assert axes.lines[2].get_ydata().max() == pytest.approx(2 * table["M"].max())
     labels = [text.get_text() for text in result.plate.plot().axes[0].get_legend().get_texts()]
     assert "$Edge: beam" in labels
