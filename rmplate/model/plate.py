@@ -14,6 +14,7 @@ from rmplate.model.hinge import Hinge
 from rmplate.model.loads.base import Load
 from rmplate.model.sections import Section
 from rmplate.model.supports.base import Support
+from rmplate.model.units import Units, read_units
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,6 +33,8 @@ class Plate:
         loads: One load, or a list of them.
         beams: Beams along lines of the mesh.
         hinges: Hinges along inner lines of the mesh.
+        units: A force and a length, like "kN, m". They label plots and reports; nothing is
+            converted.
 
     Example:
         >>> section = rm.Isotropic(E=30e9, nu=0.2, thickness=0.2)
@@ -44,6 +47,7 @@ class Plate:
     loads: tuple[Load, ...]
     beams: tuple[Beam, ...]
     hinges: tuple[Hinge, ...]
+    units: str | None
 
     def __init__(
         self,
@@ -53,7 +57,10 @@ class Plate:
         loads: Load | Iterable[Load] = (),
         beams: Beam | Iterable[Beam] = (),
         hinges: Hinge | Iterable[Hinge] = (),
+        *,
+        units: str | None = None,
     ) -> None:
+        read_units(units)
         sections = fields.listed("section", section, Section, "Isotropic(E, nu, thickness)")
         if not sections:
             raise PlateError(
@@ -69,6 +76,7 @@ class Plate:
             loads=fields.listed("loads", loads, Load, "Pressure(5e3)"),
             beams=fields.listed("beams", beams, Beam, "Beam('edge', EI=2.4e8)"),
             hinges=fields.listed("hinges", hinges, Hinge, "Hinge('joint')"),
+            units=units,
         )
         _limits.at_most(_limits.SUPPORTS, len(self.supports), "supports", "supports")
         cases = {load.case for load in self.loads}
@@ -77,6 +85,10 @@ class Plate:
     @property
     def sections(self) -> tuple[Section, ...]:
         return self.section if isinstance(self.section, tuple) else (self.section,)
+
+    @property
+    def _units(self) -> Units:
+        return read_units(self.units)
 
     # Showing a plate is the job of output/, which builds on this module: hence the late imports.
 

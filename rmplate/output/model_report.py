@@ -14,6 +14,7 @@ from rmplate.output.tables import Table
 def plate_tables(plate: Plate) -> list[Table]:
     mesh = plate.mesh
     summary = [f"{mesh.cell_count} cells, area {mesh.area:.6g}"]
+    summary += unit_lines(plate)
     summary += [f"{kind}: {', '.join(names)}" for kind, names in mesh.group_names.items() if names]
     parts: dict[str, Any] = {
         "Sections": plate.sections,
@@ -26,6 +27,11 @@ def plate_tables(plate: Plate) -> list[Table]:
         Table(title, rows=[_row(item) for item in items] or [("none",)])
         for title, items in parts.items()
     ]
+
+
+def unit_lines(plate: Plate) -> list[str]:
+    units = plate._units
+    return [f"Units: {units.force} and {units.length}"] if units.force else []
 
 
 def value_text(value: Any) -> str:

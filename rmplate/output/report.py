@@ -5,13 +5,14 @@ from typing import Any
 
 from rmplate.model.loads.base import DEFAULT_CASE
 from rmplate.output.accuracy import bar, convergence_lines
+from rmplate.output.model_report import unit_lines
 from rmplate.output.tables import Table
 from rmplate.problem.supports import PlacedFoundation
 from rmplate.results.beams import BEAM_RESULTS
 from rmplate.results.bounds import Bounds
 from rmplate.results.contact import Contact
 from rmplate.results.extremes import Extreme, Extremes
-from rmplate.results.quantities import REPORTED
+from rmplate.results.quantities import QUANTITIES, REPORTED
 from rmplate.results.response import Response
 
 
@@ -26,10 +27,10 @@ def result_tables(result: Response) -> list[Table]:
     summary += convergence_lines(result._solved.convergence) or [
         f"Error estimate {100 * result.error_estimate:.2g} % (cell moments, in the energy norm)"
     ]
+    summary += unit_lines(result.plate)
     if result.factors != {DEFAULT_CASE: 1}:
-        summary.append(
-            "Loads: " + " + ".join(f"{f:g} {name}" for name, f in result.factors.items())
-        )
+        remark = " (the sum of all load cases)" * is_plain_sum(result)
+        summary.append(f"Loads: {factors_text(result.factors)}{remark}")
     # Rounding error is shown as zero, so that it is not read as a force.
     force = max(abs(reaction.force) for reaction in result.reactions)
     moment = max(force * mesh.diameter, *(abs(m) for r in result.reactions for m in r.moment))
@@ -43,7 +44,8 @@ def result_tables(result: Response) -> list[Table]:
         for r in result.reactions
     ]
     totals = [("loads", *resultant(balance.load)), ("reactions", *resultant(balance.reaction))]
-    columns = "force", "moment in x", "moment in y"
+    label = result.plate._units.label
+    columns = label("force", "force"), *(label(f"moment in {axis}", "moment") for axis in "xy")
     return [
         Table("Plate", rows=[(line,) for line in summary]),
         _extremes_table(result, mesh.diameter),
@@ -60,14 +62,25 @@ def envelope_tables(envelope: Bounds) -> list[Table]:
     results = list(envelope.combinations.values())
     forces = [(name, *map(number, bounds)) for name, bounds in envelope.reactions.items()]
     warnings = dict.fromkeys(message for result in results for message in result.warnings)
+    ends = (results[0].plate._units.label(f"{end} force", "force") for end in ("least", "greatest"))
     return [
         _extremes_table(envelope, results[0].plate.mesh.diameter),
         _plies_table(envelope, results[0].plate.mesh.diameter),
         _beams_table(envelope, results[0].plate.mesh.diameter),
-        Table("Reactions", ("support", "least force", "greatest force"), forces),
+        Table("Reactions", ("support", *ends), forces),
         _contact_table(envelope.combinations),
         Table("Warnings", rows=[(message,) for message in warnings]),
     ]
+
+
+def factors_text(factors: Mapping[str, float]) -> str:
+    return " + ".join(f"{factor:g} {name}" for name, factor in factors.items())
+
+
+def is_plain_sum(result: Any) -> bool:
+    """Whether it adds several load cases, all that there are, without factors."""
+    factors = result._factors
+    return len(factors) > 1 and factors == dict.fromkeys(result._problem.cases, 1.0)
 
 
 def reported_names(source: Response | Bounds) -> tuple[str, ...]:
@@ -103,7 +116,11 @@ def _extremes_table(source: Response | Bounds, diameter: float) -> Table:
         return value, place(extreme.at, diameter) + governs + outside
 
     found = {name: source.extremes(name) for name in reported_names(source)}
-    rows = [(name, *cells(low), *cells(high)) for name, (low, high) in found.items()]
+    label = (source._first if isinstance(source, Bounds) else source).plate._units.label
+    rows = [
+        (label(name, QUANTITIES[name].dimension), *cells(low), *cells(high))
+        for name, (low, high) in found.items()
+    ]
     marked = any(extreme.singularity for pair in found.values() for extreme in pair)
     title = "Extremes" + " (* on a singularity)" * marked
     return Table(title, ("result", "least ", "at", "greatest ", "at"), rows)
@@ -154,7 +171,11 @@ def _beams_table(source: Response | Bounds, diameter: float) -> Table:
 
 
 def number(value: float, scale: float = 0.0) -> str:
-    return f"{value:.5g}" if abs(value) > 1e-7 * scale else "0"
+    """Five digits. Forces in newtons are written out, so that a column of them can be compared."""
+    if not abs(value) > 1e-7 * scale:
+        return "0"
+    rounded = float(f"{value:.5g}")
+    return f"{rounded:.0f}" if 1e5 <= abs(rounded) < 1e9 else f"{rounded:.5g}"
 
 
 def place(at: tuple[float, float], diameter: float) -> str:

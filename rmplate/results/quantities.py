@@ -8,6 +8,14 @@ import numpy as np
 
 from rmplate.errors import PlateError
 
+_DIMENSIONS = {
+    "deflection": "length",
+    "rotation": "angle",
+    "moments": "moment per length",
+    "shear_forces": "force per length",
+    "soil_pressure": "stress",
+}
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -18,6 +26,10 @@ class Quantity:
     field: str
     formula: Callable[[np.ndarray], np.ndarray]
     stress: bool = False
+
+    @property
+    def dimension(self) -> str:
+        return "stress" if self.stress else _DIMENSIONS[self.field]
 
     @property
     def label(self) -> str:

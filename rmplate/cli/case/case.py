@@ -19,6 +19,7 @@ from rmplate.cli.case.output import Output, read_output
 from rmplate.cli.case.petsc import petsc_options
 from rmplate.cli.case.text import folded, read_toml
 from rmplate.cli.case.varying import varying
+from rmplate.model.units import read_units
 from rmplate.problem.problem import SETTLEMENT_CASE
 from rmplate.solvers.linear import FORMULATIONS, SOLVERS
 
@@ -84,6 +85,8 @@ def read_case(path: Path) -> Case:
                 checked_goal(shared.get("tolerance", 0.5), shared.get("max_unknowns"))
     choices = {"formulation": FORMULATIONS, "solver": SOLVERS}
     solve = {key: keys.choice(key, top[key], choices[key]) for key in choices if key in top}
+    with blame("units"):
+        read_units(top.get("units"))
     output = read_output(path, top.get("output", {}))
     lines = {
         n: _line(f"lines.{n}", v) for n, v in keys.named("lines", top.get("lines", {})).items()
@@ -101,7 +104,7 @@ def read_case(path: Path) -> Case:
     hinges = make.hinges("hinges", top.get("hinges", []))
     tables = sections, supports, loads, beams, hinges
     with blame(spelling[0]):
-        plate = rm.Plate(mesh, *(table.values() for table in tables))
+        plate = rm.Plate(mesh, *(table.values() for table in tables), units=top.get("units"))
 
     vibration = _analysis("vibration", top, rm.vibrate, {"masses": make.masses})
     masses = vibration.get("masses", {})

@@ -16,7 +16,16 @@ from typing import Any
 from rmplate.errors import PlateError
 
 Converter = Callable[[str, Any], Any]
-TOP_VALUES = ("version", "probes", "method", "formulation", "solver", "tolerance", "max_unknowns")
+TOP_VALUES = (
+    "version",
+    "probes",
+    "method",
+    "formulation",
+    "solver",
+    "tolerance",
+    "max_unknowns",
+    "units",
+)
 VERSION = 1
 _TABLES = (
     "mesh",
