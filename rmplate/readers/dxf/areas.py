@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from rmplate.meshing.network import first_within
 
@@ -16,6 +18,16 @@ def is_closed(line: np.ndarray, tolerance: float) -> bool:
 
 def strings(lines: Sequence[np.ndarray]) -> np.ndarray:
     return np.array([shapely.linestrings(line) for line in lines], dtype=object)
+
+
+def clusters(lines: list[np.ndarray], shapes: np.ndarray, gap: float) -> list[list[np.ndarray]]:
+    """The lines in sets whose `shapes` are linked by steps no wider than `gap`."""
+    if not lines:
+        return []
+    pairs = shapely.STRtree(shapes).query(shapes, "dwithin", distance=gap)
+    links = sparse.coo_array((np.ones(pairs.shape[1]), pairs), shape=(len(lines), len(lines)))
+    count, cluster_of = connected_components(links, directed=False)
+    return [[lines[i] for i in np.flatnonzero(cluster_of == cluster)] for cluster in range(count)]
 
 
 def polygons_in(shapes: object) -> np.ndarray:

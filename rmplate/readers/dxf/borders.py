@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from rmplate.readers.dxf.areas import loops_of
+from rmplate.readers.dxf.areas import clusters, loops_of, strings
 from rmplate.readers.dxf.mending import GAP, mended
 from rmplate.readers.dxf.sheet import TEXTS, Sheet, Stroke, rough_lines
 from rmplate.readers.dxf.words import meaning
 
 _MOST_LINES = 3000  # a layer with more is a pattern or furniture, and slow to search for loops
+_MOST_FIGURES = 60
 _PARTS = ("openings", "columns", "walls", "beams", "regions")
 _NO_PLAN = ("note", "sheet", *_PARTS)
 _PAPERS = np.array([2**0.5, 17 / 11, 22 / 17, 3 / 2, 4 / 3])
@@ -26,10 +27,15 @@ def rough_loops(sheet: Sheet) -> Loops:
             continue
         if not (lines := rough_lines(strokes)):
             continue
-        extent = np.ptp(np.vstack(lines), axis=0).max()
-        if extent > 0:
-            lines = lines if meaning(layer) == "note" else mended(lines, GAP * extent)[0]
-            loops += [(layer, loop) for loop in loops_of(lines, 1e-6 * extent)]
+        # Only a layer's larger figures matter, and its small ones may be thousands of chairs.
+        whole = _extent(lines)
+        figures = clusters(lines, shapely.simplify(strings(lines), GAP * whole / 4), GAP * whole)
+        figures.sort(key=_extent, reverse=True)
+        for rank, figure in enumerate(figures[:_MOST_FIGURES]):
+            extent = _extent(figure)
+            if extent > 0 and (rank < 2 or extent > whole / 50):
+                closed = figure if meaning(layer) == "note" else mended(figure, GAP * extent)[0]
+                loops += [(layer, loop) for loop in loops_of(closed, 1e-6 * extent)]
     return sorted(loops, key=lambda found: -found[1].area)
 
 
@@ -57,6 +63,10 @@ def borders_among(loops: Loops, sheet: Sheet) -> list[shapely.Polygon]:
 def is_furniture_of(border: shapely.Polygon, loop: shapely.Polygon) -> bool:
     """Whether a loop is the border itself, or a title block or a legend against it."""
     return bool(border.exterior.distance(loop.exterior) < 1e-4 * border.length)
+
+
+def _extent(lines: list[np.ndarray]) -> float:
+    return float(np.ptp(np.vstack(lines), axis=0).max())
 
 
 def _is_border(

@@ -5,11 +5,9 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from shapely.geometry.polygon import orient
 
-from rmplate.readers.dxf.areas import faces_of, filled, strings
+from rmplate.readers.dxf.areas import clusters, faces_of, filled, strings
 from rmplate.readers.dxf.mending import Mend, mended
 
 
@@ -33,7 +31,7 @@ def find_columns(
     strays = [line[0] for line, small in zip(lines, is_small) if not small]
     lines = [line for line, small in zip(lines, is_small) if small]
     outlines, marks, mends = [], [], []
-    for cluster in _clusters(lines, gap):
+    for cluster in clusters(lines, strings(lines), gap):
         size = np.ptp(np.vstack(cluster), axis=0).max()
         closed, closings = mended(cluster, min(gap, size / 20))
         # Crosses, hatching and inner outlines only divide the footprint.
@@ -62,13 +60,3 @@ def find_columns(
                 columns.append(DrawnColumn(np.array(mark.coords[0])))
                 taken.append(mark)
     return columns, mends, strays
-
-
-def _clusters(lines: list[np.ndarray], gap: float) -> list[list[np.ndarray]]:
-    if not lines:
-        return []
-    shapes = strings(lines)
-    pairs = shapely.STRtree(shapes).query(shapes, "dwithin", distance=gap)
-    links = sparse.coo_array((np.ones(pairs.shape[1]), pairs), shape=(len(lines), len(lines)))
-    count, cluster_of = connected_components(links, directed=False)
-    return [[lines[i] for i in np.flatnonzero(cluster_of == cluster)] for cluster in range(count)]

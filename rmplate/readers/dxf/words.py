@@ -27,7 +27,8 @@ _WORDS = {
     "regions": r"regions?|zones?|loads?|drops?|thick\w*",
     "slab": r"\w*slabs?|slab\w+|plates?|deck|raft|\w*decken?|\w*platten?|dalles?|planchers?|losas?"
     r"|forjados?|lajes?|solai?o|soletta|vloer(en)?|плит[аы]|перекрытие",
-    "outline": r"outlines?|otln|contour|kontur|umriss|boundary|perimeter|edges?|floors?|flor|roofs?",
+    "outline": r"outlines?|otln|contour|kontur|umriss|boundary|perimeter|edges?"
+    r"|floors?|flor|roofs?",
 }
 _PARTS = ("openings", "columns", "walls", "beams", "regions")
 _PREPOSITION = re.compile(r"for|in|at|of|on|around|through|under|below|over|above")
