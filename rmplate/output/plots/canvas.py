@@ -4,16 +4,22 @@ import io
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, cast
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from rmplate._parallel import Comm, anywhere, on_root, together
 from rmplate.errors import PlateError
+from rmplate.output.members import polylines
 from rmplate.output.saving import PICTURE_SUFFIXES, FilePath, checked_path, replacing
+
+_MOST_JOINED = 3000  # more segments are the edges of cells, which join up no further
+_DOTS = 160  # to an inch
+AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}  # for all that a user may name
 
 
 class Panel(ABC):
@@ -33,9 +39,16 @@ class Panel(ABC):
 
 @dataclass(frozen=True)
 class Plan(Panel):
-    """A view from above, to scale. `outline` holds the ends (k, 2, 2) of the boundary's edges."""
+    """A view from above, to scale. `outline` holds the ends (k, 2, 2) of the boundary's edges.
+
+    It knows its margins, so that a figure of plans is drawn once. Matplotlib's own layout would
+    draw it three times to measure them.
+    """
 
     outline: np.ndarray
+    length_unit: str = field(default="", kw_only=True)
+
+    padding: ClassVar[float] = 0.015  # round the plate, as a share of its longer side
 
     @property
     def extent(self) -> np.ndarray:
@@ -46,27 +59,66 @@ class Plan(Panel):
         return bool(self.extent[0] > 2.5 * self.extent[1])
 
     @property
-    def size(self) -> tuple[float, float]:
-        width, height = self.extent / max(self.extent / (6.0 if self.slender else 4.6, 4.0))
-        return (width + 0.9, height + 1.7) if self.slender else (max(width, 2) + 1.8, height + 0.9)
+    def window(self) -> np.ndarray:
+        """The lower left and the upper right corner of the axes."""
+        pad = self.padding * self.extent.max()
+        return np.array([self.outline.min(axis=(0, 1)) - pad, self.outline.max(axis=(0, 1)) + pad])
 
-    def frame(self, ax: Axes, margin: float = 0.015) -> None:
+    @property
+    def room(self) -> tuple[float, float]:
+        """The most inches that the axes may take."""
+        return (6.4 if self.slender else 5.4), 4.0
+
+    @property
+    def box(self) -> np.ndarray:
+        """The axes' width and height in inches."""
+        sides = np.ptp(self.window, axis=0)
+        return sides / max(sides / self.room)
+
+    @property
+    def margins(self) -> tuple[float, float, float, float]:
+        """Left, bottom, right and top, in inches."""
+        return 0.8, 0.55, 0.2, 0.2
+
+    @property
+    def size(self) -> tuple[float, float]:
+        left, bottom, right, top = self.margins
+        return left + self.box[0] + right, bottom + self.box[1] + top
+
+    def draw_at(self, figure: Figure, corner: np.ndarray) -> None:
+        """With its lower left corner there, in inches."""
+        self.draw(axes_at(figure, corner + self.margins[:2], self.box))
+
+    def frame(self, ax: Axes) -> None:
         draw_lines(ax, self.outline, color="black", linewidth=0.8, zorder=3)
-        pad = margin * self.extent.max()
-        low, high = self.outline.min(axis=(0, 1)) - pad, self.outline.max(axis=(0, 1)) + pad
-        ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel="x", ylabel="y")
-        ax.set_aspect("equal")
+        ax.set(xlim=self.window[:, 0], ylim=self.window[:, 1], aspect="equal")
+        unit = f" [{self.length_unit}]" * bool(self.length_unit)
+        for axis, name, inches in zip((ax.xaxis, ax.yaxis), "xy", self.box):
+            axis.set_label_text(name + unit, size="small", **AS_TEXT)
+            axis.set_major_locator(MaxNLocator(max(1, round(1.8 * inches)), steps=[1, 2, 5, 10]))
+        ax.tick_params(labelsize="small")
         ax.spines[["top", "right"]].set_visible(False)
+
+
+def axes_at(figure: Figure, corner: Any, sides: Any) -> Axes:
+    """In inches."""
+    left, bottom, width, height = np.ravel([corner, sides] / figure.get_size_inches())
+    return figure.add_axes((left, bottom, width, height))
 
 
 def draw_lines(ax: Axes, ends: np.ndarray, **style: Any) -> Any:
     """Segments (k, 2, dimensions) as one path, so that their joints do not show."""
     apart = np.pad(ends, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
-    return ax.plot(*apart.reshape(-1, ends.shape[2]).T, solid_capstyle="round", **style)[0]
+    points = apart.reshape(-1, ends.shape[2])
+    if ends.shape[2] == 2 and len(ends) <= _MOST_JOINED:
+        gap = np.full((1, 2), np.nan)
+        points = np.vstack([gap, *(part for line in polylines(ends) for part in (line, gap))])
+    return ax.plot(*points.T, solid_capstyle="round", snap=False, **style)[0]
 
 
 def set_title(ax: Axes, text: str) -> None:
-    ax.set_title(text, fontsize="medium", parse_math=False, usetex=False)
+    # With its height given, Matplotlib need not measure every label to place it.
+    ax.set_title(text, fontsize="medium", y=1.0, **AS_TEXT)
 
 
 class Picture(Figure):
@@ -118,7 +170,9 @@ def render(
     def save() -> None:
         if target:
             with replacing(target) as (draft,):
-                figure.savefig(draft, dpi=200, bbox_inches="tight")
+                # Plans in a figure of our own fill it already.
+                fitted = ax is None and isinstance(panels[0], Plan)
+                figure.savefig(draft, dpi=_DOTS, bbox_inches=None if fitted else "tight")
 
     on_root(comm, save)
     return figure
@@ -140,9 +194,19 @@ def _draw_grid(panels: list[Panel]) -> Figure:
     columns = min(count, max(1, round(math.sqrt(1.5 * count * height / width))))
     rows = count if panels[0].stacked else math.ceil(count / columns)
     columns = math.ceil(count / rows)
+    if isinstance(panels[0], Plan):
+        return _draw_plans(cast(list[Plan], panels), rows, columns)
     shrink = 1.0 if columns == 1 else 0.72
     size = shrink * width * columns, shrink * height * rows
     figure = Picture(figsize=size, dpi=150, layout="compressed")
     for place, panel in enumerate(panels, start=1):
         panel.draw(figure.add_subplot(rows, columns, place, projection=panel.projection))
+    return figure
+
+
+def _draw_plans(plans: list[Plan], rows: int, columns: int) -> Figure:
+    size = np.max([plan.size for plan in plans], axis=0)
+    figure = Picture(figsize=tuple(size * (columns, rows)), dpi=150, layout="none")
+    for place, plan in enumerate(plans):
+        plan.draw_at(figure, size * (place % columns, rows - 1 - place // columns))
     return figure

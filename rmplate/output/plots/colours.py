@@ -5,13 +5,14 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-from matplotlib.colors import Colormap, Normalize
+from matplotlib.colors import Colormap, Normalize, TwoSlopeNorm
 from matplotlib.ticker import MaxNLocator
 
 from rmplate import _checks as checks
 from rmplate.errors import PlateError
 
 _SLIGHT = 0.02  # a smaller share of the other sign does not earn half of the colours
+_STRETCH = 2.0  # the colours of the weaker sign may be so much closer together
 
 
 @dataclass(frozen=True)
@@ -23,18 +24,29 @@ class Scale:
 
 
 def colour_scale(
-    values: np.ndarray, limits: Any = None, cmap: Any = None, signed: bool = False
+    values: np.ndarray,
+    limits: Any = None,
+    cmap: Any = None,
+    signed: bool = False,
+    singular: np.ndarray | None = None,
 ) -> Scale:
-    """Round levels; where the sign changes, or if `signed`, in a diverging map about zero."""
+    """Round levels; where the sign changes, or if `signed`, in a diverging map about zero.
+
+    The range leaves out the values that `singular` masks.
+    """
     least, most = float(values.min()), float(values.max())
-    low, high = _range(least, most) if limits is None else _checked(limits)
+    regular = values if singular is None or singular.all() else values[~singular]
+    low, high = _range(regular.min(), regular.max()) if limits is None else _checked(limits)
     levels = np.asarray(MaxNLocator(24, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
     if limits is not None:
         gap = 1e-6 * (high - low)
         levels = np.array([low, *levels[(levels > low + gap) & (levels < high - gap)], high])
     reach = np.abs(levels).max()
-    if signed or low < 0 < high:
+    if signed:
         default, norm = "RdBu_r", Normalize(-reach, reach)
+    elif low < 0 < high:  # hogging at the columns would leave the spans all but white
+        ends = np.maximum([-levels[0], levels[-1]], reach / _STRETCH)
+        default, norm = "RdBu_r", TwoSlopeNorm(0, -ends[0], ends[1])
     else:
         default, norm = "viridis" if high > 0 else "viridis_r", Normalize(levels[0], levels[-1])
     below, above = least < levels[0] - 1e-9 * reach, most > levels[-1] + 1e-9 * reach

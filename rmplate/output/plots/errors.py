@@ -23,7 +23,7 @@ def plot_error(result: Response, quantity: Quantity, ax: Any, path: FilePath | N
         result._problem,
         max(result._degree(quantity), 2),
         lambda at: np.minimum(bars.at_samples(quantity, at), top),
-        label=f"error of {quantity.name}",
+        label=result.plate._units.label(f"error of {quantity.name}", quantity.dimension),
         title=f"Error of {quantity.name}: up to {top:.2g} away from singularities",
     )
     return render(comm, [panel], ax, path)

@@ -47,14 +47,16 @@ class Sketch(Plan):
     edges: np.ndarray
     marks: list[Mark]
 
+    padding = 0.04
+
     @property
-    def size(self) -> tuple[float, float]:
-        width, height = super().size
-        return width + 1.2, height
+    def margins(self) -> tuple[float, float, float, float]:
+        lines = sum(1.4 + len(mark.label) // 32 for mark in self.marks[:_LEGEND_LENGTH])
+        return 0.8, max(0.55, 0.15 * lines + 0.3 - self.box[1]), 3.0, 0.2
 
     def draw(self, ax: Any) -> None:
         draw_lines(ax, self.edges, color="black", alpha=0.13, linewidth=0.3, zorder=1.5)
-        self.frame(ax, margin=0.04)
+        self.frame(ax)
         keys, tags = {}, defaultdict(list)
         for mark in self.marks:
             keys[textwrap.fill(mark.label, 36, max_lines=3)] = _draw_mark(ax, mark)
