@@ -166,7 +166,9 @@ def envelope_panels(
 
     label, degree = value_label(first, quantity), first._degree(quantity)
     panel = _sampled(first._problem, degree, sample, label=label, title="", **style)
-    titles = {bound: bound_title(quantity.name, bound, getattr(extremes, bound)) for bound in bounds}
+    titles = {
+        bound: bound_title(quantity.name, bound, getattr(extremes, bound)) for bound in bounds
+    }
     return [panel and replace(panel, key=f"{quantity.name}_{b}", title=titles[b]) for b in bounds]
 
 
