@@ -18,7 +18,7 @@ class Sectors:
     """
 
     def __init__(self, mesh: PlateMesh, barriers: np.ndarray) -> None:
-        self._mesh = mesh
+        self._mesh, self.barriers = mesh, barriers
         self.nodes, sector_points = _sectors(mesh, barriers)
         self.points = np.vstack([mesh.points, sector_points])
         self.vertices = np.zeros(len(self.points), dtype=int)  # of the nodes of this rank's cells
@@ -40,8 +40,8 @@ class Recovery(Sectors):
     Nothing is smoothed across a wall, a line load or a change of section.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem.mesh, problem.barriers)
+    def __init__(self, problem: Problem, barriers: np.ndarray | None = None) -> None:
+        super().__init__(problem.mesh, problem.barriers if barriers is None else barriers)
         mesh, points = problem.mesh, self.points
         starts = np.arange(0, self.nodes.size + 1, 3, dtype=np.int32)
         entries = np.repeat(mesh.areas, 3), self.nodes.ravel(), starts

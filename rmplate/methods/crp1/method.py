@@ -20,10 +20,19 @@ _SMOOTHING = 0.03
 
 @dataclass(frozen=True)
 class CRP1(Method):
-    """Lamichhane's element, by default with a graded split and a smoothed multiplier.
+    """Lamichhane's element, by default with a graded split and recovered results.
 
-    `multiplier` is "dual" or "linear". `split` is "graded", "paper", or a number s for the
-    constant alpha = s D / area. `smoothing` is True, False, or the weight in place of 0.03.
+    Args:
+        multiplier: "dual" or "linear".
+        split: The part alpha of the shear stiffness that is integrated directly. "graded" follows
+            the size of each cell, "paper" is the published one, and a number s gives the constant
+            s D / area.
+        smoothing: Of the multiplier: True, False, or the weight in place of 0.03. It matters
+            little with the graded split.
+
+    Example:
+        >>> rm.solve(plate, rm.CRP1("linear")).info.method.split
+        'graded'
     """
 
     multiplier: str = "dual"
@@ -46,7 +55,15 @@ class CRP1(Method):
 
     @classmethod
     def paper(cls, multiplier: str = "dual") -> "CRP1":
-        """The method exactly as published."""
+        """The method exactly as published.
+
+        Args:
+            multiplier: "dual" or "linear".
+
+        Example:
+            >>> rm.CRP1.paper()
+            CRP1(multiplier='dual', split='paper', smoothing=False)
+        """
         return cls(multiplier, split="paper", smoothing=False)
 
     def _refusal(self, formulation: str, solver: str) -> str | None:

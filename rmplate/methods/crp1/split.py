@@ -12,7 +12,6 @@ from rmplate.problem.problem import Problem
 # it grows. But cells act as if they were h sqrt(3.5 / grip) thick, and no recovery takes that out
 # of an eigenvalue, of the layer along a free edge, or of the softer one along a soft support.
 _GRIP, _FIRM_GRIP, _GRIP_ON_SOFT_SUPPORTS = 6.0, 12.0, 24.0
-_TIE = 10.0  # the multiplier's greatest stiffness, in D / area
 _SLIVER = 1e-7  # of k, which keeps the multiplier's compliance finite where alpha is all of k
 
 
@@ -36,7 +35,8 @@ def graded_split(problem: Problem, smoothing: float, *, modes: bool) -> Split:
     """alpha is a multiple of D / h^2, and at most k, so it follows the size of each cell.
 
     That alone ties the rotation to the slope, and resists the modes of Crouzeix-Raviart that the
-    multiplier does not see. A stiff multiplier would tie it a second time, and lock. Collective.
+    multiplier does not see. A stiff multiplier would tie it a second time and lock, so its own
+    stiffness is held below D / area. Collective.
     """
     mesh, rigidity = problem.mesh, problem.sections.rigidity
     gradients = barycentric_gradients(mesh)
@@ -47,7 +47,7 @@ def graded_split(problem: Problem, smoothing: float, *, modes: bool) -> Split:
     stiffness = grip * rigidity / h_squared
     shear = problem.sections.shear()
     alpha = _capped(shear, stiffness)
-    compliance = inverse(shear * (1 + _SLIVER) - alpha) + _isotropic(mesh.area / (_TIE * rigidity))
+    compliance = inverse(shear * (1 + _SLIVER) - alpha) + _isotropic(mesh.area / rigidity)
     mean = mean_diagonal(alpha)
     return Split(alpha, compliance, smoothing * h_squared / mean, thinness=mean / stiffness)
 

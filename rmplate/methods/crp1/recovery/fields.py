@@ -7,6 +7,7 @@ import numpy as np
 from rmplate.assembly.crouzeix_raviart import CrouzeixRaviart
 from rmplate.assembly.discretisation import Fields
 from rmplate.assembly.recovery import CASES, Recovery
+from rmplate.meshing.data import LINES
 from rmplate.meshing.piecewise import Piecewise
 from rmplate.methods.crp1.recovery.deflection import IntegratedDeflection
 from rmplate.methods.crp1.recovery.moments import Moments
@@ -22,7 +23,7 @@ class RecoveredFields:
     """Set up once for a problem; each solution then costs a few sparse products."""
 
     def __init__(self, problem: Problem, element: CrouzeixRaviart, thinness: np.ndarray) -> None:
-        self._mesh, self._means = problem.mesh, Recovery(problem)
+        self._mesh, self._means = problem.mesh, Recovery(problem, _barriers(problem))
         self._patches = Patches(problem.mesh, self._means)
         self._moments = Moments(problem, self._means, self._patches)
         self._balanced = BalancedShear(problem, element, self._means, thinness)
@@ -41,3 +42,10 @@ class RecoveredFields:
             shear_forces=self._balanced(shear, solution) if static else self._means(shear),
             other_moments=Piecewise.by_cell(0, moments[:, None, :]),
         )
+
+
+def _barriers(problem: Problem) -> np.ndarray:
+    """The problem's, and every line of the mesh: loading one must not change the other cases."""
+    mesh = problem.mesh
+    lines = [group.members for group in mesh.groups if group.dim == LINES]
+    return np.any([problem.barriers, *lines], axis=0) & ~mesh.boundary

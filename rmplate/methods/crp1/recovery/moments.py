@@ -24,7 +24,7 @@ class Moments:
         bending = recovery(problem.sections.bending().reshape(-1, 9))
         self._bending = bending.values.reshape(-1, 3, 3)
         self._rim = _Rim(problem, recovery, self._bending)
-        seams = Seams(problem.mesh, recovery.nodes, problem.barriers)
+        seams = Seams(problem.mesh, recovery.nodes, recovery.barriers)
         self._nodes = np.hstack([recovery.nodes, len(recovery.points) + seams.of_cells])
         self._ends = start, end = seams.ends.T.copy()
         self._steps = recovery.points[end] - recovery.points[start]
@@ -51,7 +51,7 @@ class _Rim:
     def __init__(self, problem: Problem, recovery: Recovery, bending: np.ndarray) -> None:
         mesh, nodes, count = problem.mesh, recovery.nodes, len(recovery.points)
         self._sum, normals = recovery.sum, outward_normals(mesh)
-        cells, sides = np.nonzero((mesh.boundary | problem.barriers)[mesh.cell_edges])
+        cells, sides = np.nonzero((mesh.boundary | recovery.barriers)[mesh.cell_edges])
         start, end = (nodes[cells, np.take(corners, sides)] for corners in (START, END))
         here, there = np.append(start, end), np.append(end, start)
         halves = np.tile(normals[cells, sides] / 2, (2, 1))

@@ -2,16 +2,14 @@
 
 import numpy as np
 
-from rmplate.assembly.columns import COLUMNS
 from rmplate.assembly.crouzeix_raviart import CrouzeixRaviart
-from rmplate.assembly.recovery import CASES, Recovery
+from rmplate.assembly.recovery import Recovery
 from rmplate.assembly.rows import sample_rows
 from rmplate.meshing.piecewise import Piecewise
-from rmplate.meshing.samples import Samples, in_cells
 from rmplate.methods.crp1.recovery.eddies import Eddies
+from rmplate.methods.crp1.recovery.side_loads import SideLoads
 from rmplate.methods.crp1.recovery.sides import outward_normals
 from rmplate.problem.problem import Problem
-from rmplate.problem.supports import PlacedColumn, PlacedFoundation
 from rmplate.solvers.system import Vectors
 
 
@@ -25,12 +23,7 @@ class BalancedShear:
     def __init__(
         self, problem: Problem, element: CrouzeixRaviart, recovery: Recovery, thinness: np.ndarray
     ) -> None:
-        self._problem, self._element, self._recovery, mesh = (
-            problem,
-            element,
-            recovery,
-            problem.mesh,
-        )
+        self._recovery, self._loads, mesh = recovery, SideLoads(problem, element), problem.mesh
         self._normals = outward_normals(mesh)
         # A flux of one through side i is the field (x - corner i) / (2 area).
         self._arms = (mesh.corners - mesh.centroids[:, None]) / (2 * mesh.areas[:, None, None])
@@ -45,7 +38,7 @@ class BalancedShear:
 
     def __call__(self, own: np.ndarray, solution: Vectors) -> Piecewise:
         """From the element's own shear force in each cell."""
-        loads = _side_loads(self._problem, self._element, solution)
+        loads = self._loads(solution)
         balanced = means = own + np.einsum("ck,cki->ci", loads, self._arms)
         for done in range(self._eddies.passes):
             smooth = self._recovery(means).values
@@ -57,33 +50,3 @@ class BalancedShear:
         unbalanced = np.einsum("cki,cki->c", corners, self._normals) / 2 - loads.sum(axis=1)
         corners += missed[:, None] + unbalanced[:, None, None] * self._arms
         return Piecewise.by_cell(1, corners)
-
-
-def _side_loads(problem: Problem, element: CrouzeixRaviart, solution: Vectors) -> np.ndarray:
-    """The forces (cells, 3) that loads, columns and soil inside each cell put on its three sides.
-
-    What acts along an edge of the mesh is in no cell, and shows as a jump in the flux.
-    """
-    mesh, factors = problem.mesh, dict(zip(problem.cases, solution[CASES]))
-    forces = np.zeros(mesh.cell_edges.shape)
-
-    def add(samples: Samples, factor: float) -> None:
-        shares = factor * samples.weights[:, None] * (1 - 2 * samples.barycentric)
-        np.add.at(
-            forces.reshape(-1), (3 * samples.cells[:, None] + np.arange(3)).ravel(), shares.ravel()
-        )
-
-    for applied in problem.loads:
-        if factors[applied.case] and applied.edges is None:
-            inside = applied.samples
-            if applied.kind != "area":
-                inside = inside.subset(~element.on_supports(inside))
-            add(inside, factors[applied.case])
-    for column, reaction in zip(problem.placed(PlacedColumn), solution.get(COLUMNS, ())):
-        add(column.samples, -reaction)
-    for soil in problem.placed(PlacedFoundation):
-        rule = in_cells(mesh, soil.cells, 2)
-        sunk = element.rows(rule)["w"] @ solution["w"]
-        sunk -= soil.settlement * factors.get(problem.settlement_case, 0)
-        add(rule.scaled(sunk if soil.tension else sunk.clip(0)), -soil.modulus)
-    return forces
