@@ -14,6 +14,7 @@ from rmplate.cli.starting import Start, comment, start_from
 from rmplate.meshing.samples import in_cells
 from rmplate.output.report import place
 from rmplate.output.saving import replacing
+from rmplate.readers.units import METRES
 from rmplate.results.extremes import peak
 
 _ENOUGH_CELLS = 1000  # a coarser mesh is refined, so that the first answer means something
@@ -57,12 +58,20 @@ _COLUMNS = """\
 type = "column"   # pinned and rigid. Each takes the footprint that was drawn, unless size is given
 at = "columns\""""
 
+_BEAMS = """\
+[[beams]]
+type = "downstand"
+on = "beams"
+width = {width!r}   # {source}
+depth = {depth!r}   # an example; it includes the slab"""
+
 _CASE = """\
 # An rmplate case. Run it with: rmplate solve {name}
 # Every number below is an example: put in your own. They are in {system};
 # any consistent units will do. Loads and the deflection are positive the same way.
 version = {version}
-# units: N, {unit}
+units = "N, {unit}"   # labels for plots and reports; nothing is converted
+tolerance = 0.01   # refine until the error is below this share of each result's greatest value
 probes = [{probe}]   # points at which to report every result
 # method = "tdnns3"   # an independent, high-order method, to check the answer with
 
@@ -151,6 +160,11 @@ def _supports(start: Start, probe: str, thickness: float) -> str:
         lines = [group.name or group.number for group in start.mesh.groups if group.dim == 1]
         on = quoted(lines[0]) if lines else "{ x = 0.0 }   # or y, line, box, polygon, circle, disc"
         tables.append(_CLAMPED.format(on=on, probe=probe, column=2 * thickness))
+    if start.floor and "beams" in groups:
+        drawn = start.floor.beam_width and start.floor.beam_width * METRES[start.floor.unit]
+        width, source = (drawn, "as most are drawn") if drawn else (1.2 * thickness, "an example")
+        width, depth = (float(f"{size:.3g}") for size in (width, 2.4 * thickness))
+        tables.append(_BEAMS.format(width=width, source=source, depth=depth))
     return "\n\n".join(tables)
 
 
