@@ -1,17 +1,23 @@
 """The results along the beams, as lines that plot and write themselves."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from rmplate import _checks as checks
 from rmplate._parallel import Comm
 from rmplate.errors import PlateError
 from rmplate.output.csv_files import write_csv
 from rmplate.output.saving import FilePath
 from rmplate.results.beams import BeamValues
+from rmplate.results.beams_errors import beam_errors
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+Better = Callable[[], dict[str, BeamValues]]  # the beams of a far better solution
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,23 @@ class BeamLine(BeamValues):
 
     name: str
     _comm: Comm = field(repr=False)
+    _better: Better | None = field(default=None, repr=False)
+
+    def error(self, name: str) -> np.ndarray:
+        """The estimated size of the error of a static result at each point. Collective.
+
+        Without a tolerance, the first call solves the plate again with a better element.
+
+        Args:
+            name: "M", "V", "T" or "w".
+        """
+        if self._better is None:
+            raise PlateError(
+                "The beams of a mode or an envelope have no error bars. Ask a static result's.",
+                code="not-supported",
+            )
+        checks.one_of("A beam's result", name, tuple(self.values))
+        return beam_errors(self, self._better()[self.name], name)
 
     def plot(self, *names: str, ax: Any = None, path: FilePath | None = None) -> "Figure":
         """Results against the distance; by default all, or the moment in `ax`. Collective.
@@ -65,10 +88,16 @@ class _UnknownBeam(PlateError, KeyError):
 class BeamLines(Mapping[str, BeamLine]):
     """The line of each beam by its name; the beam itself and its position serve as keys too."""
 
-    def __init__(self, comm: Comm, beams: tuple[Any, ...], found: dict[str, BeamValues]) -> None:
+    def __init__(
+        self,
+        comm: Comm,
+        beams: tuple[Any, ...],
+        found: dict[str, BeamValues],
+        better: Better | None = None,
+    ) -> None:
         self._beams = beams
         self._lines = {
-            name: BeamLine(one.points, one.distance, one.values, one._at_tip, name, comm)
+            name: BeamLine(one.points, one.distance, one.values, one._at_tip, name, comm, better)
             for name, one in found.items()
         }
 

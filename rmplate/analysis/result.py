@@ -1,12 +1,13 @@
 """The result of a static solve."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rmplate import _checks as checks
+from rmplate.analysis.beams import BeamLines
 from rmplate.analysis.envelope import Envelope
 from rmplate.analysis.on_demand import OnDemand
 from rmplate.analysis.operators import Operators
@@ -17,12 +18,15 @@ from rmplate.output.report import result_tables
 from rmplate.output.saving import FilePath
 from rmplate.output.tables import as_html, as_text
 from rmplate.problem.supports import PlacedFoundation
+from rmplate.results.beams import BeamValues
 from rmplate.results.cautions import pulling
+from rmplate.results.combination import Combination
 from rmplate.results.contact import Contact, contacts_of
 from rmplate.results.plies import PlyExtreme, governing_plies, ply_stresses
 from rmplate.results.quantities import quantity_named
 from rmplate.results.reactions import reactions_of
 from rmplate.results.response import Response
+from rmplate.results.solved import Solved
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -44,6 +48,12 @@ class Result(Response, Solution):
     def reactions(self) -> Reactions:
         """One for each support or column."""
         return Reactions(self._mesh.comm, reactions_of(self._problem, self._resultants))
+
+    @cached_property
+    def beams(self) -> BeamLines:
+        """The moment, shear force, torsion and deflection along each beam, by its name."""
+        better = partial(_better_beams, self._solved, self.factors)
+        return BeamLines(self._mesh.comm, self.plate.beams, self._beam_values, cache(better))
 
     @cached_property
     def cases(self) -> Mapping[str, "Result"]:
@@ -166,3 +176,8 @@ class Result(Response, Solution):
 
     def __repr__(self) -> str:
         return f"<Result of {self.info.method} on {self._mesh.cell_count} cells>"
+
+
+def _better_beams(solved: Solved, factors: dict[str, float]) -> dict[str, BeamValues]:
+    assert solved.finer is not None
+    return Combination(solved.finer().solved, factors)._beam_values

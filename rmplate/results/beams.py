@@ -48,11 +48,14 @@ class BeamValues:
         rounded = np.round(values / (np.abs(values).max() or 1), 8)
 
         def extreme(index: np.intp) -> Extreme:
-            singular = name[0] in "VT" and values[index] and self._at_tip[index]
+            singular = self._singular(name)[index]
             x, y = self.points[index].tolist()
             return Extreme(float(values[index]) + 0.0, (x, y), BEAM_TIP if singular else None)
 
         return Extremes(extreme(np.argmin(rounded)), extreme(np.argmax(rounded)))
+
+    def _singular(self, name: str) -> np.ndarray:
+        return self._at_tip & (name[0] in "VT") & (self[name] != 0)
 
 
 def beam_values(problem: Problem, vectors: Vectors, deflection: Piecewise) -> dict[str, BeamValues]:
@@ -69,7 +72,8 @@ class _Layout:
     def __init__(self, problem: Problem, beams: Beams) -> None:
         self._beams, self._lever = beams, lever(problem)
         self._spans = mode_spans(problem.degree)
-        self._along = np.linspace(0, 1, 2 * problem.degree - 1 + (problem.degree == 1))
+        # Powers of two, so that a higher order or a halved edge has the same places too.
+        self._along = np.linspace(0, 1, 1 + {1: 1, 2: 4}.get(problem.degree, 8))
         self._stations = beams.lines.stations(self._along)
         self._breaks = _breaks(problem, beams.lines)
         loose = (problem.mesh.valence(beams.lines.mask) == 1) & (
@@ -101,14 +105,16 @@ class _Layout:
         ends = np.where(backwards[:, None], lines.ends[edges, ::-1], lines.ends[edges])
         points = lines.points[ends] @ np.array([1 - self._along, self._along])
         lengths = lines.lengths[edges, None]
-        distance = np.append(0, np.cumsum(lengths)[:-1])[:, None] + lengths * self._along
+        passed = np.append(0, np.cumsum(lengths))
+        distance = passed[:-1, None] + lengths * self._along
+        distance[:, -1] = passed[1:]
 
         own = np.ones(points.shape, dtype=bool)
         own[1:, 0] = (ends[1:, 0] != ends[:-1, 1]) | self._breaks[ends[1:, 0]]
         places = np.where(backwards[:, None], np.arange(count)[::-1], np.arange(count))
         return _Route(
             np.column_stack([points[own].real, points[own].imag]),
-            np.maximum.accumulate(distance[own]),
+            distance[own],
             np.repeat(self._tips[ends].any(axis=1), count)[own.ravel()],
             (count * segments[:, None] + places).ravel(),
             np.cumsum(own) - 1,

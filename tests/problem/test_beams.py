@@ -187,3 +187,16 @@ def test_a_beam_plots_and_writes_itself(tmp_path):
     assert axes.lines[2].get_ydata().max() == pytest.approx(2 * table["M"].max())
     labels = [text.get_text() for text in result.plate.plot().axes[0].get_legend().get_texts()]
     assert "$Edge: beam" in labels
+
+
+@pytest.mark.parallel
+def test_error_bars_hold_the_series_values():
+    beam = solved(CORNERS, rm.Beam(None, 1.0), unit_section(0.001, 0.25), n=2, order=2).beams[0]
+    middle_of_side, first_corner = np.flatnonzero(np.isin(beam.distance, (0.5, 1)))[:2]
+    for name, index, exact in [
+        ("M", middle_of_side, 0.036827),
+        ("w", middle_of_side, 0.00379697),
+        ("V", first_corner, -1 / 8),
+    ]:
+        error = abs(beam[name][index] - exact)
+        assert 0.7 * error < beam.error(name)[index] < max(5 * error, 0.01 * abs(exact)), name
