@@ -17,6 +17,12 @@ class Refined:
     mesh: PlateMesh
     parents: np.ndarray | None
 
+    def then(self, finer: "Refined") -> "Refined":
+        """A further refinement of this mesh, with parents that lead back through both."""
+        assert self.parents is not None
+        assert finer.parents is not None
+        return Refined(finer.mesh, self.parents[finer.parents[: len(finer.mesh.cells)]])
+
 
 def refine(
     mesh: PlateMesh,

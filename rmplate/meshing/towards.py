@@ -19,17 +19,16 @@ def refine_towards(mesh: PlateMesh, at: Samples, sizes: np.ndarray, passes: int)
 
     Cells stay on their ranks, and `parents` leads back to the mesh that was given.
     """
-    parents = np.arange(len(mesh.cells))
+    whole = Refined(mesh, np.arange(len(mesh.cells)))
     for _ in range(passes):
         too_long = edge_lengths(mesh)[at.cells] > sizes[:, None]
         if not anywhere(mesh.comm, too_long):
             break
         step = refine(mesh, edges=np.unique(mesh.cell_edges[at.cells][too_long]), balance=False)
-        assert step.parents is not None
         wanting = too_long.any(axis=1)
         at, sizes = descend(mesh, at.subset(wanting), step), sizes[wanting]
-        mesh, parents = step.mesh, parents[step.parents[: len(step.mesh.cells)]]
-    return Refined(mesh, parents)
+        mesh, whole = step.mesh, whole.then(step)
+    return whole
 
 
 def descend(mesh: PlateMesh, at: Samples, refined: Refined) -> Samples:

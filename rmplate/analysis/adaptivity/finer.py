@@ -1,7 +1,7 @@
 """A solution far better than a given one, to measure its error by. All of it is collective.
 
-The next order is far better where the solution is smooth. It is not at a singularity, or along
-the chords of a curve, so there the cells are made smaller too.
+The next order is far better where the solution is smooth. It is not at a singularity, along
+the chords of a curve or in a boundary layer, so there the cells are made smaller too.
 """
 
 from collections.abc import Callable
@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rmplate.analysis.adaptivity.layers import with_layers
 from rmplate.analysis.choices import Choice, choose
 from rmplate.errors import PlateError
 from rmplate.meshing.locate import search
@@ -23,6 +24,7 @@ from rmplate.problem.singularities import POINT_COLUMN, POINT_LOAD, Singularitie
 from rmplate.results.solved import Finer, S, Setting
 
 _HALVINGS = 3
+_LAYERS = 0.03  # the tolerance that its strips are made for
 _MANY_CELLS = 20_000  # from so many, TDNNS(2) is far better than a linear element already
 
 
@@ -32,13 +34,20 @@ class _AnyOrder(TDNNS):
         pass
 
 
-def solve_finer(setting: Setting, solve: Callable[[Plate, Choice], S]) -> Finer[S]:
+def solve_finer(
+    setting: Setting, solve: Callable[[Plate, Choice], S], *, has_strips: bool = False
+) -> Finer[S]:
+    """`has_strips` says that the mesh has thin cells for its boundary layers already."""
     problem = setting.discretisation.problem
-    refined, choice = finer_mesh(setting), next_order(problem)
+    choice = next_order(problem)
     try:
+        refined = finer_mesh(setting)
+        if not has_strips:
+            plate = replace(problem.plate, mesh=refined.mesh)
+            refined = refined.then(with_layers(plate, max(choice.method._degree, 3), _LAYERS))
         return Finer(solve(replace(problem.plate, mesh=refined.mesh), choice), refined)
     except PlateError as error:
-        if error.code != "ufl-on-other-mesh":
+        if error.code not in ("ufl-on-other-mesh", "singular-equations") or has_strips:
             raise
     same = Refined(problem.mesh, np.arange(len(problem.mesh.cells)))
     return Finer(solve(problem.plate, choice), same)
@@ -60,7 +69,7 @@ def finer_mesh(setting: Setting) -> Refined:
     widths = np.array([feature.width or np.inf for feature in outlines])[owners]
     sizes = [
         1.01 * longest[singular.cells] / 2**_HALVINGS,
-        0.9 * edge_lengths(mesh)[chords.cells, chords.sides],
+        0.4 * edge_lengths(mesh)[chords.cells, chords.sides],
         np.minimum(widths / 2, longest[crossed.cells] / 3),
     ]
     at = concatenate([singular, chords, crossed])

@@ -4,12 +4,14 @@ A layer varies quickly across its edge and slowly along it. Square cells would h
 both ways, and would be most of the mesh.
 """
 
+from dataclasses import replace
 from itertools import zip_longest
 
 import numpy as np
 
 from rmplate.meshing.refinement import Refined
 from rmplate.meshing.strips import with_strips
+from rmplate.model.plate import Plate
 from rmplate.problem.problem import Problem
 from rmplate.problem.zones import layer_edges
 
@@ -20,11 +22,13 @@ _NARROWEST = 1 / 5000  # of the root of the area; narrower strips cost too many 
 _STRONG, _WEAK = (1.7, 8.0), (2.4, 5.0)
 
 
-def with_layers(problem: Problem, tolerance: float) -> Refined:
-    """The problem's mesh, with strips along each line that has a layer. Collective."""
-    mesh, sections, degree = problem.mesh, problem.sections, problem.degree
-    if degree == 1:
+def with_layers(plate: Plate, degree: int, tolerance: float) -> Refined:
+    """The plate's mesh, with strips along each line that has a layer. Collective."""
+    mesh = plate.mesh
+    if degree == 1:  # linear elements need well-shaped cells
         return with_strips(mesh, [])
+    problem = Problem(replace(plate, loads=()))
+    sections = problem.sections
     decay = np.sqrt(0.4 * sections.rigidity / sections.weakest_shear)
     width = mesh.sum_at_edges(np.repeat(decay, 3)) / np.maximum(mesh.cells_at_edge, 1)
     width = np.maximum(width, _NARROWEST * np.sqrt(mesh.area))

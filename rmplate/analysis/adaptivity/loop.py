@@ -40,8 +40,7 @@ def adapt(
     """
 
     def layered(base: PlateMesh) -> Refined:
-        plate = replace(problem.plate, mesh=base, loads=())
-        return with_layers(Problem(plate, problem.degree), goal.tolerance)
+        return with_layers(replace(problem.plate, mesh=base), problem.degree, goal.tolerance)
 
     history: list[Step] = []
     excesses: list[float] = []

@@ -44,7 +44,7 @@ def modes_to_tolerance(
     def attempt(mesh: PlateMesh) -> tuple[M, Verdict]:
         try:
             found = solve(replace(problem.plate, mesh=mesh), choice)
-            finer = solve_finer(found, solve)
+            finer = solve_finer(found, solve, has_strips=problem.degree > 1)
         except PlateError as error:
             if error.code != "mesh-too-coarse" or 4 * mesh.cell_count > goal.cells(problem.degree):
                 raise

@@ -17,17 +17,19 @@ from rmplate.problem.problem import Problem
 from rmplate.results.solved import Solved
 
 
-def solve_with_errors(plate: Plate, choice: Choice) -> Solved:
+def solve_with_errors(plate: Plate, choice: Choice, *, has_strips: bool = False) -> Solved:
     """On the plate's own mesh. The finer solve waits until an error is asked for. Collective."""
     solved = solve_cases(plate, choice)
-    return replace(solved, finer=cache(partial(solve_finer, solved, solve_cases)))
+    return replace(
+        solved, finer=cache(partial(solve_finer, solved, solve_cases, has_strips=has_strips))
+    )
 
 
 def solve_to_tolerance(plate: Plate, choice: Choice, goal: Goal) -> Solved:
     """Collective."""
 
     def attempt(mesh: PlateMesh) -> tuple[Solved, Verdict]:
-        solved = solve_with_errors(replace(plate, mesh=mesh), choice)
+        solved = solve_with_errors(replace(plate, mesh=mesh), choice, has_strips=problem.degree > 1)
         assert solved.finer is not None
         return solved, judge(solved, solved.finer(), goal.tolerance)
 
