@@ -23,11 +23,12 @@ class Links:
 
     def __init__(self, discretisation: Discretisation) -> None:
         self._problem = problem = discretisation.problem
-        if problem.hinges and not discretisation.parts_at_hinges:
+        parts = (*problem.plate.beams, *problem.plate.hinges)
+        if parts and not discretisation.parts_at_hinges:
             raise PlateError(
-                "This method takes no Hinge. Use TDNNS() for this plate.",
+                "This method takes no Beam or Hinge. Use TDNNS() for this plate.",
                 code="not-supported",
-                item=problem.hinges[0].hinge,
+                item=parts[0],
             )
         self.bases, self.blocks = {}, Blocks()
         self.motions: Vectors = {}
