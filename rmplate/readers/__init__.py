@@ -27,9 +27,11 @@ def read_mesh(
         size: For an outline, about how far cells are across, in the scaled unit. By default, the
             root of its area over 32.
         comm: The ranks that share the mesh. By default, all.
-        layers: For DXF, which layers mean what.
+        layers: For DXF, maps "slab", "openings", "walls", "columns", "beams" and "regions" to a
+            layer, a pattern like "S-COL*", or a list. Other layers are ignored. The groups are
+            "walls", "columns", "beams" and each layer's own name.
         scale: Multiplies the file's coordinates: 0.001 makes metres of millimetres.
-        window: For DXF, two opposite corners of the part of the drawing to read.
+        window: For DXF, two opposite corners around the plan to read, before any `scale`.
 
     Example:
         >>> import pathlib, tempfile
