@@ -10,8 +10,9 @@ from helpers import ROOT, run_python
 EXPECTED = {
     "buckling": ("Buckling", ["buckling.png"]),
     "calibration": ("stiff raft", []),
+    "coarse_meshes": ("tank_wall +median", []),
     "compare_methods": ("Relative L2 errors", []),
-    "convergence": (r"clamped +0.001 +default +0.1\d+% +2\.", ["convergence.png"]),
+    "convergence": (r"clamped +0.001 +default +0.0\d+% +2\.", ["convergence.png"]),
     # 1.35 * (235.5 * (0.25 * 2500 * 9.81 + 1500) + 64 * 4000) + 1.5 * 235.5 * 3000
     "flat_slab": (r"reactions +3.8315e\+06", ["flat_slab_model.png", "flat_slab_Mx.png"]),
     "laminated_panel": (r"\[45/-45/0/90\]s +deflection", ["laminated_panel.png"]),

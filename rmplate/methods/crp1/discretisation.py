@@ -19,6 +19,7 @@ from rmplate.errors import Notice
 from rmplate.meshing.piecewise import Piecewise
 from rmplate.meshing.samples import Samples, barycentric_gradients
 from rmplate.methods.crp1.boundary import rotation_and_multiplier_bases
+from rmplate.methods.crp1.corners import corner_factors
 from rmplate.methods.crp1.dual import dual_element
 from rmplate.methods.crp1.forms import mixed_forms
 from rmplate.methods.crp1.preconditioner import preconditioner_matrices
@@ -69,6 +70,8 @@ class CRP1Discretisation(Discretisation):
         self.lengths = {"phi": 0, **self.deflection.lengths}
 
         self.bending = sections.bending()
+        if split.graded:
+            self.bending = self.bending * corner_factors(problem, self.frames)[:, None, None]
         self.forms = mixed_forms(
             self.spaces,
             bending=cell_coefficient(mesh, self.bending, "bending"),

@@ -15,7 +15,7 @@ from rmplate.problem.problem import Problem
 from rmplate.problem.supports import EdgeSprings, PlacedColumn, PlacedFoundation
 from rmplate.solvers.system import BlockSystem, Vectors
 
-_ADRIFT = 1e-4  # the pull, times the plate's area, that holds a plate with no support at all
+_ADRIFT = 1e-5  # a faint pull on the outline, which holds a plate that has no support at all
 _GIVE = 1e-12  # of a column's constraint, so that one which stands on another support does no harm
 
 
@@ -109,12 +109,15 @@ class _Footprints:
 def _pull(problem: Problem) -> np.ndarray:
     """This rank's share of each edge's weight. It acts over the length in which a spring acts."""
     mesh, rigidity = problem.mesh, problem.sections.rigidity
-    per_area = np.full(len(mesh.cells), _ADRIFT / mesh.area)
+    per_area = np.zeros(len(mesh.cells))
     for soil in problem.placed(PlacedFoundation):
         per_area[soil.cells] += np.sqrt(soil.modulus / rigidity[soil.cells])
     pull = np.bincount(
         mesh.cell_edges.ravel(), np.repeat(per_area * mesh.areas / 3, 3), len(mesh.edges)
     )
+    pull = pull.astype(float)
+    outline = on_edges(mesh, mesh.boundary, 1)
+    pull[mesh.cell_edges[outline.cells, outline.sides]] += _ADRIFT * outline.weights / mesh.diameter
     for springs in problem.placed(EdgeSprings):
         rule = on_edges(mesh, springs.edges, 1)
         weights = rule.weights * np.cbrt(springs.stiffness / rigidity[rule.cells])

@@ -10,6 +10,14 @@ from rmplate.solvers.linear import LinearSolver
 from rmplate.solvers.structure import Structure
 from rmplate.solvers.system import BlockSystem, stack
 
+# Small panels suit the small fronts of a scalar problem.
+_SUPERLU = {
+    "diag_pivot_thresh": 1e-3,
+    "panel_size": 2,
+    "relax": 4,
+    "options": {"SymmetricMode": True},
+}
+
 
 def kept_factors(system: BlockSystem) -> Callable[[np.ndarray], np.ndarray]:
     """The solver of a scalar field with a few constraints, for a flat vector. Collective."""
@@ -17,8 +25,7 @@ def kept_factors(system: BlockSystem) -> Callable[[np.ndarray], np.ndarray]:
         return np.copy
     if system.comm.size == 1:
         matrix = stack([[system.block(row, other) for other in system.maps] for row in system.maps])
-        symmetric = {"SymmetricMode": True}
-        return splu(matrix.T, "MMD_AT_PLUS_A", diag_pivot_thresh=1e-3, options=symmetric).solve
+        return splu(matrix.T, "MMD_AT_PLUS_A", **_SUPERLU).solve
     # Ranks need not drop a result at the same moment, so petsc4py only queues its objects then.
     # Here all ranks are together, and can destroy those of earlier results.
     PETSc.garbage_cleanup(system.comm)

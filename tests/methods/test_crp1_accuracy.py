@@ -1,0 +1,142 @@
+"""The default element on the meshes that engineers use."""
+
+import runpy
+from functools import partial
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import rmplate as rm
+from helpers import CENTRE, ROOT, SIDES, WIDTH, rectangle, square, strip, unit_section
+from norms import order, relative_error
+from rmplate.meshing.refinement import refine
+from rmplate.verification.closed_forms import Manufactured
+
+pytestmark = pytest.mark.allow("large-deflection", "singular-extreme", "coarse-mesh")
+
+KINDS = ["structured", "perturbed", "gmsh"]
+THIN, BEAM, UNIFORM = unit_section(0.001), unit_section(0.001, nu=0), rm.Pressure(1)
+CONCRETE = rm.Isotropic(E=30e9, nu=0, thickness=0.2)  # D = 2e7
+ENDS, MIRRORS = ["left", "right"], rm.Symmetry(["bottom", "top"])
+DEMO = runpy.run_path(str(ROOT / "demos" / "calibration.py"))
+EVERYDAY = runpy.run_path(str(ROOT / "demos" / "coarse_meshes.py"))
+
+
+def solve(*parts):
+    return rm.solve(rm.Plate(*parts))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("n", "tolerance"), [(8, 0.04), (12, 0.02)])
+def test_the_deflection_of_coarse_squares(n, tolerance, kind):
+    for support, exact in [(rm.Clamped(), 0.001265345), (rm.SimplySupported(), 0.00406237)]:
+        result = solve(square(n, kind), THIN, support, UNIFORM)
+        assert result.deflection(CENTRE) == approx(exact, tolerance)
+
+
+@pytest.mark.parallel
+@pytest.mark.parametrize("kind", KINDS)
+def test_hogging_moments_with_ten_cells_a_span(kind):
+    clamped = solve(square(10, kind), THIN, rm.Clamped(), UNIFORM)
+    assert clamped.value("Mx", (0, 0.5)) == approx(-0.051334, 0.03)
+    walls = rm.SimplySupported([*ENDS, "wall"])
+    two_spans = solve(rectangle(2, 1, 10, kind), BEAM, walls, UNIFORM)
+    assert two_spans.value("Mx", (1, 0.5)) == approx(-1 / 8, 0.03)
+
+
+def test_shear_forces_converge_along_symmetry_lines_and_clamped_and_free_edges():
+    def errors(n):
+        mesh, at = rectangle(1, 0.25, n), [(0.25, 0), (0.25, 0.25)]
+        mirrored = solve(mesh, BEAM, [rm.SimplySupported(ENDS), MIRRORS], UNIFORM)
+        free = solve(mesh, BEAM, rm.Clamped("left"), UNIFORM)
+        found = [*mirrored.value("Qx", at), *free.value("Qx", [*at, (0, 0.125)])]
+        return np.abs(np.divide(found, [0.25, 0.25, 0.75, 0.75, 1]) - 1)
+
+    coarse, fine = errors(32), errors(64)
+    assert coarse.max() < 0.03
+    assert np.all(fine < np.maximum(0.7 * coarse, 1e-3))
+
+
+def test_the_shear_force_of_a_cantilever_eight_cells_wide():
+    result = strip(rm.Clamped("left"), UNIFORM)
+    for y in (0, WIDTH / 2, WIDTH):
+        assert result.value("Qx", [(0, y), (0.5, y)]) == approx([1, 0.5], 0.02)
+
+
+@pytest.mark.slow
+@pytest.mark.allow("lift-off")
+def test_the_flexible_raft_with_twelve_cells_a_unit():
+    (error,) = DEMO["errors"]("flexible raft", [partial(rectangle, n=12)])
+    assert abs(error) < 0.015
+
+
+def test_one_case_is_not_disturbed_by_others():
+    def dead(*more):
+        loads = [rm.Pressure(1, case="dead"), *more]
+        case = solve(rectangle(2, 1, 12), THIN, rm.Clamped(SIDES), loads).cases["dead"]
+        at = [(1, 0.5), (0.9, 0.3), (0.3, 0.5), (1, 0)]
+        return case.deflection(at), case.moments(at)
+
+    others = [
+        rm.PointLoad(5, at=(0.9, 0.5), case="wheel"),
+        rm.LineLoad(5, on=[(0.2, 0.1), (1.7, 0.8)], case="stack"),
+        rm.LineLoad(5, on="wall", case="partition"),
+    ]
+    for found, alone in zip(dead(*others), dead()):
+        assert np.abs(found - alone).max() < 1e-9 * np.abs(alone).max()
+
+
+def bisected(n):
+    """Graded, and then cut where a wavy pattern says, as adaptivity would."""
+    mesh = square(n)
+    for phase in (0, 1):
+        marked = np.sin(mesh.centroids @ [9, 5] + phase) > 0.3
+        mesh = refine(mesh, edges=np.unique(mesh.cell_edges[marked, 0])).mesh
+    return mesh
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "mesher", [square, partial(square, kind="perturbed"), bisected], ids=["regular", "rough", "cut"]
+)
+def test_the_recovered_fields_keep_their_order(mesher):
+    exact = Manufactured(1e-3)
+    load = rm.Pressure(exact.pressure)
+    results = [solve(mesher(n), exact.section, rm.Clamped(), load) for n in (32, 64)]
+    deflection, moments = (
+        [relative_error(result, name, getattr(exact, name)) for result in results]
+        for name in ("deflection", "moments")
+    )
+    assert deflection[1] < 1.8e-3  # Arnold-Falk's on the regular mesh
+    assert order(deflection) > 1.8
+    assert order(moments) > 1.1
+    assert moments[1] < relative_error(results[1], "other_moments", exact.moments) / 10
+
+
+def test_a_stiff_rotational_spring():
+    supports = [rm.SimplySupported(ENDS), rm.ElasticEdge(ENDS, rotational_stiffness=1e10), MIRRORS]
+    result = solve(rm.rectangle(6, 3, 0.5), CONCRETE, supports, rm.Pressure(1e4))
+    assert result.value("Mx", (0, 1.5)) == approx(-1e4 * 36 / 12 / (1 + 4e7 / 6e10), 0.01)
+
+
+def test_a_joint_that_is_soft_in_one_direction():
+    """A cantilever of 4 m carries half of the span beyond the joint."""
+    band = [(3.99, 0), (4.01, 0), (4.01, 1), (3.99, 1)]
+    corners = [(0, 0), (8, 0), (8, 1), (0, 1)]
+    mesh = rm.polygon(corners, 0.25, edges=SIDES, regions={"joint": band})
+    joint = rm.General(np.diag([20, 2e7, 1e7]), 2.5e9 * np.eye(2), 0.2, on="joint")
+    supports = [rm.Clamped("left"), rm.SimplySupported("right")]
+    result = solve(mesh, [CONCRETE, joint], supports, rm.Pressure(5e3))
+    x, q, end = 3.98, 5e3, 1e4
+    exact = q * x**2 * (96 - 16 * x + x**2) / 24 + end * x**2 * (12 - x) / 6
+    assert result.deflection((x, 0.5)) == approx(exact / 2e7, 0.01)
+
+
+@pytest.mark.slow
+@pytest.mark.allow("support-pulls", "lift-off")
+@pytest.mark.parametrize("name", EVERYDAY["PLATES"])
+def test_plates_that_played_no_part_in_choosing_the_constants(name):
+    errors = np.abs(list(EVERYDAY["errors"](name).values()))
+    assert errors.max() < 0.05
+    assert np.median(errors) < 0.015
