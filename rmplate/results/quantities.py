@@ -3,10 +3,12 @@
 import difflib
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from rmplate.errors import PlateError
+from rmplate.results.wood_armer import design_moment
 
 _DIMENSIONS = {
     "deflection": "length",
@@ -71,6 +73,10 @@ QUANTITIES = {
         Quantity("tau_xy", "face shear stress", "moments", _component(2), stress=True),
         Quantity("von_mises", "von Mises face stress", "moments", _von_mises, stress=True),
         Quantity("soil_pressure", "soil pressure", "soil_pressure", _component(0)),
+        Quantity("Mx_bottom", "design moment", "moments", partial(design_moment, axis=0, face=1)),
+        Quantity("My_bottom", "design moment", "moments", partial(design_moment, axis=1, face=1)),
+        Quantity("Mx_top", "design moment", "moments", partial(design_moment, axis=0, face=-1)),
+        Quantity("My_top", "design moment", "moments", partial(design_moment, axis=1, face=-1)),
     )
 }
 REPORTED = ("w", "Mx", "My", "Mxy", "M1", "M2", "Qx", "Qy", "von_mises")
