@@ -120,10 +120,10 @@ def _soil() -> Iterator[Case]:
     yield Case(
         "Pasternak's layer", unit_section(0.1), supports, [_w(0.00201093, 0.005), _moment(0.021032)]
     )
-    # Code_Aster's SSNL130, along x: the plate is as good as rigid, and lifts from x = 1.5 on.
-    soil, load = Foundation(5e-3, tension=False), Pressure(lambda x: 5e-6 * (x[0] - 2) ** 2)
-    readings = [_w(4 / 1125, 0.005, (0, 0.5)), _w(-4 / 3375, 0.005, (2, 0.5))]
-    yield Case("soil that cannot pull", unit_section(0.1), [soil], readings, [load], width=2)
+    # Code_Aster's SSNL130 at half its length: the plate is as good as rigid, and a quarter lifts.
+    soil, load = Foundation(5e-3, tension=False), Pressure(lambda x: 2e-5 * (x[0] - 1) ** 2)
+    readings = [_w(4 / 1125, 0.005, (0, 0.5)), _w(-4 / 3375, 0.005, (1, 0.5))]
+    yield Case("soil that cannot pull", unit_section(0.1), [soil], readings, [load])
 
 
 def _heat() -> Iterator[Case]:

@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
+from mpi4py import MPI
 from numpy.polynomial import legendre
 from pytest import approx
 from scipy.optimize import nnls
 
 import rmplate as rm
-from helpers import CENTRE, rectangle, square, unit_section
+from helpers import CENTRE, on_rank_zero, rectangle, square, unit_section
 
 pytestmark = pytest.mark.allow("large-deflection", "singular-extreme", "coarse-mesh")
 METHODS = pytest.mark.parametrize("method, n", [(rm.CRP1(), 16), (rm.TDNNS(3), 4)])
@@ -73,6 +74,33 @@ def test_a_plate_tips_about_a_support_that_can_pull(method):
 def test_a_weightless_plate_that_curls_has_no_place():
     with pytest.raises(rm.PlateError, match="own weight"):
         rm.solve(rm.Plate(square(4), STIFF, SOIL, rm.Temperature(1, 1e-5)))
+
+
+@pytest.mark.slow
+def test_a_combination_has_error_bars_of_its_own():
+    storm = footing().combine({"dead": 1, "wind": 3.7})
+    off = abs(storm.value("soil_pressure", (1, 0.4)) - 2e-6 / 0.39)
+    assert off / 3 < storm.error("soil_pressure", (1, 0.4)) < 0.01 * 2e-6 / 0.39
+    assert storm.error("soil_pressure", (0.1, 0.4)) == 0
+
+
+@pytest.mark.parallel
+@pytest.mark.parametrize("method", [rm.CRP1(), rm.TDNNS(2)])
+def test_a_rank_without_cells(method):
+    supports = [rm.Foundation(300, lambda x: x[0] < 0.7, tension=False)]
+    supports += [rm.SimplySupported("right", tension=False), rm.Column((0.8, 0.5), tension=False)]
+    loads = [
+        rm.PointLoad(1, (0.3, 0.4)),
+        rm.PointMoment((0, 0.05), CENTRE),
+        rm.Temperature(1, 1e-3),
+    ]
+    own = rm.rectangle(1, 1, 0.25, comm=MPI.COMM_SELF)
+    alone, lopsided = (
+        rm.solve(rm.Plate(mesh, STIFF, supports, loads), method)
+        for mesh in (own, on_rank_zero(own))
+    )
+    assert lopsided.deflection((1, 1)) == approx(alone.deflection((1, 1)), 1e-4)
+    assert lopsided.contact["SimplySupported on right"].share < 1
 
 
 def test_an_iteration_that_does_not_settle_is_an_error(monkeypatch):
