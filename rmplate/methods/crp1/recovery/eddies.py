@@ -27,9 +27,9 @@ class Eddies:
         self._curl = sample_rows(
             np.repeat(sectors.nodes, 2, axis=0), curls.transpose(0, 2, 1), count
         )
-        self._areas = np.repeat(mesh.areas, 2)
-        self._laplacian = self._curl.T.tocsr() @ (self._curl * self._areas[:, None]).tocsr()
-        self._weights = self._areas * np.repeat(thinness, 2)
+        work = (self._curl * np.repeat(mesh.areas, 2)[:, None]).T.tocsr()
+        self._laplacian = work @ self._curl
+        self._work = (work * np.repeat(thinness, 2)).tocsr()
 
         # Eddies may pass through a support, but not through an edge whose flux is known.
         closed = mesh.valence(mesh.boundary & ~problem.carried) > 0
@@ -45,7 +45,7 @@ class Eddies:
     def found(self, roughness: np.ndarray, done: int) -> np.ndarray:
         """The eddies (cells, 2) in a field's distance from a smooth one, after so many passes."""
         steps = self._steps if done < _LAYER_PASSES else self._later_steps
-        work, stream = (self._weights * roughness.ravel()) @ self._curl, np.zeros(len(steps))
+        work, stream = self._work @ roughness.ravel(), np.zeros(len(steps))
         for _ in range(_SWEEPS):
             stream += steps * self._sum(work - self._laplacian @ stream)
         return (self._curl @ stream).reshape(-1, 2)
