@@ -1,6 +1,6 @@
 """The result of a static solve."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -12,8 +12,11 @@ from rmplate.analysis.envelope import Envelope
 from rmplate.analysis.on_demand import OnDemand
 from rmplate.analysis.operators import Operators
 from rmplate.analysis.reactions import Reactions
+from rmplate.analysis.recording import calculation_of
 from rmplate.analysis.solution import Solution
 from rmplate.errors import Notice, PlateError, warn_all
+from rmplate.output.record.calculation import PLOTS
+from rmplate.output.record.chapters import write_record
 from rmplate.output.report import result_tables
 from rmplate.output.saving import FilePath
 from rmplate.output.tables import as_html, as_text
@@ -141,6 +144,31 @@ class Result(Response, Solution):
         from rmplate.output.plots.errors import plot_error
 
         return plot_error(self, quantity_named(name), ax, path)
+
+    def record(
+        self,
+        path: FilePath,
+        envelopes: Envelope | Mapping[str, Envelope] | None = None,
+        *,
+        title: str | None = None,
+        plots: Sequence[str] = PLOTS,
+        inputs: FilePath | Sequence[FilePath] = (),
+    ) -> None:
+        """Write the calculation record: one HTML file to read, print and sign. Collective.
+
+        Args:
+            path: The file, whose name ends in .html.
+            envelopes: An envelope of this result, or several by their names. Their combinations
+                are recorded too.
+            title: Its heading; by default the file's name.
+            plots: The results whose plans are printed. On a screen, the reader picks any.
+            inputs: The script, which is printed at the end, and the files that it reads.
+
+        Example:
+            >>> ultimate = result.envelope({"full": {"default": 1.5}})
+            >>> result.record("slab.html", {"ULS": ultimate}, title="Roof of the lift shaft")
+        """
+        write_record(calculation_of(self, envelopes, title, plots, inputs), path)
 
     @property
     def forms(self) -> dict[tuple[str, str], Any]:

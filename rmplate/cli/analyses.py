@@ -10,7 +10,8 @@ from rmplate.cli.case.checking import check_statics, traced
 from rmplate.cli.case.keys import CaseError
 from rmplate.cli.files import Files
 from rmplate.errors import Notice, warn_all
-from rmplate.output.tables import as_text
+from rmplate.output.record.calculation import Calculation
+from rmplate.output.record.text import calculation_text
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,8 @@ def solve(case: Case) -> Answer:
     check_statics(case)
     with traced(case):
         result = rm.solve(case.plate, **case.shared, **case.solve)
-    parts = [str(result), as_text([summary.probe_table(case, result)])]
+    envelopes: dict[str, Any] = {}
+    combined: dict[str, rm.Result] = {}
     data = summary.header(case, result) | summary.statics(case, result)
     warnings, files = list(result.warnings), Files(case, ("model", "w", "Mx", "My"))
     files.add_result(result)
@@ -44,15 +46,22 @@ def solve(case: Case) -> Answer:
             for name in left_out
         )
         envelope = result.envelope(case.combinations)
-        combined = envelope.combinations.items()
-        data["combinations"] = {name: summary.statics(case, one) for name, one in combined}
+        envelopes, combined = {"": envelope}, dict(envelope.combinations)
+        data["combinations"] = {name: summary.statics(case, one) for name, one in combined.items()}
         data["envelope"] = summary.envelope(case, envelope)
-        tables = [summary.probe_table(case, one, f"Probes in {name}") for name, one in combined]
-        parts += [f"ENVELOPE OF {', '.join(case.combinations)}", str(envelope), as_text(tables)]
-        warnings += [message for _, one in combined for message in one.warnings]
+        warnings += [message for one in combined.values() for message in one.warnings]
         warn_all(warnings)
         files.add_envelope(envelope)
-    report = "\n\n".join(filter(None, parts))
+    # What the case asks for beyond the tables of each result and envelope; printed and recorded.
+    tables = {
+        one: [summary.probe_table(case, one, f"Probes in {n}")] for n, one in combined.items()
+    }
+    tables[result] = [summary.probe_table(case, result)]
+    calculation = Calculation(
+        result, factors=case.combinations, combinations=combined, envelopes=envelopes, tables=tables
+    )
+    report = calculation_text(calculation)
+    files.add_record(calculation)
     files.add_report("report", report)
     return Answer(report, data, warnings, files)
 

@@ -1,7 +1,8 @@
 """The files that a command writes."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,8 +14,11 @@ from rmplate.analysis.envelope import Envelope
 from rmplate.cli.case.case import Case
 from rmplate.cli.case.keys import blame
 from rmplate.cli.case.text import folded
+from rmplate.errors import Notice
 from rmplate.output.csv_files import write_csv
 from rmplate.output.field_files import companion
+from rmplate.output.record.calculation import Calculation
+from rmplate.output.record.chapters import write_record
 from rmplate.output.saving import replacing, replacing_together
 from rmplate.readers.text import decoded
 from rmplate.results.quantities import QUANTITIES
@@ -28,6 +32,7 @@ class Files:
         self._plots = default_plots if case.output.plots is None else case.output.plots
         self._quantities = [name for name in self._plots if name in QUANTITIES]
         self._writers: dict[Path, Callable[..., Any]] = {}
+        self._recorded: Calculation | None = None
         if "model" in self._plots:
             self._add("model", self._output.pictures, case.plate.plot)
 
@@ -57,6 +62,10 @@ class Files:
         for label, result in zip(_labels(envelope.combinations), envelope.combinations.values()):
             self._add_data(result, f"combination-{label}/")
 
+    def add_record(self, calculation: Calculation) -> None:
+        title, inputs = self._output.title, self._case.inputs
+        self._recorded = replace(calculation, title=title, plots=self._quantities, inputs=inputs)
+
     def add_modes(self, name: str, modes: Any, columns: dict[str, Any]) -> None:
         self._add(name, self._output.fields, modes.write)
         for quantity in self._quantities:
@@ -64,8 +73,14 @@ class Files:
         numbers = [str(mode.number) for mode in modes.modes]
         self._add_table(name, partial(write_csv, self._comm, columns={"mode": numbers, **columns}))
 
-    def write(self) -> list[Path]:
-        """The files of an earlier run are replaced together, once all are written. Collective."""
+    def write(self, warnings: Sequence[Notice] = (), command: str = "") -> list[Path]:
+        """The files of an earlier run are replaced together, once all are written. Collective.
+
+        The record gets the `warnings` of the whole run, and the `command` that repeats it.
+        """
+        if self._recorded and self._output.record:
+            calculation = replace(self._recorded, warnings=tuple(warnings), command=command)
+            self._add("record", "html", partial(write_record, calculation))
         if not self._writers:
             return []
         companions = [companion(path) for path in self._writers if path.suffix == ".xdmf"]

@@ -1,17 +1,13 @@
 """What each verb of the command does. All of it is collective."""
 
 import os
+import shlex
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from importlib import metadata
 from pathlib import Path
 from typing import Any
-
-import dolfinx
-from mpi4py import MPI
-from petsc4py import PETSc
 
 import rmplate as rm
 from rmplate.analysis.adaptivity.goal import checked_goal
@@ -23,18 +19,12 @@ from rmplate.cli.case.keys import about, blame
 from rmplate.cli.case.meshes import build_mesh
 from rmplate.cli.process import say
 from rmplate.errors import Notice
+from rmplate.output.versions import versions
 
 
 def show_versions() -> None:
-    try:
-        version = metadata.version("rmplate")
-    except metadata.PackageNotFoundError:
-        version = "(not installed)"
-    say(f"rmplate {version}")
-    say(f"DOLFINx {dolfinx.__version__}")
-    say(f"PETSc {'.'.join(map(str, PETSc.Sys.getVersion()))}")
-    say(f"MPI {' '.join(MPI.Get_library_version().strip(chr(0)).splitlines()[0].split())}")
-    say(f"Python {sys.version.split()[0]}")
+    for name, version in versions().items():
+        say(f"{name} {version}")
 
 
 def init(files: Sequence[Path], mesh: Path | None, size: float | None) -> None:
@@ -103,7 +93,8 @@ def analyse(
         warnings += process.unused(options)
         if not as_json:
             say(answer.report)
-        written = [] if no_files else answer.files.write()
+        command = _command(verb, file, options, method=method, tolerance=tolerance)
+        written = [] if no_files else answer.files.write(warnings, command)
     if as_json:
         process.say_json(
             answer.data | summary.warnings(warnings, case) | {"files": list(map(str, written))}
@@ -142,6 +133,14 @@ def _overridden(case: Case, method: Any, tolerance: float | None, folder: Path |
     if method is not None:  # the file's formulation and solver go with the file's method
         case = replace(case, shared=case.shared | {"method": method}, solve={})
     return replace(case, output=replace(case.output, folder=folder or case.output.folder))
+
+
+def _command(verb: str, file: Path, options: dict[str, str | None], **flags: Any) -> str:
+    """With all that may change the answer."""
+    pairs = [(f"--{name}", value) for name, value in flags.items() if value is not None]
+    pairs += [(f"-{name}", value) for name, value in options.items()]
+    words = [str(word) for pair in pairs for word in pair if word is not None]
+    return shlex.join(["rmplate", verb, file.name, *words])
 
 
 def _is_case(path: Path) -> bool:

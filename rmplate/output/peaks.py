@@ -23,7 +23,8 @@ def near_singularity(
 
 def tops(points: np.ndarray, excess: np.ndarray, apart: float, most: int = 200) -> np.ndarray:
     """The places (k, 2) where `excess` is positive and greater than anywhere close by."""
-    left, found = np.flatnonzero(excess > 0), []
+    left = np.flatnonzero(excess > 0)
+    found: list[np.ndarray] = []
     while len(left) and len(found) < most:
         found.append(points[left[np.argmax(excess[left])]])
         left = left[np.hypot(*(points[left] - found[-1]).T) > apart]

@@ -16,8 +16,9 @@ from rmplate.results.quantities import QUANTITIES, REPORTED
 from rmplate.results.response import Response
 
 
-def result_tables(result: Response) -> list[Table]:
-    info, mesh, balance = result.info, result.plate.mesh, result.balance
+def solve_lines(result: Response) -> list[str]:
+    """The mesh, the work and the accuracy."""
+    info, mesh = result.info, result.plate.mesh
     work = f"{info.iterations} iterations, " if info.solver != "direct" else ""
     summary = [
         f"{mesh.cell_count} cells, area {mesh.area:.6g}; {info.method}",
@@ -27,7 +28,11 @@ def result_tables(result: Response) -> list[Table]:
     summary += convergence_lines(result._solved.convergence) or [
         f"Error estimate {100 * result.error_estimate:.2g} % (cell moments, in the energy norm)"
     ]
-    summary += unit_lines(result.plate)
+    return summary + unit_lines(result.plate)
+
+
+def result_tables(result: Response) -> list[Table]:
+    mesh, balance, summary = result.plate.mesh, result.balance, solve_lines(result)
     if result.factors != {DEFAULT_CASE: 1}:
         remark = " (the sum of all load cases)" * is_plain_sum(result)
         summary.append(f"Loads: {factors_text(result.factors)}{remark}")

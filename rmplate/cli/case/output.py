@@ -23,6 +23,8 @@ class Output:
     pictures: str | None = "png"
     plots: tuple[str, ...] | None = None  # None for those that suit the analysis
     tables: bool = True
+    record: bool = True
+    title: str = ""  # of the record
 
 
 def read_output(case: Path, given: Any) -> Output:
@@ -36,6 +38,12 @@ def read_output(case: Path, given: Any) -> Output:
             entries[key] = None
         elif value is not True:
             entries[key] = keys.choice(f"output.{key}", value, [s[1:] for s in suffixes])
+    # A case that asks for no other file gets no record either.
+    wanted = any(entries.get(key, True) for key in ("fields", "pictures", "tables"))
+    with keys.blame("output.record"):
+        flag("record", entries.setdefault("record", wanted))
+    if not isinstance(entries.setdefault("title", case.stem), str):
+        raise keys.CaseError("output.title: Give text in quotes.", code="wrong-type")
     if "plots" in entries:
         names = (
             keys.choice(*item, _PLOTS) for item in keys.listed("output.plots", entries["plots"])

@@ -206,7 +206,8 @@ def _draw_grid(panels: list[Panel]) -> Figure:
 
 def _draw_plans(plans: list[Plan], rows: int, columns: int) -> Figure:
     size = np.max([plan.size for plan in plans], axis=0)
-    figure = Picture(figsize=tuple(size * (columns, rows)), dpi=150, layout="none")
+    figure = Picture(figsize=tuple(size * (columns, rows)), dpi=150)
+    figure.set_layout_engine("none")
     for place, plan in enumerate(plans):
         plan.draw_at(figure, size * (place % columns, rows - 1 - place // columns))
     return figure

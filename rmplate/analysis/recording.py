@@ -1,0 +1,66 @@
+"""What `Result.record` is given, as a calculation to record. All of it is collective."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from rmplate.analysis.envelope import Envelope
+from rmplate.errors import PlateError
+from rmplate.output.record.calculation import Calculation
+from rmplate.results.quantities import quantity_named
+
+
+def calculation_of(result: Any, envelopes: Any, title: Any, plots: Any, inputs: Any) -> Calculation:
+    named = _named(result, envelopes)
+    listed = [(n, *item) for n, one in named.items() for item in one.combinations.items()]
+    first = {name: one.factors for _, name, one in reversed(listed)}
+    # Envelopes that were made from lists all have a combination "1".
+    unclear = {name for _, name, one in listed if one.factors != first[name]}
+    labels = {
+        (n, name): f"{name} of {n}" if name in unclear else str(name) for n, name, _ in listed
+    }
+    combinations = {labels[n, name]: one for n, name, one in listed}
+    factors = {label: one.factors for label, one in combinations.items()}
+    return Calculation(
+        result,
+        title="" if title is None else str(title),
+        factors=factors,
+        combinations=combinations,
+        envelopes=named,
+        plots=[quantity_named(name).name for name in _listed("plots", plots, str)],
+        inputs=[Path(path).expanduser() for path in _listed("inputs", inputs, str | os.PathLike)],
+    )
+
+
+def _named(result: Any, envelopes: Any) -> dict[str, Envelope]:
+    if envelopes is None:
+        return {}
+    named = {"": envelopes} if isinstance(envelopes, Envelope) else envelopes
+    if not isinstance(named, Mapping) or not all(isinstance(e, Envelope) for e in named.values()):
+        raise PlateError(
+            "envelopes must be an envelope, or a dict like {'ULS': result.envelope(...)}, "
+            f"not {envelopes!r}.",
+            code="wrong-type",
+            argument="envelopes",
+        )
+    for name, envelope in named.items():
+        if any(one._solved is not result._solved for one in envelope.combinations.values()):
+            raise PlateError(
+                f"The envelope {name!r} is of another solve. Make it with this result's "
+                "envelope().",
+                code="conflicting-arguments",
+                argument="envelopes",
+            )
+    return {str(name): envelope for name, envelope in named.items()}
+
+
+def _listed(argument: str, given: Any, kind: Any) -> list[Any]:
+    items = list(given) if isinstance(given, list | tuple) else [given]
+    if not all(isinstance(item, kind) for item in items):
+        raise PlateError(
+            f"{argument} must be a name or a list of names, not {given!r}.",
+            code="wrong-type",
+            argument=argument,
+        )
+    return items

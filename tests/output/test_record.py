@@ -1,0 +1,259 @@
+"""The calculation record."""
+
+import base64
+import hashlib
+import json
+import re
+import zlib
+from functools import cache
+from html.parser import HTMLParser
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import browser
+import rmplate as rm
+from command import SQUARE, command  # noqa: F401
+from helpers import COMM
+from rmplate.output.record import views
+from rmplate.output.record.grid import grid_for
+
+pytestmark = pytest.mark.allow("singular-extreme", "coarse-mesh")
+
+NAME = """</script><b id="x">$a&amp;'"""
+FACTORS = {"ULS": {"dead": 1.35, NAME: 1.5}, "__proto__": {"dead": 1.0, NAME: -0.5}}
+ORIGIN = np.array([4e5, 5e6])  # as on a survey's grid
+
+
+def on_site(points):
+    return ORIGIN + np.array(points)
+
+
+@cache
+def floor(method=None):
+    """A slab with a wall across it, a point column and an opening."""
+    outline = on_site([(0, 0), (8, 0), (8, 4), (0, 4)])
+    hole = on_site([(1, 1), (2, 1), (2, 2), (1, 2)])
+    wall = on_site([(4, 0), (4, 4)])
+    mesh = rm.polygon(outline, holes=[hole], lines={"wall": wall}, size=1.0 if method else 0.4)
+    supports = [
+        rm.Clamped(lambda x: x[0] < ORIGIN[0] + 1e-3),
+        rm.SimplySupported("wall", name=NAME),
+        rm.Column(on_site((7, 2)), name="B2"),
+    ]
+    loads = [rm.Pressure(5.0, case="dead"), rm.PointLoad(20, on_site((6, 3)), size=0.5, case=NAME)]
+    plate = rm.Plate(mesh, rm.Isotropic(30e6, 0.2, 0.2), supports, loads, units="kN, m")
+    return rm.solve(plate, method)
+
+
+class Page(HTMLParser):
+    """The rows of the tables, the names of the elements, and the text."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.rows, self.tags, self.texts, self.attributes, self._cell = [], [], [], set(), False
+        self.source = Path(path).read_text(encoding="utf-8")
+        self.feed(self.source)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.attributes |= set(attributes)
+        self.rows += [[]] * (tag == "tr")
+        if tag in ("td", "th"):
+            self.rows[-1].append("")
+            self._cell = True
+
+    def handle_endtag(self, tag):
+        self._cell = False
+
+    def handle_data(self, text):
+        self.texts.append(text)
+        if self._cell:
+            self.rows[-1][-1] += text
+
+    def starting(self, first):
+        return [row[1:] for row in self.rows if row[0] == first]
+
+    @property
+    def data(self):
+        return json.loads(re.search(r'id="data">(.*?)</script>', self.source)[1])
+
+    def array(self, entry):
+        packed = base64.b64decode(re.search(r'id="packed">(.*?)</script>', self.source)[1])
+        raw = np.frombuffer(zlib.decompress(packed), np.uint8, 3 * entry["count"], entry["start"])
+        whole = [1, 256, 65536] @ raw.reshape(3, -1).astype(int)
+        return entry["step"] * np.cumsum(np.where(whole % 2, -(whole + 1) // 2, whole // 2))
+
+
+@pytest.mark.parallel
+def test_it_holds_the_model_the_totals_and_the_results(shared_path):
+    result, path = floor(), shared_path / "floor.html"
+    result.record(path, {NAME: result.envelope(FACTORS)}, title=NAME, inputs=__file__)
+    page = Page(path)
+    assert float(page.starting("dead")[0][0]) == approx(5 * 31)
+    assert page.starting(NAME)[0][::2] == ["20", "(400006, 5000003)"]
+    assert page.starting("ULS") == [[f"1.35 dead + 1.5 {NAME}", NAME]]
+    carried = [float(row[0]) for row in page.starting("reactions")]
+    assert carried == approx([1.35 * 155 + 30, 155 - 10], rel=1e-4)
+    assert [float(force) for force in page.starting("all together")[0]] == approx([155, 20])
+    assert page.starting("Units") == [["kN and m"]] and page.starting("Mx [kN m/m]")
+    script = Path(__file__).read_bytes()
+    assert page.starting("test_record.py") == [[hashlib.sha256(script).hexdigest()]]
+    assert script.decode() in page.texts
+
+    assert page.tags.count("script") == 3 and ("id", "x") not in page.attributes
+    assert all(v.startswith("#") for k, v in page.attributes if k in ("href", "src"))
+
+    # The cells of all ranks cover the plate, and their nodes have the solution's values.
+    (grid,), dead = page.data["grids"], result.cases["dead"]
+    x, y = (page.array(grid[axis]).reshape(-1, 3) for axis in "xy")
+    areas = np.abs(np.sum(x * (np.roll(y, 1, 1) - np.roll(y, -1, 1)), axis=1)) / 2
+    assert areas.sum() == approx(31, rel=1e-5)
+    ((layer, _),) = next(v["terms"] for v in page.data["views"] if v["title"] == "dead")
+    numbers = page.array(grid["numbers"]).astype(int).reshape(len(x), -1)[:, :3]
+    stored = page.array(page.data["layers"][layer]["arrays"]["w"])[numbers]
+    points = np.column_stack([x.ravel(), y.ravel()]) * (1 - 1e-5) + page.data["centre"]
+    beyond = x.ravel() > 0
+    true = dead.deflection(points[beyond])
+    assert stored.ravel()[beyond] == approx(true, abs=1e-3 * np.abs(true).max())
+
+
+def point_at(tab, at):
+    """Move the mouse there, and give the text beside it and the colour under it."""
+    x, y, colour = tab.value(f"""(() => {{
+        const plan = viewer.plan, at = {at.tolist()}.map((v, axis) => v - data.centre[axis]);
+        plan.canvas.scrollIntoView({{ block: "center" }});
+        const [u, v] = plan.toScreen(at), box = plan.canvas.getBoundingClientRect();
+        const colour = [...plan.pen.getImageData(SHARPNESS * u, SHARPNESS * v, 1, 1).data];
+        return [box.left + (u * box.width) / WIDTH, box.top + (v * box.width) / WIDTH, colour];
+    }})()""")
+    tab.call("Input.dispatchMouseEvent", type="mouseMoved", x=x, y=y)
+    return tab.value("viewer.tip.textContent").replace("\N{MINUS SIGN}", "-"), colour
+
+
+def check_values(tab, loadings, envelope):
+    # On either side of the wall, where the shear force jumps, and anywhere.
+    others = np.random.default_rng(0).uniform((2.1, 0), (8, 4), (12, 2))
+    points = on_site([(3.99, 2.1), (4.01, 2.1), *others])
+    bounds, *found = tab.value(f"""data.views.map((view) => {points.tolist()}.map(
+        (at) => Object.fromEntries(readings(view, ...at).map((r) => [r.key, r.value]))))""")
+    for loading, read in zip(loadings.values(), found, strict=True):
+        for name in read[0]:
+            true = loading.value(name, points)
+            assert [at[name] for at in read] == approx(true, abs=3e-3 * abs(true).max()), name
+    assert [at["Mx_min"] for at in bounds] == approx(envelope.bounds("Mx", points)[0], abs=0.1)
+
+
+@pytest.mark.slow
+@browser.needs_browser
+def test_a_reader_switches_points_and_prints(tmp_path):
+    result, path = floor(rm.TDNNS(4)), tmp_path / "floor.html"
+    envelope = result.envelope(FACTORS)
+    result.record(path, envelope, plots=["w", "Mx"])
+    loadings = {**envelope.combinations, "Sum of all load cases": result, **result.cases}
+    with browser.opened(path) as tab:
+        options = tab.value("[...viewer.loading.options].map((option) => option.text)")
+        assert options == ["Envelope of the combinations", *loadings]
+        check_values(tab, loadings, envelope)
+
+        for menu, value in ("loading", 1), ("result", "Mx"):
+            tab.value(f"{menu}.value = '{value}'; {menu}.dispatchEvent(new Event('change'))")
+        for at in on_site([(5.6, 3.1), (3.3, 3.1)]):
+            text, (red, _, blue, _) = point_at(tab, at)
+            moment = loadings["ULS"].value("Mx", at)
+            assert text.endswith(" kN m/m") and float(text.split()[0]) == approx(moment, abs=0.3)
+            assert (red > blue) == (moment > 0)
+        assert point_at(tab, on_site((1.5, 1.5))) == ("", [0, 0, 0, 0])  # in the opening
+        tab.value("document.querySelector('button').click()")
+        assert float(point_at(tab, at)[0].split()[0]) == approx(moment, abs=0.3)
+
+        figures = tab.value("document.querySelectorAll('figure canvas').length")
+        printed = tab.printed()
+        assert tab.value("document.querySelectorAll('#x').length") == 0
+        assert [r["request"]["url"] for r in tab.told("Network.requestWillBeSent")] == [
+            path.as_uri()
+        ]
+        assert tab.told("Runtime.exceptionThrown") == []
+        assert [log for log in tab.told("Log.entryAdded") if log["entry"]["level"] == "error"] == []
+    pages = np.array(re.findall(rb"/MediaBox \[0 0 (\S+) (\S+)\]", printed), dtype=float)
+    assert 4 <= len(pages) <= 10 and np.abs(pages / 72 * 25.4 - (210, 297)).max() < 0.5
+    assert printed.count(b"/Subtype /Image") >= figures >= 5
+
+
+@pytest.mark.parallel
+@pytest.mark.parametrize("most", [1500, 300, 60])
+def test_a_grid_keeps_to_its_nodes_and_still_covers_the_plate(most):
+    grid = grid_for(floor(rm.TDNNS(4)), most)
+    (a, b), (c, d) = np.moveaxis(grid.corners[:, 1:] - grid.corners[:, :1], 0, -1)
+    assert grid.thinned and COMM.allreduce(len(grid.nodes.cells)) <= most
+    assert COMM.allreduce(np.abs(a * d - b * c).sum() / 2) == approx(31, rel=0.02 + 20 / most)
+
+
+def test_a_thinned_record_says_how_far_it_is_from_the_solution(tmp_path, monkeypatch):
+    result, path = floor(rm.TDNNS(4)), tmp_path / "floor.html"
+    result.record(path)
+    whole = Page(path)
+    assert whole.data["departure"] == 0 and "To keep this file small" not in whole.source
+    monkeypatch.setattr(views, "_MOST_VALUES", 18 * 900)
+    result.record(path)
+    thinned = Page(path)
+    assert 0 < thinned.data["departure"] < 0.2 and "To keep this file small" in thinned.source
+
+
+def test_a_combination_on_soil_that_lifts_has_values_of_its_own(tmp_path):
+    loads = [rm.Pressure(10.0, case="dead"), rm.PointMoment((60, 0), (2, 1), size=1, case="wind")]
+    soil = rm.Foundation(1e4, tension=False)
+    result = rm.solve(rm.Plate(rm.rectangle(4, 2, 0.25), rm.Isotropic(3e9, 0.2, 1), soil, loads))
+    result.record(tmp_path / "raft.html", result.envelope({"storm": {"dead": 1, "wind": 1.2}}))
+    page = Page(tmp_path / "raft.html")
+    shown = {view["title"]: view["terms"] for view in page.data["views"]}
+    assert "wind" not in shown  # alone, it tips the footing over
+    ((layer, _),) = shown["storm"]
+    pressure = page.array(page.data["layers"][layer]["arrays"]["soil_pressure"])
+    assert (pressure.min(), pressure.max()) == approx((0, 2 * 80 / (3 * 2 * (2 - 0.9))), rel=0.01)
+
+
+def test_combinations_that_share_a_name_are_told_apart(tmp_path):
+    envelopes = {name: floor().envelope([factors]) for name, factors in FACTORS.items()}
+    floor().record(tmp_path / "floor.html", envelopes)
+    page = Page(tmp_path / "floor.html")
+    assert page.starting("1 of __proto__") == [[f"1 dead + -0.5 {NAME}", "__proto__"]]
+
+
+def test_the_command_writes_it_with_the_case_and_leads_with_the_combinations(rmplate):
+    case = f'units = "N, mm"\n{SQUARE}case = "dead"\n'
+    case += '[[loads]]\ntype = "pressure"\nvalue = 0.02\ncase = "snow"\n'
+    case += "[combinations]\nULS = { dead = 1.35 }\n[output]\npictures = false\ntitle = 'Lid'\n"
+    run = rmplate.on(case, "--method", "tdnns2", "-ksp_type", "preonly")
+    assert 0 < run.out.index("ENVELOPE OF ULS") < run.out.index("SUM OF ALL LOAD CASES")
+    page = Page("case-results/record.html")
+    assert {case, "Lid", "unused-case", "Probes in ULS"} <= set(page.texts)
+    assert ["rmplate solve case.toml --method tdnns2 -ksp_type preonly"] in page.rows
+    assert page.starting("Units") == [["N and mm"]]
+
+    assert "record.html" not in rmplate.on(case + "record = false").out
+    assert "units: " in rmplate.refusal(case.replace("N, mm", "SI"))
+    assert "output.record: " in rmplate.refusal(case + "record = 'yes'")
+
+
+@pytest.mark.parallel
+@pytest.mark.parametrize(
+    ("given", "code"),
+    [
+        (lambda: {"path": "floor.pdf"}, "unknown-format"),
+        (lambda: {"envelopes": FACTORS}, "wrong-type"),
+        (lambda: {"envelopes": floor(rm.TDNNS(4)).envelope(FACTORS)}, "conflicting-arguments"),
+        (lambda: {"plots": ["Mz"]}, "unknown-name"),
+        (lambda: {"inputs": "nothing.py"}, "file-unreadable"),
+    ],
+)
+def test_mistakes_leave_the_earlier_record(shared_path, given, code):
+    path = shared_path / "floor.html"
+    if COMM.rank == 0:
+        path.write_text("earlier")
+    with pytest.raises(rm.PlateError) as refusal:
+        floor().record(**{"path": path} | given())
+    COMM.Barrier()
+    assert refusal.value.code == code and path.read_text() == "earlier"
