@@ -15,6 +15,7 @@ from rmplate.results.solved import Finer, Solved
 
 FIELDS = ("deflection", "moments", "shear_forces")
 ALLOWED = {"deflection": 1, "moments": 1, "shear_forces": 3, "reactions": 1}  # in tolerances
+_RIGID = 1e-5  # with less than this share of its deflection from bending, a plate moves rigidly
 _CANCELLED = 0.1  # loads that cancel are measured against this share of the largest case
 
 
@@ -67,7 +68,9 @@ class Comparison:
             scales[name] = max(largest(mesh.comm, np.abs(values[name][counted[name]])), 0.0)
         forces = better.combination._resultants[:, 0]
         # A field that is zero but for rounding is measured against what the others imply.
-        scales["moments"] = moment = max(scales["moments"], ours._negligible_moment)
+        bending = scales["deflection"] * self.problem.sections.typical_rigidity / mesh.area
+        least = max(ours._negligible_moment, _RIGID * bending)
+        scales["moments"] = moment = max(scales["moments"], least)
         scales["shear_forces"] = max(scales["shear_forces"], moment / mesh.diameter / 2)
         scales["reactions"] = max(np.abs(forces).max(), moment / 2)
         by = {name: max(scales[name], floors[name]) or np.inf for name in scales}

@@ -25,8 +25,6 @@ _STRONG, _WEAK = (1.7, 8.0), (2.4, 5.0)
 def with_layers(plate: Plate, degree: int, tolerance: float) -> Refined:
     """The plate's mesh, with strips along each line that has a layer. Collective."""
     mesh = plate.mesh
-    if degree == 1:  # linear elements need well-shaped cells
-        return with_strips(mesh, [])
     problem = Problem(replace(plate, loads=()))
     sections = problem.sections
     decay = np.sqrt(0.4 * sections.rigidity / sections.weakest_shear)

@@ -4,24 +4,19 @@ from collections.abc import Callable
 from dataclasses import replace
 from time import perf_counter
 
-import numpy as np
-
 from rmplate import _checks as checks
 from rmplate._progress import lasting_line
 from rmplate.analysis.adaptivity.goal import Goal
-from rmplate.analysis.adaptivity.layers import with_layers
+from rmplate.analysis.adaptivity.meshes import Meshes
 from rmplate.analysis.adaptivity.verdict import Verdict
 from rmplate.errors import Notice, SolverError
 from rmplate.meshing.mesh import PlateMesh
-from rmplate.meshing.refinement import Refined, refine
-from rmplate.meshing.towards import ascend, refine_towards
 from rmplate.output.accuracy import errors_text
 from rmplate.problem.problem import Problem
 from rmplate.results.solved import Convergence, S, Step
 
-_PASSES = 8  # halvings in one step
-_PATIENCE, _PROGRESS = 4, 0.85  # so many steps must bring the error down to this share
-_SMALLEST = 3e-6  # of the plate's diameter: smaller cells drown in rounding error
+# So many steps, or a mesh so many times as large, must bring the error down to this share.
+_PATIENCE, _GROWTH, _PROGRESS = 4, 12, 0.85
 
 
 _STUCK = (
@@ -34,20 +29,13 @@ _BUDGET = "The next mesh would pass max_unknowns = {:,}. Raise that, or the tole
 def adapt(
     attempt: Callable[[PlateMesh], tuple[S, Verdict]], problem: Problem, base: PlateMesh, goal: Goal
 ) -> S:
-    """The best of the attempts, with its `convergence`, and a warning if that falls short.
-
-    Bisection refines the `base` mesh. Each attempt is on that, with strips for boundary layers.
-    """
-
-    def layered(base: PlateMesh) -> Refined:
-        return with_layers(replace(problem.plate, mesh=base), problem.degree, goal.tolerance)
-
+    """The best of the attempts, with its `convergence`, and a warning if that falls short."""
     history: list[Step] = []
     excesses: list[float] = []
-    start, current = perf_counter(), layered(base)
-    best = setting, verdict = attempt(current.mesh)
+    start, meshes = perf_counter(), Meshes.first(problem, base, goal)
+    best = setting, verdict = attempt(meshes.current.mesh)
     while True:
-        unknowns, cells = setting.info.unknowns, current.mesh.cell_count
+        unknowns, cells = setting.info.unknowns, setting.discretisation.problem.mesh.cell_count
         start, seconds = perf_counter(), base.comm.bcast(perf_counter() - start)
         history.append(Step(unknowns, cells, verdict.errors, seconds))
         lasting_line(f"step {len(history)}: {unknowns:,} unknowns; {errors_text(verdict.errors)}")
@@ -55,31 +43,25 @@ def adapt(
         best = min(best, (setting, verdict), key=lambda pair: pair[1].excess)
         if verdict.excess <= 1:
             return _finished(*best, goal, history, None)
-        if min(excesses[-_PATIENCE:]) > _PROGRESS * min(excesses[:-_PATIENCE], default=np.inf):
+        meshes = meshes.following(setting.discretisation.problem.mesh)
+        if _stalled(history, excesses) or not meshes.can_refine(verdict):
             return _finished(*best, goal, history, _STUCK)
-
-        at, room = (
-            ascend(base, verdict.samples, current),
-            goal.max_unknowns / max(unknowns, 1) * cells,
-        )
-        sizes = np.maximum(verdict.sizes, _SMALLEST * base.diameter)
-        # Short of room, only the cells that need it most are split.
-        for slack in (1, 1.4, 2, 3):
-            finer = _balanced(refine_towards(base, at, slack * sizes, _PASSES).mesh, base)
-            if finer is base and slack == 1:
-                return _finished(*best, goal, history, _STUCK)
-            if finer is not base and 1.02 * (current := layered(finer)).mesh.cell_count <= room:
-                break
-        else:
+        finer = meshes.refined(verdict, room=goal.max_unknowns / max(unknowns, 1) * cells)
+        if finer is None:
             return _finished(*best, goal, history, _BUDGET.format(goal.max_unknowns))
         try:
-            base, (setting, verdict) = finer, attempt(current.mesh)
+            meshes, (setting, verdict) = finer, attempt(finer.current.mesh)
         except SolverError as error:
             return _finished(*best, goal, history, f"The next solve failed: {error}")
 
 
-def _balanced(mesh: PlateMesh, former: PlateMesh) -> PlateMesh:
-    return mesh if mesh is former or mesh.comm.size == 1 else refine(mesh, edges=np.zeros(0)).mesh
+def _stalled(history: list[Step], excesses: list[float]) -> bool:
+    """Whether several steps, or a far larger mesh, have hardly lowered the error."""
+    return any(
+        min(excesses[index + 1 :]) > _PROGRESS * min(excesses[: index + 1])
+        and (len(history) - index > _PATIENCE or history[-1].cells > _GROWTH * step.cells)
+        for index, step in enumerate(history[:-2])
+    )
 
 
 def _finished(setting: S, verdict: Verdict, goal: Goal, history: list[Step], why: str | None) -> S:

@@ -1,0 +1,70 @@
+"""The meshes of one step: a well-shaped one that is bisected, and that with thin strips."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rmplate._parallel import anywhere
+from rmplate.analysis.adaptivity.goal import Goal
+from rmplate.analysis.adaptivity.layers import with_layers
+from rmplate.analysis.adaptivity.verdict import Verdict
+from rmplate.meshing.mesh import PlateMesh
+from rmplate.meshing.refinement import Refined, refine
+from rmplate.meshing.samples import Samples
+from rmplate.meshing.towards import ascend, edge_lengths, refine_towards
+from rmplate.problem.problem import Problem
+
+_PASSES = 8  # halvings in one step
+_SMALLEST = 3e-6  # of the plate's diameter: smaller cells drown in rounding error
+
+
+@dataclass(frozen=True)
+class Meshes:
+    """`current` is `base` with strips that are made for `tolerance`. All of it is collective."""
+
+    problem: Problem
+    tolerance: float | None
+    base: PlateMesh
+    current: Refined
+
+    @classmethod
+    def first(cls, problem: Problem, base: PlateMesh, goal: Goal) -> "Meshes":
+        """With fewer strips, or none, if the budget is small."""
+        for tolerance in (goal.tolerance, max(goal.tolerance, 0.03)):
+            meshes = cls._made(problem, tolerance, base)
+            if meshes.current.mesh.cell_count <= goal.cells(problem.degree):
+                return meshes
+        return cls._made(problem, None, base)
+
+    def following(self, solved: PlateMesh) -> "Meshes":
+        """An attempt may have had to refine its mesh; that is then the base."""
+        return self if solved is self.current.mesh else self._made(self.problem, None, solved)
+
+    def can_refine(self, verdict: Verdict) -> bool:
+        at, sizes = self._wanted(verdict)
+        return anywhere(self.base.comm, edge_lengths(self.base)[at.cells] > sizes[:, None])
+
+    def refined(self, verdict: Verdict, room: float) -> "Meshes | None":
+        """With at most `room` cells. Short of room, only those that need it most are split."""
+        at, sizes = self._wanted(verdict)
+        for slack in (1, 1.4, 2, 3):
+            base = refine_towards(self.base, at, slack * sizes, _PASSES).mesh
+            if base is self.base:
+                break
+            if base.comm.size > 1:
+                base = refine(base, edges=np.zeros(0), balance=True).mesh
+            meshes = self._made(self.problem, self.tolerance, base)
+            if 1.02 * meshes.current.mesh.cell_count <= room:
+                return meshes
+        return None
+
+    def _wanted(self, verdict: Verdict) -> tuple[Samples, np.ndarray]:
+        least = _SMALLEST * self.base.diameter
+        return ascend(self.base, verdict.samples, self.current), np.maximum(verdict.sizes, least)
+
+    @classmethod
+    def _made(cls, problem: Problem, tolerance: float | None, base: PlateMesh) -> "Meshes":
+        if tolerance is None or problem.degree == 1:  # linear elements need well-shaped cells
+            return cls(problem, None, base, Refined(base, np.arange(len(base.cells))))
+        plate = replace(problem.plate, mesh=base)
+        return cls(problem, tolerance, base, with_layers(plate, problem.degree, tolerance))
