@@ -3,12 +3,13 @@
 import numpy as np
 
 from rmplate import _checks as checks
-from rmplate._parallel import ghost_sum, joined
+from rmplate._parallel import ghost_sum, joined, total
 from rmplate.errors import Notice
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.outline import trace
 
 _KINK = np.radians(0.25)  # a smaller turn between straight runs hardly stiffens the plate
+_BLUNT, _MANY = np.radians(31), 3  # so many corners that turn so little suggest a curve too
 
 
 def kinks(mesh: PlateMesh, edges: np.ndarray) -> np.ndarray:
@@ -21,7 +22,10 @@ def kinks(mesh: PlateMesh, edges: np.ndarray) -> np.ndarray:
 
 def kink_warnings(mesh: PlateMesh, hinged: np.ndarray) -> list[Notice]:
     """About hinged chords that are cut into several edges, which hide the curve. Collective."""
-    found = joined(mesh.comm, mesh.points[kinks(mesh, hinged)])
+    chains, owned = trace(mesh, hinged), mesh.vertex_map.size_local
+    blunt = (chains.corner & (chains.valence == 2) & (chains.turn < _BLUNT))[:owned]
+    many = total(mesh.comm, blunt.sum()) >= _MANY
+    found = joined(mesh.comm, mesh.points[:owned][kinks(mesh, hinged)[:owned] | (blunt & many)])
     if len(found) == 0:
         return []
     where = checks.point_text(found[np.lexsort(found.T)[0]])

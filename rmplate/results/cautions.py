@@ -136,6 +136,8 @@ def coarse_mesh(estimate: float) -> list[Notice]:
         return []
     return [
         Notice(
-            f"The error estimate is {100 * estimate:.0f} %. Refine the mesh.", code="coarse-mesh"
+            f"The error estimate is {100 * estimate:.0f} %. Solve with tolerance=0.01, or refine "
+            "the mesh.",
+            code="inaccurate",
         )
     ]

@@ -15,6 +15,7 @@ from rmplate.results.estimate import estimate_error
 from rmplate.results.extremes import Extremes
 from rmplate.results.quantities import REPORTED, quantity_named
 from rmplate.results.reactions import Balance, Reaction, balance, reactions_of
+from rmplate.results.screening import inaccuracies
 from rmplate.results.solved import Solved, Step
 
 
@@ -91,7 +92,7 @@ class Response(Combination):
         """What deserves a second look, as text. Each also has a `code` and an `item`."""
         return (
             *dict.fromkeys(self._solved.warnings + self._state.warnings),
-            *(() if self._solved.convergence else cautions.coarse_mesh(self.error_estimate)),
+            *(() if self._solved.convergence else self._too_coarse),
             *self._beyond_the_theory,
             *cautions.singular_extremes(self, self._negligible_moment),
         )
@@ -100,6 +101,10 @@ class Response(Combination):
     def _beyond_the_theory(self) -> tuple[Notice, ...]:
         """The warnings that these very factors may bring about."""
         return (*cautions.large_deflection(self), *cautions.lift_off(self, self._settled))
+
+    @property
+    def _too_coarse(self) -> list[Notice]:
+        return inaccuracies(self) or cautions.coarse_mesh(self.error_estimate)
 
     @cached_property
     def _error_bars(self) -> ErrorBars:

@@ -11,11 +11,11 @@ from rmplate.meshing.samples import in_every_cell
 from rmplate.meshing.towards import descend
 from rmplate.results.better import Better
 from rmplate.results.combination import Combination
+from rmplate.results.scales import floored, magnitude
 from rmplate.results.solved import Finer, Solved
 
 FIELDS = ("deflection", "moments", "shear_forces")
 ALLOWED = {"deflection": 1, "moments": 1, "shear_forces": 3, "reactions": 1}  # in tolerances
-_RIGID = 1e-5  # with less than this share of its deflection from bending, a plate moves rigidly
 _CANCELLED = 0.1  # loads that cancel are measured against this share of the largest case
 
 
@@ -67,22 +67,8 @@ class Comparison:
             counted[name] = ~hidden.reshape(shape)
             scales[name] = max(largest(mesh.comm, np.abs(values[name][counted[name]])), 0.0)
         forces = better.combination._resultants[:, 0]
-        # A field that is zero but for rounding is measured against what the others imply.
-        bending = scales["deflection"] * self.problem.sections.typical_rigidity / mesh.area
-        least = max(ours._negligible_moment, _RIGID * bending)
-        scales["moments"] = moment = max(scales["moments"], least)
-        scales["shear_forces"] = max(scales["shear_forces"], moment / mesh.diameter / 2)
-        scales["reactions"] = max(np.abs(forces).max(), moment / 2)
+        scales = floored(ours, scales | {"reactions": float(np.abs(forces).max())})
         by = {name: max(scales[name], floors[name]) or np.inf for name in scales}
         reactions = SAFETY * np.abs(forces - ours._resultants[:, 0]) / by["reactions"]
         relative = {name: gaps[name] / by[name] for name in FIELDS}
         return Differences(relative, counted, reactions, values), scales
-
-
-def magnitude(components: np.ndarray) -> np.ndarray:
-    """The greatest size in any direction, of scalars, vectors or moments along the last axis."""
-    x, *rest = np.moveaxis(components, -1, 0)
-    if len(rest) < 2:
-        return np.hypot(x, rest[0]) if rest else np.abs(x)
-    y, xy = rest
-    return np.abs(x + y) / 2 + np.hypot((x - y) / 2, xy)

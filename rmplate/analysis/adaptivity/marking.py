@@ -11,7 +11,6 @@ from rmplate.analysis.adaptivity.comparison import (
     ALLOWED,
     FIELDS,
     Comparison,
-    magnitude,
 )
 from rmplate.analysis.adaptivity.energy import (
     beyond_degree,
@@ -24,6 +23,7 @@ from rmplate.meshing.towards import edge_lengths
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges
 from rmplate.results.extremes import peak
+from rmplate.results.scales import magnitude
 from rmplate.results.solved import Finer, Solved
 
 _MARGIN = 2.2  # aim this far below the tolerance, so that the next step is the last

@@ -1,0 +1,26 @@
+"""The sizes that errors are measured against."""
+
+import numpy as np
+
+from rmplate.results.combination import Combination
+
+_RIGID = 1e-5  # with less than this share of its deflection from bending, a plate moves rigidly
+
+
+def floored(result: Combination, greatest: dict[str, float]) -> dict[str, float]:
+    """From each field's greatest value. One that is zero but for rounding gets the size that the
+    others imply, so that its noise is no error. Collective."""
+    mesh, rigidity = result._mesh, result._problem.sections.typical_rigidity
+    rigid = _RIGID * greatest["deflection"] * rigidity / mesh.area
+    moment = max(greatest["moments"], result._negligible_moment, rigid)
+    least = {"moments": moment, "shear_forces": moment / mesh.diameter / 2, "reactions": moment / 2}
+    return {name: max(value, least.get(name, 0.0)) for name, value in greatest.items()}
+
+
+def magnitude(components: np.ndarray) -> np.ndarray:
+    """The greatest size in any direction, of scalars, vectors or moments along the last axis."""
+    x, *rest = np.moveaxis(components, -1, 0)
+    if len(rest) < 2:
+        return np.hypot(x, rest[0]) if rest else np.abs(x)
+    y, xy = rest
+    return np.abs(x + y) / 2 + np.hypot((x - y) / 2, xy)
