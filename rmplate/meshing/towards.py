@@ -48,7 +48,9 @@ def descend(mesh: PlateMesh, at: Samples, refined: Refined) -> Samples:
     depth = np.minimum(np.minimum(barycentric[:, 0], barycentric[:, 1]), barycentric[:, 2])
     deepest = np.flatnonzero(depth == np.maximum.reduceat(depth, firsts)[sample])
     best = deepest[np.searchsorted(sample[deepest], np.arange(len(counts)))]
-    return Samples(cells[best], barycentric[best], at.weights)
+    # Beside a curve a point may lie off the finer mesh, where a polynomial soon means nothing.
+    inside = np.maximum(barycentric[best], 0)
+    return Samples(cells[best], inside / inside.sum(axis=1, keepdims=True), at.weights)
 
 
 def ascend(mesh: PlateMesh, at: Samples, refined: Refined) -> Samples:

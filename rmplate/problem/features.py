@@ -10,7 +10,7 @@ from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.samples import Samples
 from rmplate.model._fields import is_path
 from rmplate.problem.problem import Problem
-from rmplate.problem.supports import PlacedColumn
+from rmplate.problem.supports import PlacedColumn, PlacedFoundation
 
 _MOST_POINTS = 10_000
 _SQUARE = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
@@ -38,6 +38,9 @@ def features(problem: Problem) -> list[Feature]:
             patch = applied.kind == "area"
             corners = np.array([*on, *on[:patch]])
             found.append(Feature(item, "patch" if patch else "line", corners))
+    for support in (foundation.support for foundation in problem.placed(PlacedFoundation)):
+        if is_path(on := getattr(support, "on", ())):
+            found.append(Feature(support, "patch", np.array([*on, on[0]])))
     return found
 
 

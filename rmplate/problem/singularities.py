@@ -29,6 +29,7 @@ class Singularities:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._line_ends: dict[Applied, np.ndarray] = {}
+        self._heated: dict[Applied, np.ndarray] = {}
 
     def places(self, field: str, cases: Collection[str]) -> Places:
         """Where a field is unbounded or has no one value, under those load cases."""
@@ -38,6 +39,8 @@ class Singularities:
         if field in ("moments", "shear_forces"):
             places |= {POINT_COLUMN: self._point_columns} | self._of_outline | self._of_inner_lines
             places["the end of an edge moment"] = self._ends(acting, "moment")
+            heated = [self._heated_corners(a) for a in acting if a.outline is not None]
+            places["a corner of a heated area"] = _stacked(heated)
         if field == "shear_forces":
             places |= self._of_shear_alone
             places["the end or corner of a line load"] = self._ends(acting, "line")
@@ -144,6 +147,21 @@ class Singularities:
             if applied not in self._line_ends:
                 self._line_ends[applied] = self._find_ends(applied)
         return _stacked([self._line_ends[applied] for applied in loads])
+
+    def _heated_corners(self, applied: Applied) -> np.ndarray:
+        """Where its outline turns or ends, and where a simple support meets another edge in it."""
+        if applied not in self._heated:
+            problem, mesh = self._problem, self._problem.mesh
+            assert applied.outline is not None
+            chains = trace(mesh, applied.outline)
+            mirrored = self._meeting(problem.held("across") & ~problem.held("deflection")) > 0
+            simple = self._meeting(problem.carried & ~problem.held("across")) > 0
+            cells = np.bincount(applied.samples.cells, minlength=len(mesh.cells)) > 0
+            inside = mesh.sum_at_vertices(cells.astype(float)) > 0
+            corners = trace(mesh, mesh.boundary).corner & simple & inside
+            ends = (chains.valence == 1) | corners
+            self._heated[applied] = self._vertices((ends & ~mirrored) | chains.corner)
+        return self._heated[applied]
 
     def _find_ends(self, applied: Applied) -> np.ndarray:
         problem = self._problem

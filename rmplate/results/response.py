@@ -65,6 +65,9 @@ class Response(Combination):
         """The least and the greatest value of a named result, each with its position.
 
         After a solve to a tolerance, each has its `error` too.
+
+        Args:
+            name: A result, such as "w" or "Mx".
         """
         quantity, convergence = quantity_named(name), self._solved.convergence
         if convergence is None:

@@ -13,8 +13,13 @@ def floored(result: Combination, greatest: dict[str, float]) -> dict[str, float]
     mesh, rigidity = result._mesh, result._problem.sections.typical_rigidity
     rigid = _RIGID * greatest["deflection"] * rigidity / mesh.area
     moment = max(greatest["moments"], result._negligible_moment, rigid)
-    least = {"moments": moment, "shear_forces": moment / mesh.diameter / 2, "reactions": moment / 2}
-    return {name: max(value, least.get(name, 0.0)) for name, value in greatest.items()}
+    least = {
+        "deflection": 1e-3 * result._negligible_moment * mesh.area / rigidity,
+        "moments": moment,
+        "shear_forces": moment / mesh.diameter / 2,
+        "reactions": moment / 2,
+    }
+    return {name: max(value, least[name]) for name, value in greatest.items()}
 
 
 def magnitude(components: np.ndarray) -> np.ndarray:
