@@ -8,6 +8,8 @@ if _typing.TYPE_CHECKING:
     # The public names, one a line. `_exports` reads this list, and imports each on first use.
     from rmplate.analysis.beams import BeamLine as BeamLine
     from rmplate.analysis.buckling import buckle as buckle
+    from rmplate.analysis.design import Cut as Cut
+    from rmplate.analysis.diagram import Diagram as Diagram
     from rmplate.analysis.envelope import Envelope as Envelope
     from rmplate.analysis.modes import Buckling as Buckling
     from rmplate.analysis.modes import Mode as Mode
@@ -15,6 +17,8 @@ if _typing.TYPE_CHECKING:
     from rmplate.analysis.operators import Operators as Operators
     from rmplate.analysis.probes import Probes as Probes
     from rmplate.analysis.probes import SectionLine as SectionLine
+    from rmplate.analysis.punching import Perimeter as Perimeter
+    from rmplate.analysis.punching import Punching as Punching
     from rmplate.analysis.reactions import Reactions as Reactions
     from rmplate.analysis.result import Result as Result
     from rmplate.analysis.solution import Solution as Solution

@@ -8,6 +8,7 @@ import numpy as np
 
 from rmplate import _checks as checks
 from rmplate.analysis.beams import BeamLines
+from rmplate.analysis.design import Design, reaction_along
 from rmplate.analysis.envelope import Envelope
 from rmplate.analysis.on_demand import OnDemand
 from rmplate.analysis.operators import Operators
@@ -35,7 +36,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Result(Response, Solution):
+class Result(Response, Solution, Design):
     """The response to all loads together, to one load case, or to a combination of them.
 
     The attributes `factors`, `reactions`, `balance`, `error_estimate`, `warnings`, `info`,
@@ -50,7 +51,8 @@ class Result(Response, Solution):
     @cached_property
     def reactions(self) -> Reactions:
         """One for each support or column."""
-        return Reactions(self._mesh.comm, reactions_of(self._problem, self._resultants))
+        along = partial(reaction_along, self._solved, self.factors)
+        return Reactions(self._mesh.comm, reactions_of(self._problem, self._resultants, along))
 
     @cached_property
     def beams(self) -> BeamLines:
@@ -189,6 +191,10 @@ class Result(Response, Solution):
     def _beyond_the_theory(self) -> tuple[Notice, ...]:
         pulls = pulling(self._problem, self._resultants[:, 0], self._loads[3])
         return (*super()._beyond_the_theory, *pulls)
+
+    @property
+    def _first(self) -> "Result":  # type: ignore[override]
+        return self
 
     def _prepare_report(self) -> None:
         super()._prepare_report()

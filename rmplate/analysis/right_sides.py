@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from rmplate.assembly.beds import SOIL_FORCES
 from rmplate.assembly.equations import Equations
 from rmplate.assembly.recovery import CASES
 from rmplate.problem.loads import resultant
@@ -24,7 +23,7 @@ class RightSides:
         for (case, forces), unknowns in zip(self._forces.items(), solutions):
             vectors = equations.solution(unknowns, case)
             vectors[CASES] = np.array([float(name == case) for name in problem.cases])
-            vectors[SOIL_FORCES] = equations.soil_forces(case, vectors)
+            vectors |= equations.support_forces(case, forces, vectors)
             acting = [applied for applied in problem.loads if applied.case == case]
             loads = [resultant(problem.mesh, problem.sections, applied) for applied in acting]
             reactions = equations.reactions(case, forces, vectors)

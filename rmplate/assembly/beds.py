@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from rmplate.assembly.discretisation import Discretisation
+from rmplate.assembly.line_forces import spring_rule
 from rmplate.assembly.rows import Rows, add_rows, weighted_square
-from rmplate.meshing.samples import on_edges
 from rmplate.meshing.slopes import stencil
 from rmplate.problem.soil import Soil
 from rmplate.problem.supports import EdgeSprings, PlacedFoundation
@@ -51,10 +51,7 @@ def beds_of(discretisation: Discretisation) -> dict[PlacedFoundation | EdgeSprin
         )
     for line in problem.placed(EdgeSprings):
         if not line.tension:
-            # A linear deflection may be continuous only at midpoints; more springs would lock it.
-            rule = on_edges(
-                problem.mesh, line.edges, 1 if problem.degree == 1 else 2 * problem.degree
-            )
+            rule = spring_rule(problem, line)
             rows, settlement = (
                 discretisation.deflection_rows(rule),
                 np.full_like(rule.weights, line.settlement),

@@ -1,6 +1,6 @@
 """The equations of a plate on its supports, for any method. All of it is collective."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,10 +9,11 @@ import numpy as np
 from scipy import sparse
 
 from rmplate._parallel import total
-from rmplate.assembly.beds import Bed, beds_of
+from rmplate.assembly.beds import SOIL_FORCES, Bed, beds_of
 from rmplate.assembly.columns import COLUMNS, Columns
 from rmplate.assembly.discretisation import Discretisation
 from rmplate.assembly.heat import heat_forces
+from rmplate.assembly.line_forces import BED_FORCES, HELD_FORCES, HeldDofs
 from rmplate.assembly.links import Links
 from rmplate.assembly.rows import Rows
 from rmplate.assembly.springs import spring_blocks
@@ -60,8 +61,10 @@ class Equations:
             supports |= self._columns.blocks()
         add_blocks(blocks, supports)
 
-        self._tests = self._held_motions()
-        self._tested = _left_product(self._tests, blocks)
+        self._held = held = HeldDofs(discretisation, links)
+        self._holding = _left_product(held.picks, blocks)
+        self._tests = {name: held.by_line @ rows for name, rows in held.picks.items()}
+        self._tested = {name: held.by_line @ rows for name, rows in self._holding.items()}
         self.transforms = {name: basis.matrix * self._unit(name) for name, basis in bases.items()}
         maps = {name: b.index_map for name, b in bases.items() if b.index_map.size_global}
         self.system = BlockSystem(self._comm, maps, {})
@@ -141,11 +144,19 @@ class Equations:
             found.update(zip(self._columns.placed, resultants))
         return total(self._comm, np.reshape([found[support] for support in supports], (-1, 3)))
 
-    def soil_forces(self, case: str, solution: Vectors) -> np.ndarray:
-        """See `SOIL_FORCES`."""
+    def support_forces(self, case: str, forces: Vectors, solution: Vectors) -> Vectors:
+        """The reactions of soil and lines, place by place."""
         settled = float(case == self.problem.settlement_case)
-        beds = (self._beds[foundation] for foundation in self.problem.placed(PlacedFoundation))
-        return np.concatenate([[], *(b.stiffness * b.compression(solution, settled) for b in beds)])
+        found = {HELD_FORCES: _apply(self._held.picks, forces) - _apply(self._holding, solution)}
+        for name, kind in (SOIL_FORCES, PlacedFoundation), (BED_FORCES, EdgeSprings):
+            beds = [
+                self._beds[s]
+                for s in self.problem.supports
+                if isinstance(s, kind) and s in self._beds
+            ]
+            pressing = (bed.stiffness * bed.compression(solution, settled) for bed in beds)
+            found[name] = np.concatenate([[], *pressing])
+        return found
 
     def _sprung(self, beds: Mapping[Any, Bed]) -> tuple[dict[Any, Blocks], dict[Any, Vectors]]:
         """The matrix of each elastic support, and the forces of its settlement."""
@@ -196,23 +207,8 @@ class Equations:
             return self.discretisation.unit(name)
         return float(np.sqrt(self.problem.sections.typical_rigidity / self.problem.mesh.area))
 
-    def _held_motions(self) -> Rows:
-        """Three rows a held line: the rigid motions on its share of the degrees of freedom."""
-        supports = self.problem.placed(HeldEdges)
-        masks = [self.discretisation.held(s) | self._links.held(s) for s in supports]
-        tests = {}
-        for name, motions in self._motions.items():
-            held = [np.flatnonzero(mask.get(name, ())) for mask in masks]
-            dofs = np.concatenate([np.empty(0, dtype=int), *held])
-            lines = np.repeat(np.arange(len(held)), [len(found) for found in held])
-            shares = motions[dofs] / np.bincount(dofs)[dofs, None]
-            indices = (3 * lines[:, None] + np.arange(3)).ravel(), np.repeat(dofs, 3)
-            shape = 3 * len(masks), len(motions)
-            tests[name] = sparse.csr_array((shares.ravel(), _narrow(indices)), shape=shape)
-        return tests
-
     def _settlements(self, case: str | None) -> np.ndarray:
-        """The multiples of the rows of `_held_motions` that make up the prescribed deflection."""
+        """The multiples of the rows of `_tests` that make up the prescribed deflection."""
         lines = self.problem.placed(HeldEdges)
         amounts = np.ravel([(line.settlement, 0, 0) for line in lines])
         return amounts * (case == self.problem.settlement_case)
@@ -251,8 +247,3 @@ def _left_product(rows: Rows, blocks: Blocks) -> Rows:
 
 def _apply(rows: Rows, vectors: Vectors) -> np.ndarray:
     return np.sum([block @ vectors[name] for name, block in rows.items()], axis=0)
-
-
-def _narrow(indices: Iterable[np.ndarray]) -> tuple[np.ndarray, ...]:
-    """With 64-bit indices, SciPy would copy those of every matrix that these multiply."""
-    return tuple(index.astype(np.int32) for index in indices)

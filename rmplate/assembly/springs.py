@@ -1,6 +1,7 @@
 """The matrices of foundations and elastic edges, from a method's rows."""
 
 from rmplate.assembly.discretisation import Discretisation
+from rmplate.assembly.line_forces import spring_rule
 from rmplate.assembly.rows import weighted_square
 from rmplate.meshing.samples import in_cells, on_edges
 from rmplate.problem.supports import EdgeSprings, PlacedFoundation
@@ -14,8 +15,7 @@ def spring_blocks(
     if isinstance(support, PlacedFoundation):
         rule = in_cells(mesh, support.cells, 2 * degree)
         return weighted_square(discretisation.deflection_rows(rule), support.modulus * rule.weights)
-    # A linear deflection may be continuous only at midpoints; springs elsewhere would lock it.
-    rule = on_edges(mesh, support.edges, 1 if degree == 1 else 2 * degree)
+    rule = spring_rule(discretisation.problem, support)
     blocks = weighted_square(discretisation.deflection_rows(rule), support.stiffness * rule.weights)
     rule = on_edges(mesh, support.edges, 2 * degree)
     turning = discretisation.rotation_rows(rule, rule.normals)

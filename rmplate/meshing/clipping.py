@@ -27,7 +27,7 @@ def in_polygons(
         shapely.intersection(patches[which[~whole]], triangles[~whole]), return_index=True
     )
     solid = shapely.area(pieces) > 0
-    piece, fans, areas = _fans(shapely.get_exterior_ring(pieces[solid]))
+    piece, fans, areas = ring_fans(shapely.get_exterior_ring(pieces[solid]))
     cut = np.flatnonzero(~whole)[pair[solid][piece]]
     parts = barycentric_of(mesh, np.repeat(cells[cut], 3), fans.reshape(-1, 2) + origin)
 
@@ -55,7 +55,7 @@ def _cells_near(mesh: PlateMesh, boxes: np.ndarray) -> np.ndarray:
     return cells[KDTree(boxes.mean(axis=1)).query(mesh.centroids[cells])[0] <= reach]
 
 
-def _fans(rings: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def ring_fans(rings: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The ring, corners and area of triangles that fan out from each ring's first point.
 
     Signed areas make that right for concave rings too.

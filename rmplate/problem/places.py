@@ -39,8 +39,12 @@ def footprints(
     mesh: PlateMesh, points: np.ndarray, size: Any, degree: int, what: str
 ) -> list[Samples]:
     """`mean_rules` for rectangles with these sides along x and y."""
-    outlines = [None if size is None else point + _SQUARE * size for point in points]
-    return mean_rules(mesh, points, outlines, degree, what)
+    return mean_rules(mesh, points, rectangles(points, size), degree, what)
+
+
+def rectangles(points: np.ndarray, size: Any) -> list[np.ndarray | None]:
+    """Their corners; None for each without a size."""
+    return [None if size is None else point + _SQUARE * size for point in points]
 
 
 def mean_rules(

@@ -1,11 +1,16 @@
 """Reactions, and their balance with the loads."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
+from rmplate.errors import PlateError
 from rmplate.model.supports.base import Support
 from rmplate.problem.problem import Problem
+from rmplate.problem.supports import EdgeSprings, HeldEdges, Placed
 
 
 @dataclass(frozen=True)
@@ -31,8 +36,40 @@ class Reaction:
     force: float
     moment: tuple[float, float]
 
+    @property
+    def is_line(self) -> bool:
+        """Whether the support is a line, and so has a reaction `along` it."""
+        return bool(vars(self).get("_is_line"))
 
-def reactions_of(problem: Problem, resultants: np.ndarray) -> list[Reaction]:
+    def along(self) -> Any:
+        """A line support's "force", "moment" and "torsion" per length, as a `Diagram`. Collective.
+
+        The moments are first moments, like `moment`: to the right of the direction of travel, and
+        along it. Those of a clamped outline are its hogging moments.
+
+        Example:
+            >>> wall = result.reactions[0].along()
+            >>> wall["force"].shape == wall.distance.shape
+            True
+        """
+        if "_along" not in vars(self):
+            raise PlateError(
+                "A copy of a reaction has no plate. Call along() on result.reactions[name] itself.",
+                code="not-supported",
+            )
+        return vars(self)["_along"]()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_along"}
+
+
+def is_line(support: Placed) -> bool:
+    return isinstance(support, HeldEdges | EdgeSprings)
+
+
+def reactions_of(
+    problem: Problem, resultants: np.ndarray, along: Callable[[Placed], Any] | None = None
+) -> list[Reaction]:
     """From each support's force and first moments about the plate's centre."""
     found = []
     for placed, (force, *moments) in zip(problem.supports, resultants):
@@ -40,6 +77,8 @@ def reactions_of(problem: Problem, resultants: np.ndarray) -> list[Reaction]:
         found.append(
             Reaction(placed.name, placed.support, _pair(placed.at), float(force), _pair(moment))
         )
+        if along:  # no fields, so that a reaction stays plain data
+            vars(found[-1]).update(_along=partial(along, placed), _is_line=is_line(placed))
     return found
 
 

@@ -35,6 +35,7 @@ def test_the_bars_resist_the_moment_in_every_direction():
         assert spare[own.any(axis=0)].max() < 1e-4
 
 
+@pytest.mark.allow("support-pulls")
 def test_an_envelope_takes_them_for_each_combination():
     loads = [rm.Pressure(1.0, case="down"), rm.Pressure(-2.0, case="up")]
     plate = rm.Plate(

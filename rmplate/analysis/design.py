@@ -1,0 +1,246 @@
+"""The resultants that design needs, alike for a result and for an envelope."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from rmplate import _checks as checks
+from rmplate.analysis.diagram import Diagram
+from rmplate.analysis.punching import Perimeter, Punching
+from rmplate.errors import PlateError
+from rmplate.problem.supports import Placed
+from rmplate.results.combination import Combination
+from rmplate.results.cuts.equilibrium import statics_of
+from rmplate.results.cuts.lines import CUT_RESULTS, Cuts
+from rmplate.results.cuts.perimeters import Perimeters, punches
+from rmplate.results.cuts.walls import WALL_RESULTS
+from rmplate.results.reactions import is_line
+from rmplate.results.solved import Solved
+
+_SHORTEST = 1e-5  # of the plate's size: corners that are closer count as one
+_MOST_CUTS = 2000  # in a strip
+
+
+@dataclass(frozen=True)
+class Cut:
+    """The resultants across a polyline, whose normal n is to the right of its direction t.
+
+    They include the beams that it crosses. In an envelope each is a pair (least, greatest).
+
+    Attributes:
+        name: As given, or one that says where it is.
+        corners: As given, an (n, 2) array.
+        length: That of its parts on the plate.
+        shear: The integral of Q.n, a force.
+        moment: The integral of M_nn, sagging positive; a force times a length.
+        torsion: The integral of M_nt, likewise.
+        torque: That, and the moment of the shear forces about the middle of the cut.
+
+    Example:
+        >>> cut = result.cut([(3, 0), (3, 4)])
+        >>> round(cut.length, 6), cut.moment > 0
+        (4.0, True)
+    """
+
+    name: str
+    corners: np.ndarray = field(repr=False, compare=False)
+    length: float
+    shear: Any
+    moment: Any
+    torsion: Any
+    torque: Any
+
+
+class Design:
+    """Cuts, strips and punching perimeters. They come from equilibrium, and are collective."""
+
+    _first: Combination  # any on the same problem
+
+    def _measured(self, quantity: Callable[[Combination], np.ndarray]) -> np.ndarray:
+        """An array that is linear in the loads, or its two bounds, along a new first axis."""
+        return quantity(self._first)[None]
+
+    def cut(self, corners: Any, *, name: str | None = None) -> Cut:
+        """The shear force, bending moment and torsion across a polyline. Collective.
+
+        The cut from (x, 0) to (x, b) integrates Qx, Mx and Mxy. On a wall or a concentrated
+        force, it passes just to the right.
+
+        Args:
+            corners: Two or more points (x, y). Parts off the plate count for nothing.
+            name: For tables.
+
+        Example:
+            >>> square = [(1, 1), (2, 1), (2, 2), (1, 2), (1, 1)]
+            >>> round(result.cut(square).shear)  # the load inside
+            -5000
+        """
+        line = self._polyline(corners)
+        ends = (checks.point_text(line[index]) for index in (0, -1))
+        return self._cuts({_named(name, "Cut from {} to {}".format(*ends)): line})[0]
+
+    def strip(
+        self, start: Any, end: Any, width: float, count: int = 21, *, name: str | None = None
+    ) -> Diagram:
+        """A design strip: a row of cuts across a line, each facing along it. Collective.
+
+        Args:
+            start: The point (x, y) in the middle of the first cut.
+            end: That of the last.
+            width: The length of each cut.
+            count: The number of cuts, equally spaced.
+            name: For tables and plots.
+
+        Example:
+            >>> result.strip((0, 2), (6, 2), width=2)["moment"].shape
+            (21,)
+        """
+        points, lines = strip_cuts(start, end, width, count, self._first._mesh.diameter)
+        cuts = Cuts(self._first, lines)
+        name = _named(name, "the strip")
+        if not cuts.lengths.any():
+            raise _outside(f"The strip from {checks.point_text(points[0])}")
+        values = _by_name(CUT_RESULTS, self._measured(cuts)) | {"length": cuts.lengths}
+        labels = {"moment": CUT_RESULTS["moment"]} | CUT_RESULTS
+        distance = np.hypot(*(points - points[0]).T)
+        return Diagram(name, points, distance, values, labels, self._first._mesh.comm)
+
+    def punching(self, distance: float) -> Punching:
+        """What crosses a perimeter around each column, then each concentrated load. Collective.
+
+        Args:
+            distance: From the face, a length. Corners are round; edges and openings cut it.
+
+        Example:
+            >>> column = rm.Column((3, 2), size=0.4)
+            >>> floor = rm.Plate(plate.mesh, plate.section, [*plate.supports, column], plate.loads)
+            >>> round(rm.solve(floor, rm.TDNNS(3)).punching(0.3)[0].perimeter, 2)
+            3.48
+        """
+        distance, mesh = checks.not_negative("distance", distance), self._first._mesh
+        around, found = punches(self._first._problem), []
+        if around:
+            perimeters = Perimeters(self._first, around, distance)
+            values = self._measured(perimeters).swapaxes(0, 1)
+            for punch, length, outline, own in zip(
+                around, perimeters.lengths, perimeters.outlines, values
+            ):
+                if length == 0:
+                    raise _outside(f"The perimeter at {distance:g} from {punch.name}", "distance")
+                force, x, y = map(_number, own[:, :3].T)
+                at, shear = tuple(punch.at.tolist()), float(np.abs(own[:, 3:]).max())
+                found.append(
+                    Perimeter(punch.name, at, float(length), force, (x, y), shear, outline)
+                )
+        return Punching(mesh.comm, distance, found)
+
+    def _cuts(self, named: Mapping[str, Any]) -> list[Cut]:
+        """Many at the cost of one."""
+        if not named:
+            return []
+        lines = [self._polyline(corners) for corners in named.values()]
+        cuts = Cuts(self._first, lines)
+        for line, length in zip(lines, cuts.lengths):
+            if length == 0:
+                raise _outside(f"The cut from {checks.point_text(line[0])}", "corners")
+        values = self._measured(cuts).T
+        return [
+            Cut(name, line, float(length), *map(_number, own))
+            for name, line, length, own in zip(named, lines, cuts.lengths, values)
+        ]
+
+    def _along(self, support: Placed) -> Diagram:
+        if not is_line(support):
+            raise PlateError(
+                f"{support.name!r} is not a line, so it has no reaction per length. For a column "
+                "use punching(), and for a foundation the result 'soil_pressure'.",
+                code="not-supported",
+                item=support.support,
+            )
+        statics = statics_of(self._first)
+        route = statics.walls.route(support)
+        values = _by_name(WALL_RESULTS, self._measured(lambda c: route.values(statics.taken(c))))
+        labels = {name: f"{label} per length" for name, label in WALL_RESULTS.items()}
+        return Diagram(
+            support.name, route.points, route.distance, values, labels, statics.mesh.comm
+        )
+
+    def _walls(self) -> list[Diagram]:
+        return [self._along(s) for s in self._first._problem.supports if is_line(s)]
+
+    def _polyline(self, corners: Any) -> np.ndarray:
+        return polyline(corners, self._first._mesh.diameter)
+
+
+def reaction_along(solved: Solved, factors: dict[str, float], support: Placed) -> Diagram:
+    """Without the result, which its own reactions would otherwise keep alive."""
+    design = Design()
+    design._first = Combination(solved, factors)
+    return design._along(support)
+
+
+def polyline(corners: Any, size: float) -> np.ndarray:
+    """Checked, and without repeated corners, for a plate of that size."""
+    points = checks.points("The corners of a cut", corners, least=2, argument="corners")
+    points = points[np.append(True, np.hypot(*np.diff(points, axis=0).T) > 1e-9 * size)]
+    if np.ptp(points, axis=0).max() < _SHORTEST * size:
+        raise PlateError(
+            "The cut has no length. Give two corners that differ.",
+            code="invalid-geometry",
+            argument="corners",
+        )
+    return points
+
+
+def strip_cuts(
+    start: Any, end: Any, width: Any, count: Any, size: float
+) -> tuple[np.ndarray, list[Any]]:
+    """The middles of a strip's cuts, and their ends."""
+    ends = np.array(
+        [checks.point("The start", start, "start"), checks.point("The end", end, "end")]
+    )
+    width, length = checks.positive("width", width), np.hypot(*(ends[1] - ends[0]))
+    if min(length, width) < _SHORTEST * size:
+        raise PlateError(
+            "The strip has no area. Give it two ends that differ, and a width in the plate's "
+            "units.",
+            code="invalid-geometry",
+        )
+    if checks.whole("count", count, least=2) > _MOST_CUTS:
+        raise PlateError(
+            f"count must be at most {_MOST_CUTS}, not {count}.",
+            code="out-of-range",
+            argument="count",
+        )
+    points, half = (
+        np.linspace(ends[0], ends[1], count),
+        (ends[1] - ends[0])[::-1] * [-1, 1] * width / 2 / length,
+    )
+    return points, [np.array([point - half, point + half]) for point in points]
+
+
+def _named(name: Any, otherwise: str) -> str:
+    if name is not None and not isinstance(name, str):
+        raise PlateError(f"name must be text, not {name!r}.", code="wrong-type", argument="name")
+    return name or otherwise
+
+
+def _outside(what: str, argument: str | None = None) -> PlateError:
+    return PlateError(
+        f"{what} lies wholly outside the plate. Check the numbers and their units.",
+        code="outside-plate",
+        argument=argument,
+    )
+
+
+def _number(values: np.ndarray) -> Any:
+    return float(values[0]) if len(values) == 1 else tuple(values.tolist())
+
+
+def _by_name(names: Mapping[str, str], values: np.ndarray) -> dict[str, np.ndarray]:
+    endings = ("",) if len(values) == 1 else ("_min", "_max")
+    return {
+        n + ending: values[j, i] for i, n in enumerate(names) for j, ending in enumerate(endings)
+    }

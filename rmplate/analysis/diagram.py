@@ -1,0 +1,65 @@
+"""Resultants against a distance: those of a design strip, or a wall's reaction."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rmplate import _checks as checks
+from rmplate._parallel import Comm
+from rmplate.output.csv_files import write_csv
+from rmplate.output.saving import FilePath
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """Values at `points` (n, 2), against the `distance` along a strip or a wall.
+
+    A strip has "shear", "moment", "torsion", "torque" and "length", as its cuts do. A wall has
+    "force", "moment" and "torsion", per length. An envelope has "moment_min" and so on.
+
+    Example:
+        >>> strip = result.strip((0, 2), (6, 2), width=2, count=7)
+        >>> float(strip.distance[strip["moment"].argmax()])
+        3.0
+    """
+
+    name: str
+    points: np.ndarray
+    distance: np.ndarray
+    values: dict[str, np.ndarray]
+    _labels: dict[str, str] = field(repr=False)  # of what it can plot, the most wanted first
+    _comm: Comm = field(repr=False)
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        checks.one_of("A diagram's result", name, tuple(self.values))
+        return self.values[name]
+
+    def plot(self, *names: str, ax: Any = None, path: FilePath | None = None) -> "Figure":
+        """A graph for each name; by default the moment, and the shear or the force.
+
+        Collective.
+
+        Args:
+            names: Such as "moment". An envelope shows both its bounds.
+            ax: Matplotlib axes to draw one of them in.
+            path: A picture file to save.
+        """
+        from rmplate.output.plots.diagrams import plot_diagram
+
+        return plot_diagram(self._comm, self, self._labels, names, ax, path)
+
+    def write(self, path: FilePath) -> None:
+        """Write a .csv file with a row for each point. Collective.
+
+        Args:
+            path: The file.
+        """
+        write_csv(self._comm, path, self._columns())
+
+    def _columns(self) -> dict[str, Any]:
+        x, y = self.points.T
+        return {"distance": self.distance, "x": x, "y": y, **self.values}

@@ -1,0 +1,144 @@
+"""Forces on the edges that hold every cell in equilibrium, for any method. All is collective."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from rmplate._parallel import ghost_sum
+from rmplate.assembly.discretisation import Discretisation
+from rmplate.meshing.lines import ordered_ends
+from rmplate.meshing.piecewise import Piecewise, lattice
+from rmplate.meshing.samples import barycentric_gradients, in_every_cell
+from rmplate.meshing.slopes import slopes_of
+from rmplate.problem.supports import PlacedFoundation
+from rmplate.results.combination import Combination
+from rmplate.results.cuts.flows import Flows
+from rmplate.results.cuts.forces import Forces
+from rmplate.results.cuts.rods import RodLayout, Rods
+from rmplate.results.cuts.seams import AT_GAUSS, TENSOR, Seams, dot, resultants, right_of, summed
+from rmplate.results.cuts.walls import WallForces, Walls
+from rmplate.results.solved import Solved
+
+_STATICS: "WeakKeyDictionary[Solved, Statics]" = WeakKeyDictionary()
+_KEPT_CELLS = 300_000  # over all the combinations whose equilibrium is kept for the next cut
+# The Gauss points of each side in turn, from the corner after the one that it faces.
+_ON_SIDES = np.vstack([AT_GAUSS @ np.roll(np.eye(3), -side - 1, axis=0)[:2] for side in range(3)])
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """That of one combination."""
+
+    smooth: Piecewise  # M, then Q with the shear force of the soil's layer, then that alone
+    tractions: (
+        np.ndarray
+    )  # Q.n and -M n at each edge's Gauss points (edges, 2, 3), times its length
+    patches: np.ndarray  # the values of the `Forces`
+    layers: Rods
+    beams: Rods
+
+
+def statics_of(combination: Combination) -> "Statics":
+    solved = combination._solved
+    if solved not in _STATICS:
+        _STATICS[solved] = Statics(solved.discretisation)
+    return _STATICS[solved]
+
+
+class Statics:
+    """What all the combinations of a problem share. An edge faces the right of its `ends`."""
+
+    def __init__(self, discretisation: Discretisation) -> None:
+        self._discretisation = discretisation
+        self.problem = problem = discretisation.problem
+        self.mesh = mesh = problem.mesh
+        self.seams = Seams(problem)
+        self.walls = Walls(discretisation, self.seams)
+        self._rods = RodLayout(problem, self.seams)
+        self.ends = mesh.points[ordered_ends(mesh)] - mesh.centre
+        self._forward = np.roll(mesh.cells, -1, axis=1) == ordered_ends(mesh)[mesh.cell_edges, 0]
+        self.signs = np.where(self._forward, 1.0, -1.0) * np.sign(mesh.signed_areas)[:, None]
+        self._taken: dict[tuple, WallForces] = {}
+        self._found: dict[tuple, Equilibrium] = {}
+
+    @cached_property
+    def forces(self) -> Forces:
+        return Forces(self._discretisation, self.seams)
+
+    def taken(self, of: Combination) -> WallForces:
+        if (key := tuple(of.factors.items())) not in self._taken:
+            needed = (
+                self.seams.needed(of._fields.moments).mean(axis=1) * self.seams.lengths[:, None]
+            )
+            self._taken[key] = self.walls.taken(of._vectors, of._settled, needed)
+        return self._taken[key]
+
+    def equilibrium(self, of: Combination) -> Equilibrium:
+        if (key := tuple(of.factors.items())) not in self._found:
+            if len(self._found) * self.mesh.cell_count > _KEPT_CELLS:
+                self._found.popitem()
+            self._found[key] = self._balanced(of)
+        return self._found[key]
+
+    @cached_property
+    def _flows(self) -> Flows:
+        return Flows(self.mesh, self.signs)
+
+    def _balanced(self, of: Combination) -> Equilibrium:
+        mesh, seams, taken = self.mesh, self.seams, self.taken(of)
+        rods = self._rods.layers(seams.needed(of._fields.moments)), self._rods.beams(of._vectors)
+        both = Rods(seams, rods[0].ends + rods[1].ends)
+        gained, couples = both.gains()
+        forces = (gained / seams.lengths)[:, None] - self.walls.per_length(taken)
+        patches = self.forces.values(of, forces, couples - taken.couples, both.at_vertices())
+        loads = summed(self.forces.cells, patches, len(mesh.cells))
+        loads[:, 1:3] += loads[:, 3:]
+
+        smooth = self._smooth(of)
+        means = self._edge_means(self._on_sides(smooth)) * ~mesh.boundary[:, None, None]
+        normals = right_of(self.ends[:, 1] - self.ends[:, 0])
+        tractions, places = traction(means, normals[:, None]), AT_GAUSS @ self.ends
+        for part in range(3):  # the forces first, as the moments depend on them
+            through = resultants(tractions[..., 0], places, tractions[..., 1:])[..., part]
+            missing = -loads[:, part] - self._flows.outflow @ through.mean(axis=1)
+            tractions[..., part] += self._flows(missing)[:, None]
+        return Equilibrium(smooth, tractions, patches, *rods)
+
+    def _smooth(self, of: Combination) -> Piecewise:
+        """Q is taken as div M, since an element's own Q holds the edge shear, spread over cells."""
+        mesh, moments = self.mesh, of._fields.moments
+        degree = max(moments.degree, 1)
+        nodes = in_every_cell(mesh, lattice(degree))
+        shear = np.einsum("nijj->ni", slopes_of(mesh, moments, nodes)[:, TENSOR])
+
+        own = self._on_sides(moments)
+        jumps = (self._edge_means(own)[mesh.cell_edges] - own).mean(axis=2)
+        jumps *= ~self.problem.barriers[mesh.cell_edges, None]
+        lifted = -2 * np.einsum("csij,csj->ci", jumps[..., TENSOR], barycentric_gradients(mesh))
+
+        layer = np.zeros(shear.shape)
+        for soil in (f.soil for f in self.problem.placed(PlacedFoundation) if f.soil.shear):
+            cover = summed(soil.rule.cells, soil.rule.weights, len(mesh.cells)) / mesh.areas
+            slopes = slopes_of(mesh, of._fields.deflection, nodes)[:, 0]
+            layer += soil.shear * cover[nodes.cells, None] * slopes
+        values = np.hstack([moments.at(nodes), shear + lifted[nodes.cells] + layer, layer])
+        return Piecewise.by_cell(degree, values.reshape(len(mesh.cells), len(lattice(degree)), 7))
+
+    def _on_sides(self, field: Piecewise) -> np.ndarray:
+        """The values (cells, sides, Gauss points, components), in the order of each edge."""
+        values = field.in_every_cell(_ON_SIDES).swapaxes(0, 1)
+        values = values.reshape(len(values), 3, 2, values.shape[-1])
+        return np.where(self._forward[..., None, None], values, values[:, :, ::-1])
+
+    def _edge_means(self, on_sides: np.ndarray) -> np.ndarray:
+        mesh, values = self.mesh, on_sides.reshape(-1, *on_sides.shape[2:])
+        sums = ghost_sum(mesh.edge_map, summed(mesh.cell_edges.ravel(), values, len(mesh.edges)))
+        return sums / mesh.cells_at_edge[:, None, None]
+
+
+def traction(values: np.ndarray, normals: np.ndarray) -> np.ndarray:
+    """Q.n and -M n, from values of the `smooth` field."""
+    moments = dot(values[..., TENSOR], normals[..., None, :])
+    return np.concatenate([dot(values[..., 3:5], normals)[..., None], -moments], axis=-1)

@@ -1,0 +1,149 @@
+"""All that acts on the slab, as patches: loads, reactions and rods. All of it is collective."""
+
+from typing import Any
+
+import numpy as np
+
+from rmplate._parallel import total
+from rmplate.assembly.beds import SOIL_FORCES
+from rmplate.assembly.discretisation import Discretisation
+from rmplate.meshing.samples import EdgeSamples, Samples, concatenate
+from rmplate.meshing.slopes import stencil
+from rmplate.model._fields import is_path
+from rmplate.problem.loads import Applied
+from rmplate.problem.places import rectangles
+from rmplate.problem.supports import PlacedColumn, PlacedFoundation
+from rmplate.results.combination import Combination
+from rmplate.results.cuts.patches import NARROW, Patches
+from rmplate.results.cuts.seams import AT_GAUSS, Seams, summed
+
+
+class Forces:
+    """The `cells` and `shapes` of all the patches, which no load case changes."""
+
+    def __init__(self, discretisation: Discretisation, seams: Seams) -> None:
+        self._discretisation, self._seams = discretisation, seams
+        self._problem = problem = discretisation.problem
+        self._mesh = mesh = problem.mesh
+        self._narrow = NARROW * mesh.diameter
+
+        loads = [applied for applied in problem.loads if applied.kind != "curvature"]
+        of_loads = [self._of_load(applied) for applied in loads]
+        self._loads = [(a.case, _values(a, patches)) for a, patches in zip(loads, of_loads)]
+        self._soils = [
+            (f.soil, Patches(mesh, f.soil.rule, [self._polygon(f.support._term().on)]))  # type: ignore[union-attr]
+            for f in problem.placed(PlacedFoundation)
+        ]
+        columns = problem.placed(PlacedColumn)
+        self._column_rows = np.array([problem.supports.index(c) for c in columns], dtype=int)
+        self._under, self._column_of = _numbered([column.samples for column in columns])
+        footprints = [self._footprint(c.at, c.outline if c.width else None) for c in columns]
+        self._columns = Patches(mesh, self._under, footprints, self._column_of)
+        self._column_centres = _centres(mesh, self._under, self._column_of, len(columns))
+
+        self._on_seams = self._on_sides(seams.stations.samples)
+        cells, corners = np.nonzero(seams.lines.touched[mesh.cells])
+        vertices = mesh.cells[cells, corners]
+        shares = 1 / mesh.sum_at_vertices(np.ones(len(mesh.cells)))[vertices]
+        self._corners = Samples(cells, np.eye(3)[corners], shares)
+        self._vertex_of = np.searchsorted(seams.lines.vertex_ids, mesh.vertex_ids[vertices])
+        self._on_vertices = Patches(
+            mesh, self._corners, self._specks(seams.points), self._vertex_of
+        )
+
+        parts = [*of_loads, *(patches for _, patches in self._soils)]
+        parts += [self._columns, self._on_seams, self._on_vertices]
+        self.cells = np.concatenate([part.cells for part in parts])
+        self.shapes = np.concatenate([part.shapes for part in parts])
+
+    def values(
+        self, of: Combination, forces: np.ndarray, couples: np.ndarray, at_vertices: np.ndarray
+    ) -> np.ndarray:
+        """Of all patches. The seams add `forces` per length at their ends, a couple each, and
+        resultants at their vertices."""
+        found = [of.factors.get(case, 0) * values for case, values in self._loads]
+        first = 0
+        for soil, patches in self._soils:
+            pressing = of._vectors[SOIL_FORCES][first : first + len(soil.rule.cells)]
+            found.append(patches.values(-pressing, self._layer_couples(soil, of)))
+            first += len(pressing)
+
+        taken = -of._resultants[self._column_rows]
+        taken[:, 1:] -= taken[:, :1] * self._column_centres
+        spread = taken[self._column_of] * self._under.weights[:, None]
+        found.append(self._columns.values(spread[:, 0], spread[:, 1:]))
+
+        seams, stations = self._seams, self._seams.stations
+        halves = stations.samples.weights / 2
+        along = (forces @ AT_GAUSS.T * seams.lengths[:, None]).ravel()[stations.numbers]
+        turning = couples[stations.numbers // 2] * halves[:, None]
+        found.append(self._on_seams.values(along * halves, turning))
+
+        spread = at_vertices[self._vertex_of] * self._corners.weights[:, None]
+        turning = spread[:, 1:] - spread[:, :1] * self._on_vertices.places
+        return np.vstack([*found, self._on_vertices.values(spread[:, 0], turning)])
+
+    def _layer_couples(self, soil: Any, of: Combination) -> np.ndarray:
+        """The shear force of Pasternak's layer is counted with the slab's; it bends nothing."""
+        slopes = np.zeros((len(soil.rule.cells), 2))
+        if soil.shear:
+            for shifted, factors in stencil(self._mesh, soil.rule, self._problem.degree):
+                for name, rows in self._discretisation.deflection_rows(shifted).items():
+                    slopes += factors * (rows @ of._vectors[name])[:, None]
+        return -soil.shear * soil.rule.weights[:, None] * slopes
+
+    def _of_load(self, applied: Applied) -> Patches:
+        import shapely
+
+        mesh, samples = self._mesh, applied.samples
+        if isinstance(samples, EdgeSamples):
+            return self._on_sides(samples)
+        if applied.parts:
+            outlines = rectangles(applied.points, applied.size)
+            shapes = [self._footprint(*pair) for pair in zip(applied.points, outlines)]
+            return Patches(mesh, samples, shapes, _numbered(list(applied.parts))[1])
+        on = applied.item._term().on
+        if applied.kind == "line":
+            path = shapely.linestrings(np.array(on) - mesh.centre)
+            return Patches(mesh, samples, [shapely.buffer(path, self._narrow, quad_segs=1)])
+        return Patches(mesh, samples, [self._polygon(on)])
+
+    def _on_sides(self, samples: EdgeSamples) -> Patches:
+        import shapely
+
+        mesh = self._mesh
+        edges, which = np.unique(mesh.cell_edges[samples.cells, samples.sides], return_inverse=True)
+        lines = shapely.linestrings(mesh.points[mesh.edges[edges]] - mesh.centre)
+        return Patches(mesh, samples, shapely.buffer(lines, self._narrow, cap_style="flat"), which)
+
+    def _footprint(self, at: np.ndarray, outline: np.ndarray | None) -> Any:
+        import shapely
+
+        if outline is None or np.ptp(outline, axis=0).min() < 5 * self._narrow:
+            return self._specks(at - self._mesh.centre)
+        return shapely.polygons(outline - self._mesh.centre)
+
+    def _specks(self, places: np.ndarray) -> Any:
+        import shapely
+
+        return shapely.box(*(places - self._narrow).T, *(places + self._narrow).T)
+
+    def _polygon(self, on: Any) -> Any:
+        import shapely
+
+        return shapely.polygons(np.array(on) - self._mesh.centre) if is_path(on) else None
+
+
+def _values(applied: Applied, patches: Patches) -> np.ndarray:
+    turning = None if applied.directions is None else applied.amounts[:, None] * applied.directions
+    return patches.values(applied.samples.weights, turning)
+
+
+def _numbered(rules: list[Samples]) -> tuple[Samples, np.ndarray]:
+    counts = np.array([len(rule.cells) for rule in rules], dtype=int)
+    return concatenate(rules), np.repeat(np.arange(len(rules)), counts)
+
+
+def _centres(mesh: Any, rule: Samples, which: np.ndarray, count: int) -> np.ndarray:
+    arms = (rule.points(mesh) - mesh.centre) * rule.weights[:, None]
+    return total(mesh.comm, summed(which, arms, count))

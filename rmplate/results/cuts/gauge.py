@@ -1,0 +1,140 @@
+"""The resultants across the pieces of polylines, each from the free body of part of a cell."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmplate._parallel import joined
+from rmplate.meshing.samples import Samples, barycentric_of, line_rule
+from rmplate.results.combination import Combination
+from rmplate.results.cuts.equilibrium import Equilibrium, Statics, traction
+from rmplate.results.cuts.patches import Shares
+from rmplate.results.cuts.pieces import Pieces
+from rmplate.results.cuts.seams import AT_GAUSS, dot, resultants, right_of
+
+
+@dataclass(frozen=True)
+class Parts:
+    """The pieces of all ranks, then the edge layers that they cross, then the beams."""
+
+    leg: np.ndarray
+    distances: np.ndarray  # of both ends along the leg; a rod's are the same
+    places: np.ndarray  # the middles
+    sizes: np.ndarray  # of the cell, or the plate's thickness if that is more; zero for a rod
+    in_slab: np.ndarray
+
+
+class Gauge:
+    """A piece from A to B and the centre C of its cell make a triangle. The resultant across AB
+    balances the triangle's loads and what crosses the spokes CA and CB.
+
+    What crosses a spoke to the cell's rim follows from the tractions and loads, sector by sector.
+    A shorter spoke takes the smooth field, and its share of what that misses on the whole spoke.
+    So any closed line is in equilibrium exactly. All of it is collective.
+    """
+
+    def __init__(self, statics: Statics, polylines: list[np.ndarray]) -> None:
+        self._statics, self._mesh = statics, statics.mesh
+        mesh = statics.mesh
+        self.pieces = pieces = Pieces(mesh, polylines)
+        self._cells, self._own = cells, own = np.unique(pieces.cells, return_inverse=True)
+        self._centres = mesh.centroids[cells] - mesh.centre
+        corners = mesh.corners[cells] - mesh.centre
+        self._starts, stops = np.roll(corners, -1, axis=1), np.roll(corners, -2, axis=1)
+
+        # Spokes go to the middles of the cells' sides, then through the pieces' ends.
+        self._hub = hub = np.append(np.repeat(np.arange(len(cells)), 3), np.repeat(own, 2))
+        self._tips = np.vstack(
+            [x.reshape(-1, 2) for x in ((self._starts + stops) / 2, pieces.ends)]
+        )
+        barycentric = barycentric_of(mesh, cells[hub], self._tips + mesh.centre)
+        self._side, self._reach = barycentric.argmin(axis=1), 1 - 3 * barycentric.min(axis=1)
+        arms = (self._tips - self._centres[hub]) / np.maximum(self._reach, 1e-12)[:, None]
+        self._rim = self._centres[hub] + arms
+
+        fans = [
+            (np.repeat(np.arange(len(cells)), 3), self._starts, stops),
+            (hub, self._starts[hub, self._side], self._rim),
+            (own, pieces.ends[:, 0], pieces.ends[:, 1]),
+        ]
+        hubs = np.concatenate([fan[0] for fan in fans])
+        rims = (np.vstack([fan[i].reshape(-1, 2) for fan in fans]) for i in (1, 2))
+        triangles = np.stack([self._centres[hubs], *rims], axis=1)
+        forces = statics.forces
+        self._shares = Shares(mesh, forces.cells, forces.shapes, cells[hubs], triangles)
+        self._crossings = pieces.crossings(statics.seams)
+        self.parts = self._parts()
+
+    def __call__(self, combination: Combination) -> np.ndarray:
+        """For each of the `parts`: its resultant, its bending moment and its twisting moment."""
+        state = self._statics.equilibrium(combination)
+        pieces, hub, side, count = self.pieces, self._hub, self._side, 3 * len(self._cells)
+        sectors, wedges, triangles = np.split(
+            self._shares(state.patches), [count, count + len(hub)]
+        )
+
+        every = np.divmod(np.arange(count), 3)
+        stops = np.roll(self._starts, -1, axis=1).reshape(-1, 2)
+        steps = (self._along_side(state, *every, stops) + sectors).reshape(-1, 3, 3)
+        spokes = (np.cumsum(steps, axis=1) - steps)[hub, side]
+        spokes += self._along_side(state, hub, side, self._rim) + wedges
+        missed = spokes - self._smooth(state, hub, self._centres[hub], self._rim)[0]
+        missed -= missed[:count].reshape(-1, 3, 3).mean(axis=1)[hub]
+        spokes = self._smooth(state, hub, self._centres[hub], self._tips)[0]
+        spokes = (spokes + self._reach[:, None] * missed)[count:].reshape(-1, 2, 3)
+
+        _, layer, moments = self._smooth(state, self._own, pieces.ends[:, 0], pieces.ends[:, 1])
+        across = spokes[:, 1] - spokes[:, 0] - triangles - layer
+        slab = self._with_moments(across, pieces.leg, pieces.ends.mean(axis=1))
+        # Equilibrium cannot tell a twisting moment from a pair of shear forces along the piece.
+        slab[:, 4] = dot(moments, pieces.tangents[pieces.leg])
+        legs, edges, along, places, weights = self._crossings
+        rods = (rod.at(edges, along) * weights[:, None] for rod in (state.layers, state.beams))
+        crossed = (self._with_moments(rod, legs, places) for rod in rods)
+        return np.vstack([joined(self._mesh.comm, slab), *crossed])
+
+    def _with_moments(self, across: np.ndarray, legs: np.ndarray, at: np.ndarray) -> np.ndarray:
+        moments, pieces = across[:, :1] * at - across[:, 1:], self.pieces
+        own = (dot(moments, axes[legs]) for axes in (pieces.normals, pieces.tangents))
+        return np.column_stack([across, *own])
+
+    def _along_side(
+        self, state: Equilibrium, hub: np.ndarray, side: np.ndarray, stops: np.ndarray
+    ) -> np.ndarray:
+        """The resultant of the tractions from the start of a side to a point on it."""
+        edges = self._mesh.cell_edges[self._cells[hub], side]
+        first, second = self._statics.ends[edges].swapaxes(0, 1)
+        step = (second - first) / dot(second - first, second - first)[:, None]
+        ends = np.stack([self._starts[hub, side], stops], axis=1)
+        places = AT_GAUSS @ ends
+        along = dot(places - first[:, None], step[:, None])
+        at_ends = np.linalg.inv(AT_GAUSS) @ state.tractions[edges]
+        values = np.stack([1 - along, along], axis=-1) @ at_ends
+        share = dot(ends[:, 1] - ends[:, 0], step)
+        return resultants(values[..., 0], places, values[..., 1:]).mean(axis=1) * share[:, None]
+
+    def _smooth(
+        self, state: Equilibrium, hub: np.ndarray, starts: np.ndarray, stops: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Of the smooth field across segments: its resultant, that of the soil's layer, and M n."""
+        mesh, (along, weights) = self._mesh, line_rule(state.smooth.degree + 1)
+        places = starts[:, None] + along[:, None] * (stops - starts)[:, None]
+        cells = np.repeat(self._cells[hub], len(along))
+        barycentric = barycentric_of(mesh, cells, places.reshape(-1, 2) + mesh.centre)
+        values = state.smooth.at(Samples(cells, barycentric, np.ones(len(cells))))
+        values, normals = values.reshape(-1, len(along), 7), right_of(stops - starts)[:, None]
+        pulls, layer = traction(values, normals), dot(values[..., 5:], normals)
+        whole = resultants(pulls[..., 0], places, pulls[..., 1:])
+        return weights @ whole, weights @ resultants(layer, places), -weights @ pulls[..., 1:]
+
+    def _parts(self) -> Parts:
+        mesh, pieces, (legs, _, _, places, _) = self._mesh, self.pieces, self._crossings
+        thickness = self._statics.problem.sections.thickness[pieces.cells]
+        sizes = np.maximum(np.sqrt(2 * mesh.areas[pieces.cells]), thickness)
+        along = dot(places - pieces.legs[legs, 0], pieces.tangents[legs]).clip(
+            0, pieces.lengths[legs]
+        )
+        slab = pieces.leg, pieces.distances, pieces.ends.mean(axis=1), sizes
+        rods = legs, np.column_stack([along, along]), places, np.zeros(len(legs))
+        leg, *rest = (np.concatenate([joined(mesh.comm, s), r, r]) for s, r in zip(slab, rods))
+        return Parts(leg, *rest, in_slab=np.arange(len(leg)) < len(leg) - len(legs))  # type: ignore[misc]

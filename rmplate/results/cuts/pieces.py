@@ -1,0 +1,104 @@
+"""Polylines, broken where they pass from cell to cell. All of it is collective."""
+
+import numpy as np
+
+from rmplate._parallel import total
+from rmplate.meshing.mesh import PlateMesh
+from rmplate.meshing.samples import barycentric_of
+from rmplate.results.cuts.patches import NARROW
+from rmplate.results.cuts.seams import Seams, dot, right_of, summed
+
+# In the plate's size: how far a line is moved aside, so that it lies on no edge, wall or point,
+_ASIDE = 4 * np.pi * NARROW
+_BEYOND = 10 * _ASIDE  # how far its ends are carried on,
+_REACH = 1e-4  # and how near an end must come to a seam to count as lying on it.
+
+
+class Pieces:
+    """The straight `legs` (n, 2, 2) of the polylines, and this rank's pieces of them.
+
+    A leg runs just to the right of where it was given; if there is no plate there, to the left.
+    Piece i is on `leg[i]` in `cells[i]`, with `ends` (2, 2) at the `distances` along that leg.
+    """
+
+    def __init__(self, mesh: PlateMesh, polylines: list[np.ndarray]) -> None:
+        self._mesh = mesh
+        self.legs = np.vstack([np.stack([p[:-1], p[1:]], axis=1) for p in polylines]) - mesh.centre
+        counts = np.array([len(corners) - 1 for corners in polylines])
+        self.line = np.repeat(np.arange(len(polylines)), counts)  # of each leg
+        steps = self.legs[:, 1] - self.legs[:, 0]
+        self.lengths = np.hypot(*steps.T)
+        self.tangents = steps / self.lengths[:, None]
+        self.normals = right_of(self.tangents)
+
+        own, last = np.arange(len(steps)), np.cumsum(counts) - 1
+        gaps = np.array([np.hypot(*(corners[0] - corners[-1])) for corners in polylines])
+        closed = gaps < NARROW * mesh.diameter
+        self._neighbours = np.column_stack([own - 1, own + 1])
+        self._neighbours[last - counts + 1, 0] = np.where(closed, last, last - counts + 1)
+        self._neighbours[last, 1] = np.where(closed, last - counts + 1, last)
+        self._loose = self._neighbours == own[:, None]
+
+        self._near = self._candidates()
+        right, left = (self._lay(np.full(len(steps), side)) for side in (1.0, -1.0))
+        outside = (right < 100 * _ASIDE * mesh.diameter) & (left > 1000 * _ASIDE * mesh.diameter)
+        self.on_plate = self._lay(np.where(outside, -1.0, 1.0))  # the length of each leg
+
+    def crossings(self, seams: Seams) -> tuple[np.ndarray, ...]:
+        """Each leg and seam that cross, the place on the seam from 0 to 1, and a signed weight.
+
+        Two lines that end on the same inner seam share it.
+        """
+        import shapely
+
+        reach = _REACH * self._mesh.diameter
+        longer = self._moved + reach * (self._loose * [-1, 1])[..., None] * self.tangents[:, None]
+        legs, edges = shapely.STRtree(seams.strings).query(
+            shapely.linestrings(longer), "intersects"
+        )
+        heights = dot(seams.corners[edges] - longer[legs, :1], self.normals[legs, None])
+        across = (heights[:, 0] > 0) != (heights[:, 1] > 0)
+        legs, edges, heights = legs[across], edges[across], heights[across]
+        along = heights[:, 0] / (heights[:, 0] - heights[:, 1])
+        places = np.einsum("en,eni->ei", np.column_stack([1 - along, along]), seams.corners[edges])
+        gaps = np.abs(dot(places[:, None] - self.legs[legs], self.tangents[legs, None]))
+        shared = ((gaps < reach) & self._loose[legs]).any(axis=1) & seams.inner[edges]
+        return legs, edges, along, places, np.sign(heights[:, 1] - heights[:, 0]) / (1 + shared)
+
+    def _candidates(self) -> tuple[np.ndarray, np.ndarray]:
+        """Pairs of a leg and a cell whose bounding box it comes near."""
+        import shapely
+
+        mesh = self._mesh
+        margin = 100 * _ASIDE * mesh.diameter
+        low, high = (pick(mesh.corners - mesh.centre, axis=1) for pick in (np.min, np.max))
+        within = (high + margin >= self.legs.min(axis=(0, 1))) & (
+            low - margin <= self.legs.max(axis=(0, 1))
+        )
+        near = np.flatnonzero(within.all(axis=1))
+        boxes = shapely.box(*(low[near] - margin).T, *(high[near] + margin).T)
+        cells, legs = shapely.STRtree(shapely.linestrings(self.legs)).query(boxes, "intersects")
+        return legs, near[cells]
+
+    def _lay(self, sides: np.ndarray) -> np.ndarray:
+        """Move each leg to that side, break it, and return its length on the plate."""
+        mesh, (legs, cells) = self._mesh, self._near
+        both = np.stack(np.broadcast_arrays(np.arange(len(sides))[:, None], self._neighbours), -1)
+        mitres = dot(np.linalg.pinv(self.normals[both], 0.02), sides[both][:, :, None])
+        beyond = (self._loose * [-1, 1])[..., None] * self.tangents[:, None]
+        self._moved = self.legs + mesh.diameter * (_ASIDE * mitres + _BEYOND * beyond)
+
+        start, end = (
+            barycentric_of(mesh, cells, self._moved[legs, i] + mesh.centre) for i in (0, 1)
+        )
+        with np.errstate(divide="ignore", invalid="ignore"):
+            zero = start / (start - end)
+        enters = np.where(start < 0, np.where(end < 0, np.inf, zero), 0).max(axis=1)
+        leaves = np.where(end < 0, np.where(start < 0, -np.inf, zero), 1).min(axis=1)
+        inside = leaves > enters
+        self.leg, self.cells = legs[inside], cells[inside]
+        spans, moved = np.column_stack([enters, leaves])[inside], self._moved[self.leg]
+        self.ends = moved[:, :1] + spans[..., None] * (moved[:, 1:] - moved[:, :1])
+        along = dot(self.ends - self.legs[self.leg, :1], self.tangents[self.leg, None])
+        self.distances = along.clip(0, self.lengths[self.leg, None])
+        return total(mesh.comm, summed(self.leg, np.diff(self.distances)[:, 0], len(sides)))

@@ -1,0 +1,189 @@
+"""The reactions of line supports per length, from the equations' own. All of it is collective."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from rmplate._parallel import total
+from rmplate.assembly.discretisation import Discretisation
+from rmplate.assembly.line_forces import BED_FORCES, HELD_FORCES, HeldDofs, spring_rule
+from rmplate.assembly.links import Links
+from rmplate.meshing.runs import walk
+from rmplate.meshing.samples import on_edges
+from rmplate.problem.supports import EdgeSprings, HeldEdges, Placed
+from rmplate.results.cuts.seams import Seams, dot, summed
+from rmplate.solvers.system import Vectors
+
+WALL_RESULTS = {"force": "force", "moment": "bending moment", "torsion": "twisting moment"}
+_UNHELD = (
+    1e-4  # the share of a vertex's moment that an edge draws about an axis that it leaves free
+)
+
+
+@dataclass(frozen=True)
+class WallForces:
+    """What the supports take: a force at each node, and a couple (2,) on each seam."""
+
+    forces: np.ndarray
+    couples: np.ndarray
+
+
+class Walls:
+    """A segment is one support on one of the seams, and a node is one support at one vertex."""
+
+    def __init__(self, discretisation: Discretisation, seams: Seams) -> None:
+        self._discretisation, self._seams = discretisation, seams
+        self._problem = problem = discretisation.problem
+        self._springs = problem.placed(EdgeSprings)
+        self._supports: list[HeldEdges | EdgeSprings] = [*problem.placed(HeldEdges), *self._springs]
+        masks = np.reshape([seams.of(s.edges) for s in self._supports], (-1, len(seams.ends)))
+        self._owners, self._edges = np.nonzero(masks)
+        keys = self._owners[:, None] * len(seams.points) + seams.ends[self._edges]
+        keys, nodes = np.unique(keys, return_inverse=True)
+        self._nodes, self._vertices = nodes.reshape(-1, 2), keys % len(seams.points)
+        self._lengths = seams.lengths[self._edges]
+        self._abilities = np.reshape([_abilities(s) for s in self._supports], (-1, 3)).astype(bool)
+
+        self._held = HeldDofs(discretisation, Links(discretisation))
+        places, owners = [self._held.places()], [self._held.lines]
+        self._rules = [
+            (spring_rule(problem, line), on_edges(problem.mesh, line.edges, 2 * problem.degree))
+            for line in self._springs
+        ]
+        for line, rules in zip(self._springs, self._rules):
+            places += [rule.points(problem.mesh) - problem.mesh.centre for rule in rules]
+            owners += [np.full(len(rule.cells), self._supports.index(line)) for rule in rules]
+        self._levers = self._lever_rule(np.vstack(places), np.concatenate(owners))
+
+        pairs = np.repeat(self._nodes, 2, axis=1).ravel(), np.tile(self._nodes, 2).ravel()
+        mass = np.outer(self._lengths / 6, [2, 1, 1, 2]).ravel()
+        self._mass = splu(sparse.csc_array((mass, pairs))) if self._supports else None
+
+    def taken(self, vectors: Vectors, settled: float, needed: np.ndarray) -> WallForces:
+        """Of a solution. `needed` (seams, 2) are the couples that its moments ask of the seams.
+
+        Elements differ in whether they report a twisting moment as that or as pairs of forces. So
+        it is all made into forces, and then the solution's own is taken out of those.
+        """
+        seams, problem, edges = self._seams, self._problem, self._edges
+        resultants = self._resultants(vectors, settled)
+        resultants[:, 1:] -= resultants[:, :1] * (self._levers @ seams.points[self._vertices])
+        at_nodes = total(problem.mesh.comm, self._levers.T @ resultants)
+        forces, moments = at_nodes[:, 0].copy(), at_nodes[:, 1:]
+
+        holds = summed(edges, 1.0 * self._abilities[self._owners], len(seams.ends)) > 0
+        couples = seams.normals * (holds[:, 2] * -dot(needed, seams.normals))[:, None]
+        left = summed(self._vertices, moments, len(seams.points))
+        left -= summed(seams.ends.ravel(), np.repeat(couples / 2, 2, axis=0), len(left))
+        couples += self._shared(left, holds)
+
+        carrying = np.flatnonzero(self._abilities[self._owners, 0])
+        carrying = carrying[np.unique(edges[carrying], return_index=True)[1]]
+        on = edges[carrying]
+        excess = dot(couples[on] + needed[on] * holds[on, 1:2], seams.tangents[on])
+        couples[on] -= excess[:, None] * seams.tangents[on]
+        pairs = np.outer(excess / seams.lengths[on], [-1, 1])
+        forces += summed(self._nodes[carrying].ravel(), pairs.ravel(), len(forces))
+        return WallForces(forces, couples)
+
+    def per_length(self, taken: WallForces) -> np.ndarray:
+        """The forces at both ends of each seam (seams, 2) that do the same work."""
+        densities = self._mass.solve(taken.forces) if self._mass else taken.forces
+        return summed(self._edges, densities[self._nodes], len(self._seams.ends))
+
+    def route(self, support: Placed) -> "Route":
+        seams, index = self._seams, self._supports.index(support)  # type: ignore[arg-type]
+        own = np.flatnonzero(self._owners == index)
+        order, backwards = walk(seams.ends[self._edges[own]], seams.lines.points)
+        own = own[order]
+        nodes = np.where(backwards[:, None], self._nodes[own, ::-1], self._nodes[own])
+        shown = np.ones(nodes.shape, dtype=bool)
+        shown[1:, 0] = nodes[1:, 0] != nodes[:-1, 1]
+        lengths, edges = self._lengths[own], self._edges[own]
+        distance = np.append(0, np.cumsum(lengths))
+        _, along, across = self._abilities[index]
+        axes = np.stack([seams.normals[edges] * across, seams.tangents[edges] * along], axis=1)
+        return Route(
+            seams.points[self._vertices[nodes[shown]]] + self._problem.mesh.centre,
+            np.column_stack([distance[:-1], distance[1:]])[shown],
+            nodes,
+            shown,
+            edges,
+            lengths,
+            axes * np.where(backwards, -1, 1)[:, None, None],
+        )
+
+    def _resultants(self, vectors: Vectors, settled: float) -> np.ndarray:
+        """This rank's share of the force and first moments at each of the places."""
+        discretisation, mesh = self._discretisation, self._problem.mesh
+        found, first = [vectors[HELD_FORCES][:, None] * self._held.motions], 0
+        for line, (pressed, turned) in zip(self._springs, self._rules):
+            if line.tension:
+                w = sum(r @ vectors[n] for n, r in discretisation.deflection_rows(pressed).items())
+                forces = line.stiffness * pressed.weights * (w - settled * line.settlement)
+            else:
+                forces = vectors[BED_FORCES][first : first + len(pressed.cells)]
+                first += len(forces)
+            found.append(forces[:, None] * np.insert(pressed.points(mesh) - mesh.centre, 0, 1, 1))
+            rows = discretisation.rotation_rows(turned, turned.normals).items()
+            moments = (
+                line.rotational_stiffness * turned.weights * sum(r @ vectors[n] for n, r in rows)
+            )
+            found.append(moments[:, None] * np.insert(turned.normals, 0, 0, axis=1))
+        return np.vstack(found)
+
+    def _lever_rule(self, places: np.ndarray, owners: np.ndarray) -> sparse.csr_array:
+        """The shares (places, nodes) of the two ends of its support's nearest segment."""
+        import shapely
+
+        seams, segments = self._seams, np.zeros(len(places), dtype=int)
+        for owner in np.unique(owners):
+            own, mine = np.flatnonzero(self._owners == owner), owners == owner
+            tree = shapely.STRtree(seams.strings[self._edges[own]])
+            segments[mine] = own[tree.nearest(shapely.points(places[mine]))]
+        edges = self._edges[segments]
+        along = dot(places - seams.corners[edges, 0], seams.tangents[edges]) / seams.lengths[edges]
+        shares = np.column_stack([1 - along, along]).clip(0, 1)
+        indices = np.repeat(np.arange(len(places)), 2), self._nodes[segments].ravel()
+        return sparse.csr_array((shares.ravel(), indices), (len(places), len(self._vertices)))
+
+    def _shared(self, moments: np.ndarray, holds: np.ndarray) -> np.ndarray:
+        """Moments at the vertices, as couples on those seams that hold that rotation."""
+        seams = self._seams
+        weights = np.maximum(holds[:, 1:], _UNHELD) * (holds.any(axis=1) * seams.lengths)[:, None]
+        axes = np.stack([seams.tangents, seams.normals], axis=1)
+        draws = np.einsum("ea,eai,eaj->eij", weights, axes, axes)
+        sums = summed(seams.ends.ravel(), np.repeat(draws, 2, axis=0), len(moments))
+        sums[~sums.any(axis=(1, 2))] = np.eye(2)
+        turns = np.linalg.solve(sums, moments[:, :, None])[seams.ends].sum(axis=1)
+        return (draws @ turns)[:, :, 0]
+
+
+@dataclass(frozen=True)
+class Route:
+    """One support's segments in the order of travel, with the `shown` ones of their nodes."""
+
+    points: np.ndarray
+    distance: np.ndarray
+    nodes: np.ndarray
+    shown: np.ndarray
+    edges: np.ndarray
+    lengths: np.ndarray
+    axes: np.ndarray
+
+    def values(self, taken: WallForces) -> np.ndarray:
+        """The `WALL_RESULTS` (3, points), as means around each, so none overshoots."""
+        couples = np.einsum("eai,ei->ea", self.axes, taken.couples[self.edges])
+        halves = np.repeat(np.column_stack([self.lengths, couples]) / 2, 2, axis=0)
+        nodes = self.nodes[self.shown]
+        lengths, *moments = summed(self.nodes.ravel(), halves, len(taken.forces))[nodes].T
+        return np.array([taken.forces[nodes], *moments]) / lengths + 0.0
+
+
+def _abilities(support: HeldEdges | EdgeSprings) -> tuple[bool, bool, bool]:
+    """Whether it takes a force, a twisting moment and a bending moment."""
+    if isinstance(support, HeldEdges):
+        return support.deflection, support.along, support.across
+    return support.stiffness > 0, False, support.rotational_stiffness > 0
