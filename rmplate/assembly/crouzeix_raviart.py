@@ -12,6 +12,7 @@ from rmplate.assembly.rows import Rows, Slopes, sample_rows
 from rmplate.assembly.spaces import entity_space
 from rmplate.meshing.piecewise import Piecewise
 from rmplate.meshing.samples import Samples, barycentric_gradients
+from rmplate.meshing.sectors import Nodes
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges
 from rmplate.solvers.system import Vectors
@@ -23,17 +24,19 @@ class CrouzeixRaviart:
     """The fields "w", with a value at each edge's midpoint, and "anchor". Collective.
 
     The reported deflection at a vertex is the area-weighted mean of w around it, or on a support
-    its anchor. Anchors are never unknowns; they pass loads on a support to its reaction.
+    its anchor. Anchors pass loads on a support to its reaction. Along a beam they are unknowns: the
+    beam's own deflection.
     """
 
     def __init__(self, problem: Problem) -> None:
         self._mesh = mesh = problem.mesh
         self.space = entity_space(mesh, basix.ufl.element("CR", "triangle", 1))
-        self._held = held = problem.held("deflection")
-        self.anchored = mesh.valence(held) > 0
+        held = problem.held("deflection")
+        self._borne = held | problem.stiffened
+        self.anchored = mesh.valence(self._borne) > 0
         self.bases = {
             "w": free_basis(mesh.edge_map, ~held),
-            "anchor": free_basis(mesh.vertex_map, np.zeros(len(mesh.points), dtype=bool)),
+            "anchor": free_basis(mesh.vertex_map, self.anchored & (mesh.valence(held) == 0)),
         }
         self.lengths = {"w": 1, "anchor": 1}
 
@@ -52,9 +55,9 @@ class CrouzeixRaviart:
         return {"w": sample_rows(edges, 1 - 2 * samples.barycentric, len(self._mesh.edges))}
 
     def on_supports(self, samples: Samples) -> np.ndarray:
-        """The mask of the samples that lie on a held edge, or at one of its ends."""
+        """The mask of the samples that lie on a held edge or a beam, or at one of their ends."""
         mesh, shares = self._mesh, samples.barycentric
-        on_edges = self._held[mesh.cell_edges[samples.cells]] & (shares < _ROUNDING)
+        on_edges = self._borne[mesh.cell_edges[samples.cells]] & (shares < _ROUNDING)
         at_ends = self.anchored[mesh.cells[samples.cells]] & (shares > 1 - _ROUNDING)
         return (on_edges | at_ends).any(axis=1)
 
@@ -91,18 +94,21 @@ class CrouzeixRaviart:
         x, y = (sample_rows(edges, gradients[samples.cells, :, i], len(mesh.edges)) for i in (0, 1))
         return Slopes({"w": x}, {"w": y})
 
-    def projected_slopes(self, samples: Samples) -> Slopes:
-        """The linear field through the area-weighted means of grad w at all vertices.
+    def projected_slopes(self, samples: Samples, nodes: Nodes) -> Slopes:
+        """The linear field through the area-weighted means of grad w at all nodes.
 
         Membrane forces on grad w itself find a false mode at the force alpha, if that is low.
         """
         mesh = self._mesh
-        weights = mesh.areas[:, None] / mesh.sum_at_vertices(mesh.areas)[mesh.cells]
-        means = sample_rows(mesh.cells, weights, len(mesh.points)).T.tocsr()
+        corners, count = nodes.of_cells, len(nodes.vertices)
+        areas = ghost_sum(
+            nodes.index_map, np.bincount(corners.ravel(), np.repeat(mesh.areas, 3), count)
+        )
+        means = sample_rows(corners, mesh.areas[:, None] / areas[corners], count).T.tocsr()
         gradients = -2 * barycentric_gradients(mesh)
         x, y = (sample_rows(mesh.cell_edges, gradients[..., i], len(mesh.edges)) for i in (0, 1))
-        linear = sample_rows(mesh.cells[samples.cells], samples.barycentric, len(mesh.points))
-        return Slopes({"w": means @ x}, {"w": means @ y}, mesh.vertex_map, linear)
+        linear = sample_rows(corners[samples.cells], samples.barycentric, count)
+        return Slopes({"w": means @ x}, {"w": means @ y}, nodes.index_map, linear)
 
     def _share(self, rows: sparse.csr_array) -> sparse.csr_array:
         mesh = self._mesh

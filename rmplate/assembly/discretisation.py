@@ -43,7 +43,6 @@ class Discretisation(ABC):
     lengths: dict[str, int]  # the power of length in each field's unit; forces count D as one
     forces: tuple[str, ...] = ()  # the fields that are forces
     warnings: tuple[Notice, ...] = ()
-    parts_at_hinges = False  # whether its rotation may jump across the problem's hinges
 
     def unit(self, name: str) -> float:
         """The size of one unknown of a field, such that the system is the same in any units."""

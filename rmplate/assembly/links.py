@@ -8,13 +8,13 @@ from rmplate.assembly.discretisation import Discretisation
 from rmplate.assembly.hinges import hinge_flexibility, hinge_rows
 from rmplate.assembly.joints import JOINTS, Joints, shared_basis
 from rmplate.assembly.rows import Rows
-from rmplate.errors import PlateError
 from rmplate.meshing.lines import Lines
 from rmplate.problem.supports import HeldEdges
 from rmplate.solvers.system import Blocks, Vectors
 
 BEAMS, HINGES = "beam forces", "hinge moments"  # the names of the fields
-# On several ranks PETSc gives MUMPS no part of a row that lacks a diagonal entry.
+# On several ranks PETSc gives MUMPS no part of a row that lacks a diagonal entry, as the
+# rows of what only beams move would.
 _TRACE = 1e-40
 
 
@@ -23,13 +23,6 @@ class Links:
 
     def __init__(self, discretisation: Discretisation) -> None:
         self._problem = problem = discretisation.problem
-        parts = (*problem.plate.beams, *problem.plate.hinges)
-        if parts and not discretisation.parts_at_hinges:
-            raise PlateError(
-                "This method takes no Beam or Hinge. Use TDNNS() for this plate.",
-                code="not-supported",
-                item=parts[0],
-            )
         self.bases, self.blocks = {}, Blocks()
         self.motions: Vectors = {}
         self.units: dict[str, float] = {}
@@ -39,12 +32,12 @@ class Links:
             self._joints = Joints(problem, beams.lines)
             self.bases[JOINTS], self.motions[JOINTS] = self._joints.basis, self._joints.motions
             self.units[JOINTS] = problem.sections.typical_rigidity**-0.5
-            trace = _TRACE * problem.sections.typical_rigidity
-            self.blocks[JOINTS, JOINTS] = (
-                trace * sparse.eye_array(len(self.motions[JOINTS])).tocsr()
-            )
             rows, flexibility = beam_rows(discretisation, beams), beam_flexibility(problem, beams)
             self._add(BEAMS, rows, flexibility, beams.lines, beams.edges)
+            for name, block in rows.items():
+                unit = self.units.get(name) or discretisation.unit(name)
+                touched = np.bincount(block.indices, minlength=block.shape[1]) > 0
+                self.blocks[name, name] = sparse.diags_array(_TRACE / unit**2 * touched).tocsr()
         if any(placed.hinge.rotational_stiffness for placed in problem.hinges):
             lines = Lines(problem.mesh, problem.hinge_stiffness > 0)
             rows = hinge_rows(discretisation, lines)

@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import sparse
 
-from rmplate._parallel import ghost_sum, joined, total
+from rmplate._parallel import ghost_sum, total
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.piecewise import Piecewise
+from rmplate.meshing.sectors import sectors
 from rmplate.problem.problem import Problem
 
 CASES = "cases"  # in a static solution, the factor on each of the problem's load cases
@@ -19,7 +20,7 @@ class Sectors:
 
     def __init__(self, mesh: PlateMesh, barriers: np.ndarray) -> None:
         self._mesh, self.barriers = mesh, barriers
-        self.nodes, sector_points = _sectors(mesh, barriers)
+        self.nodes, sector_points = sectors(mesh, barriers)
         self.points = np.vstack([mesh.points, sector_points])
         self.vertices = np.zeros(len(self.points), dtype=int)  # of the nodes of this rank's cells
         self.vertices[self.nodes] = mesh.cells
@@ -75,27 +76,3 @@ class Recovery(Sectors):
 
     def _means(self, values: np.ndarray) -> np.ndarray:
         return self.sum(self._patches @ values) / self._areas
-
-
-def _sectors(mesh: PlateMesh, barriers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The node of each corner of each cell, and the positions of the nodes after the vertices."""
-    on_barrier = mesh.valence(barriers) > 0
-    ends = mesh.owned_edges(barriers | mesh.boundary)
-    here, there = np.vstack([ends, ends[:, ::-1]])[on_barrier[ends.T.ravel()]].T
-
-    def keys(vertices: np.ndarray, towards: np.ndarray) -> np.ndarray:
-        """Complex numbers sort by vertex, then by the direction from it."""
-        return mesh.vertex_ids[vertices] + 1j * np.angle(
-            (towards - mesh.points[vertices]) @ [1, 1j]
-        )
-
-    cuts = joined(mesh.comm, keys(here, mesh.points[there]))
-    order = np.argsort(cuts)
-    cuts, positions = cuts[order], joined(mesh.comm, mesh.points[here])[order]
-    cells, corners = np.nonzero(on_barrier[mesh.cells])
-    asked = keys(mesh.cells[cells, corners], mesh.centroids[cells])
-    first, last = (np.searchsorted(cuts.real, asked.real, side) for side in ("left", "right"))
-    nodes = mesh.cells.copy()
-    sector = first + (np.searchsorted(cuts, asked) - first) % (last - first)
-    nodes[cells, corners] = len(mesh.points) + sector
-    return nodes, positions

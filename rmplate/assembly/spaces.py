@@ -13,6 +13,7 @@ from scipy import sparse
 from rmplate._compile import compile_form
 from rmplate._parallel import local_size, unblocked_map, with_ghosts
 from rmplate.meshing.mesh import PlateMesh
+from rmplate.meshing.sectors import Nodes
 
 
 def entity_space(mesh: PlateMesh, element: Any) -> fem.FunctionSpace:
@@ -27,6 +28,15 @@ def entity_space(mesh: PlateMesh, element: Any) -> fem.FunctionSpace:
     else:
         nodes = topology.connectivity(2, dim).array.reshape(-1, 3)
     return _space(mesh.dolfinx, element, topology.index_map(dim), nodes, element.block_size)
+
+
+def node_space(mesh: PlateMesh, element: Any, nodes: Nodes) -> fem.FunctionSpace:
+    """The same for an element with nodes at its corners, which may be parted along lines."""
+    corners = nodes.first[mesh.dolfinx.topology.connectivity(2, 0).array.reshape(-1, 3)]
+    corners[: len(mesh.cells)] = nodes.of_cells  # other ranks' cells are never assembled
+    return _space(
+        mesh.dolfinx, element, nodes.index_map, corners.astype(np.int32), element.block_size
+    )
 
 
 def _space(

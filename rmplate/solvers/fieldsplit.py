@@ -11,6 +11,7 @@ from rmplate.solvers import preconditioners
 from rmplate.solvers.direct import reason_name
 from rmplate.solvers.options import PREFIX, SolverOptions
 from rmplate.solvers.scope import Scope
+from rmplate.solvers.strips import StripBlock
 from rmplate.solvers.structure import Structure
 from rmplate.solvers.system import BlockSystem
 
@@ -80,13 +81,17 @@ class Fieldsplit:
             return
 
         matrices = structure.preconditioner(scope)
-        border = structure.border() if structure.border else None
-        makers = (
-            lambda: preconditioners.PrimalBlock(
+
+        def primal_block() -> StripBlock | preconditioners.PrimalBlock:
+            if structure.strips:
+                kept = np.concatenate(list(structure.strips().values()))
+                return StripBlock(blocks[0][0], matrices.prolongations[0], kept, options, scope)
+            border = structure.border() if structure.border else None
+            return preconditioners.PrimalBlock(
                 system, primal, blocks[0][0], matrices, border, scope
-            ),
-            lambda: preconditioners.SchurBlock(matrices, scope),
-        )
+            )
+
+        makers = primal_block, lambda: preconditioners.SchurBlock(matrices, scope)
         for name, inner, make in zip(splits, map(scope.own, pc.getFieldSplitSubKSP()), makers):
             if not options.has(f"fieldsplit_{name}_pc_type"):
                 block = scope.own(inner.getPC())

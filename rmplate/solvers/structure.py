@@ -43,6 +43,9 @@ class Structure:
     scalable: bool = False  # whether those matrices give a count that does not grow with the mesh
     boundary_layers: bool = False  # whether the coefficients change sharply within a few cells
     border: Callable[[], Border] | None = None
+    # Masks of the fields that have prolongations. These unknowns, and all other fields, are solved
+    # together with the coarse level, and the border is not used.
+    strips: Callable[[], Vectors] | None = None
     # On one rank, a key for each unknown of some fields. Those that share one are kept together.
     groups: Callable[[], Vectors] | None = None
 

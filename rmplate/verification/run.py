@@ -20,6 +20,7 @@ from rmplate.model.supports.clamped import Clamped
 from rmplate.model.supports.simply_supported import SimplySupported
 from rmplate.verification.cases import CASES, Case
 from rmplate.verification.closed_forms import unit_section
+from rmplate.verification.floors import FLOORS
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,9 @@ def verify(method: Method) -> Iterator[Check]:
             if complete or _is_plain(plate):
                 yield from _statics(case, plate, method)
         if complete:
+            even = cache(partial(rectangle, size=1 / (2 * (32 // method._degree))))
+            for floor in FLOORS:
+                yield from _statics(floor, floor.plate(even), method)
             yield from _eigenvalues(mesh(1, 1), method)
 
 

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from mpi4py import MPI
 
 import rmplate as rm
-from helpers import CENTRE, SIDES, WIDTH, rectangle, square, unit_section
+from helpers import CENTRE, SIDES, WIDTH, on_rank_zero, rebuilt, rectangle, square, unit_section
 
 pytestmark = pytest.mark.allow("coarse-mesh", "singular-extreme", "large-deflection")
 THIN, UNIFORM = unit_section(0.001), rm.Pressure(1.0)
@@ -200,3 +201,54 @@ def test_error_bars_hold_the_series_values():
     ]:
         error = abs(beam[name][index] - exact)
         assert 0.7 * error < beam.error(name)[index] < max(5 * error, 0.01 * abs(exact)), name
+
+
+@pytest.mark.parametrize("method", [rm.CRP1(), rm.TDNNS(2)])
+def test_a_floor_is_the_same_turned_renumbered_and_in_other_units(method):
+    lines = {"rib": [(0, 0.5), (0.8, 0.4)], "joint": [(0.5, 0), (0.6, 1)]}
+    mesh = rm.polygon([(0, 0), (1, 0), (1, 1), (0, 1)], 0.2, edges=SIDES, lines=lines)
+
+    def beam_on(angle, L, F):
+        turn = L * np.exp(1j * np.radians(angle))
+
+        def moved(data):
+            order = np.random.default_rng(0).permutation(len(data.triangles))
+            points = (data.points @ [1, 1j] * turn)[:, None].view(float)
+            return replace(data, points=points, triangles=data.triangles[order])
+
+        at = (0.7 + 0.42j) * turn
+        column = rm.Column.member(
+            (at.real, at.imag), (0.1 * L, 0.2 * L), 1e5 * F / L**2, L, angle=angle
+        )
+        plate = rm.Plate(
+            rebuilt(mesh, moved),
+            rm.Isotropic(1e6 * F / L**2, 0.3, 0.02 * L),
+            [rm.Clamped("left"), column],
+            rm.Pressure(F / L**2),
+            rm.Beam("rib", F * L**2, 0.5 * F * L**2),
+            rm.Hinge("joint", 2 * F),
+        )
+        beam = rm.solve(plate, method).beams["rib"]
+        return np.array([beam["M"] / (F * L), beam["T"] / (F * L), beam["V"] / F, beam["w"] / L])
+
+    assert beam_on(35, 1e3, 1e-4) == pytest.approx(beam_on(0, 1, 1), rel=1e-6, abs=1e-9)
+
+
+@pytest.mark.parallel
+@pytest.mark.parametrize("method", [rm.CRP1(), rm.TDNNS(2)])
+def test_a_rank_without_cells_changes_nothing(method):
+    def moments(mesh):
+        parts = rm.Beam("top", 1.0, 1.0), rm.Hinge(middle, 1.0)
+        columns = [rm.Column((x, 1), 0.2, rotational_stiffness=1.0) for x in (0, 1)]
+        plate = rm.Plate(mesh, THIN, [rm.Clamped("bottom"), *columns], UNIFORM, *parts)
+        return rm.solve(plate, method).beams[0]["M"]
+
+    alone = rm.rectangle(1, 1, 0.25, comm=MPI.COMM_SELF)
+    assert moments(on_rank_zero(alone)) == pytest.approx(moments(alone), abs=1e-10)
+
+
+def test_a_beam_lifts_off_a_column_that_cannot_pull():
+    columns = [rm.Column((x, 0.5), tension=False) for x in (0, 0.5, 1)]
+    supports, load = [*columns, rm.Symmetry("top")], rm.PointLoad(1.0, (0.25, 0.5))
+    result = solved(supports, rm.Beam(middle, 100.0), loads=load, n=4, order=2)
+    assert [r.force for r in result.reactions[:3]] == pytest.approx([0.5, 0.5, 0], abs=1e-6)

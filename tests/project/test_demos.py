@@ -8,6 +8,8 @@ from helpers import ROOT, run_python
 
 # Some text that each demo prints exactly once, and the files that it writes.
 EXPECTED = {
+    # 1.35 * 9.81 * 2500 * (129 * 0.18 + 54 * 0.3 * 0.32 + 12 * 0.35 * 0.42) + 1.5 * 120 * 3000
+    "beam_and_slab": (r"reactions +(1538800|1.5388e\+06)", ["beam_and_slab_spine.png"]),
     "buckling": ("Buckling", ["buckling.png"]),
     "calibration": ("stiff raft", []),
     "coarse_meshes": ("tank_wall +median", []),

@@ -12,24 +12,35 @@ from rmplate._parallel import joined
 from rmplate.assembly.basis import Basis, basis_from, number_free, unknown_map
 from rmplate.assembly.frames import Frames
 from rmplate.meshing.mesh import PlateMesh
+from rmplate.methods.crp1.hinges import Hinges
 
 
 def rotation_and_multiplier_bases(
-    mesh: PlateMesh, frames: Frames, sharing: np.ndarray | None = None
+    mesh: PlateMesh, frames: Frames, sharing: np.ndarray | None = None, hinges: Hinges | None = None
 ) -> tuple[Basis, Basis]:
     """The two bases, numbered alike. Collective.
 
     Outside the mask of `sharing` vertices, by default all, a fixed component's multiplier is zero.
     """
-    numbers = number_free(mesh.vertex_map, frames.free)
-    dofs = np.arange(frames.free.size).reshape(-1, 1, 2)
-    own = [part.ravel() for part in np.broadcast_arrays(dofs, numbers[:, :, None], frames.axes)]
-    shared = _shared_components(mesh, frames, numbers)
-    if sharing is not None:
-        shared = tuple(part[sharing[shared[0] // 2]] for part in shared)
+    hinges = hinges or Hinges(mesh, np.zeros(len(mesh.edges), dtype=bool), frames)
+    nodes, frames = hinges.nodes, hinges.frames
+    free = frames.free[nodes.vertices]
+    free[hinges.followers, 0] = False
+    numbers = number_free(nodes.index_map, free)
+    numbers[hinges.followers, 0] = numbers[hinges.followers - 1, 0]
+    dofs = np.arange(free.size).reshape(-1, 1, 2)
+    entries = np.broadcast_arrays(dofs, numbers[:, :, None], frames.axes[nodes.vertices])
+    own = [part.ravel() for part in entries]
+
+    places, *shares = _shared_components(mesh, frames, numbers[nodes.first])
+    vertices, components = np.divmod(places, 2)
+    copies = nodes.counts[vertices] * (True if sharing is None else sharing[vertices])
+    taken = np.repeat(np.arange(len(places)), copies)
+    at = nodes.first[vertices[taken]] + np.arange(len(taken)) - np.searchsorted(taken, taken)
+    shared = 2 * at + components[taken], *(part[taken] for part in shares)
+
     both = [np.concatenate(parts) for parts in zip(own, shared)]
-    owned = int(frames.free[: mesh.vertex_map.size_local].sum())
-    unknowns = unknown_map(mesh.comm, owned, both[1])
+    unknowns = unknown_map(mesh.comm, int(free[: nodes.index_map.size_local].sum()), both[1])
     return basis_from(unknowns, dofs.size, *own), basis_from(unknowns, dofs.size, *both)
 
 

@@ -14,7 +14,7 @@ from rmplate.assembly.discretisation import Discretisation, Fields
 from rmplate.assembly.frames import vertex_frames
 from rmplate.assembly.recovery import Recovery
 from rmplate.assembly.rows import Rows, Slopes, sample_rows
-from rmplate.assembly.spaces import cell_coefficient, entity_space, function
+from rmplate.assembly.spaces import cell_coefficient, function, node_space
 from rmplate.errors import Notice
 from rmplate.meshing.piecewise import Piecewise
 from rmplate.meshing.samples import Samples, barycentric_gradients
@@ -22,7 +22,8 @@ from rmplate.methods.crp1.boundary import rotation_and_multiplier_bases
 from rmplate.methods.crp1.corners import corner_factors
 from rmplate.methods.crp1.dual import dual_element
 from rmplate.methods.crp1.forms import mixed_forms
-from rmplate.methods.crp1.preconditioner import preconditioner_matrices
+from rmplate.methods.crp1.hinges import Hinges
+from rmplate.methods.crp1.preconditioner import preconditioner_matrices, strips
 from rmplate.methods.crp1.recovery.fields import RecoveredFields
 from rmplate.methods.crp1.recovery.moments import moments_of
 from rmplate.methods.crp1.split import Split
@@ -47,16 +48,17 @@ class CRP1Discretisation(Discretisation):
         self.problem, self.dual, self.split = problem, dual, split
         mesh, sections = problem.mesh, problem.sections
         self.deflection = CrouzeixRaviart(problem)
+        hinges = Hinges(mesh, problem.hinged, vertex_frames(problem))
+        self.nodes, self.frames = hinges.nodes, hinges.frames
         linear = basix.ufl.element("Lagrange", "triangle", 1)
         multiplier = dual_element() if dual else linear
         self.spaces = {
-            "phi": entity_space(mesh, basix.ufl.blocked_element(linear, shape=(2,))),
+            "phi": node_space(mesh, basix.ufl.blocked_element(linear, shape=(2,)), self.nodes),
             "w": self.deflection.space,
-            "zeta": entity_space(mesh, basix.ufl.blocked_element(multiplier, shape=(2,))),
+            "zeta": node_space(mesh, basix.ufl.blocked_element(multiplier, shape=(2,)), self.nodes),
         }
 
         self.warnings = warnings
-        self.frames = vertex_frames(problem)
         if not anywhere(mesh.comm, self.frames.free.all(axis=1)):
             message = "Every vertex lies on a support, so the results mean little. Refine the mesh."
             self.warnings += (Notice(message, code="coarse-mesh"),)
@@ -65,7 +67,8 @@ class CRP1Discretisation(Discretisation):
         clamped = (
             mesh.valence(problem.held("across") & problem.held("deflection") & mesh.boundary) > 0
         )
-        phi, zeta = rotation_and_multiplier_bases(mesh, self.frames, None if published else clamped)
+        sharing = None if published else clamped
+        phi, zeta = rotation_and_multiplier_bases(mesh, self.frames, sharing, hinges)
         self.bases = {"phi": phi, **self.deflection.bases, "zeta": zeta}
         self.lengths = {"phi": 0, **self.deflection.lengths}
 
@@ -95,14 +98,14 @@ class CRP1Discretisation(Discretisation):
         return blocks
 
     def internal_forces(self, solution: Vectors) -> Vectors:
-        return self._action(solution)
+        return self._action(solution) | {"anchor": np.zeros(len(self.problem.mesh.points))}
 
     def held(self, support: HeldEdges) -> Vectors:
         turned = self.problem.mesh.valence(support.edges & (support.along or support.across)) > 0
-        return {"phi": np.repeat(turned, 2), **self.deflection.held(support)}
+        return {"phi": np.repeat(turned[self.nodes.vertices], 2), **self.deflection.held(support)}
 
     def rigid_motions(self) -> Vectors:
-        slopes = np.tile(np.eye(3)[1:], (len(self.problem.mesh.points), 1))
+        slopes = np.tile(np.eye(3)[1:], (len(self.nodes.vertices), 1))
         return {"phi": slopes, **self.deflection.rigid_motions()}
 
     def deflection_rows(self, samples: Samples) -> Rows:
@@ -114,20 +117,20 @@ class CRP1Discretisation(Discretisation):
         return self.deflection.reported_rows(samples, weights)
 
     def rotation_rows(self, samples: Samples, directions: np.ndarray) -> Rows:
-        mesh = self.problem.mesh
-        dofs = 2 * mesh.cells[samples.cells][:, :, None] + np.arange(2, dtype=np.int32)
+        dofs = 2 * self.nodes.of_cells[samples.cells][:, :, None] + np.arange(2, dtype=np.int32)
         values = samples.barycentric[:, :, None] * directions[:, None, :]
-        return {"phi": sample_rows(dofs, values, 2 * len(mesh.points))}
+        return {"phi": sample_rows(dofs, values, 2 * len(self.nodes.vertices))}
 
     def slope_rows(self, samples: Samples) -> Slopes:
         if self.split.graded:
             return self.deflection.slopes(samples)
-        return self.deflection.projected_slopes(samples)
+        return self.deflection.projected_slopes(samples, self.nodes)
 
     def entities(self) -> Vectors:
         mesh = self.problem.mesh
-        twice = np.repeat(np.arange(len(mesh.points)), 2)
-        return {"phi": twice, "w": len(mesh.points) + np.arange(len(mesh.edges)), "zeta": twice}
+        twice, vertices = np.repeat(self.nodes.vertices, 2), np.arange(len(mesh.points))
+        edges = len(vertices) + np.arange(len(mesh.edges))
+        return {"phi": twice, "w": edges, "anchor": vertices, "zeta": twice}
 
     def fields(self, solution: Vectors) -> Fields:
         mesh = self.problem.mesh
@@ -143,7 +146,7 @@ class CRP1Discretisation(Discretisation):
             return self._recovered(solution, moments, shear)
         return Fields(
             deflection=self.deflection.reported(solution),
-            rotation=Piecewise(1, mesh.cells, phi),
+            rotation=Piecewise(1, self.nodes.of_cells, phi),
             moments=self._recovery(moments),
             shear_forces=self._recovery(shear),
             other_moments=Piecewise.by_cell(0, moments[:, None, :]),
@@ -161,6 +164,7 @@ class CRP1Discretisation(Discretisation):
             preconditioner=partial(preconditioner_matrices, self, system),
             scalable=self.split.graded or anywhere(system.comm, self.split.smoothing > 0),
             boundary_layers=self.boundary_layers,
+            strips=partial(strips, self) if self.problem.beams or self.problem.hinges else None,
         )
 
     @cached_property
@@ -177,7 +181,7 @@ class CRP1Discretisation(Discretisation):
     @cached_property
     def _recovered(self) -> RecoveredFields:
         assert self.split.thinness is not None
-        return RecoveredFields(self.problem, self.deflection, self.split.thinness)
+        return RecoveredFields(self.problem, self.deflection, self.split.thinness, self.nodes)
 
     @cached_property
     def _recovery(self) -> Recovery:
@@ -185,8 +189,12 @@ class CRP1Discretisation(Discretisation):
 
     @cached_property
     def cell_operators(self) -> tuple[list[sparse.csr_array], sparse.csr_array]:
-        """From values at vertices to each cell's two derivatives, and to its mean."""
+        """From values at the nodes to each cell's two derivatives, and to its mean."""
         mesh = self.problem.mesh
-        gradients, count = barycentric_gradients(mesh), len(mesh.points)
-        slopes = [sample_rows(mesh.cells, gradients[:, :, axis], count) for axis in (0, 1)]
-        return slopes, sample_rows(mesh.cells, np.full(mesh.cells.shape, 1 / 3), count)
+        gradients, corners, count = (
+            barycentric_gradients(mesh),
+            self.nodes.of_cells,
+            len(self.nodes.vertices),
+        )
+        slopes = [sample_rows(corners, gradients[:, :, axis], count) for axis in (0, 1)]
+        return slopes, sample_rows(corners, np.full(corners.shape, 1 / 3), count)

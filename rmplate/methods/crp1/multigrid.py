@@ -99,7 +99,8 @@ def _to_elements(method: CRP1Operators, system: BlockSystem, vertices: _Nodes) -
     """
     mesh, size = method.problem.mesh, vertices.free.size
     slots = np.arange(size, dtype=np.int32).reshape(-1, 3)
-    rotations = sample_rows(slots[:, :2].reshape(-1, 1), np.ones(2 * len(slots)), size)
+    turns = slots[method.nodes.vertices, :2].reshape(-1, 1)
+    rotations = sample_rows(turns, np.ones(len(turns)), size)
     weights = np.full((len(mesh.edges), 2, 3), 0.5)
     weights[:, 0, :2] = np.diff(np.take(vertices.points, mesh.edges, axis=0), axis=1)[:, 0] / 12
     weights[:, 1, :2] = -weights[:, 0, :2]

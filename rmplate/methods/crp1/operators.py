@@ -6,6 +6,7 @@ from scipy import sparse
 
 from rmplate.assembly.basis import Basis
 from rmplate.assembly.frames import Frames
+from rmplate.meshing.sectors import Nodes
 from rmplate.methods.crp1.split import Split
 from rmplate.problem.problem import Problem
 
@@ -14,6 +15,7 @@ class CRP1Operators(Protocol):
     problem: Problem
     bases: dict[str, Basis]
     frames: Frames
+    nodes: Nodes
     split: Split
 
     @property

@@ -10,9 +10,10 @@ from rmplate.methods.crp1.operators import CRP1Operators
 from rmplate.methods.crp1.split import mean_diagonal
 from rmplate.solvers.scope import Scope
 from rmplate.solvers.structure import PreconditionerMatrices
-from rmplate.solvers.system import BlockSystem, to_petsc
+from rmplate.solvers.system import BlockSystem, Vectors, to_petsc
 
 _TWIST = 0.35  # the stiffness against a rotation without divergence, (1 - nu) / 2, in units of D
+_HINGE_ROWS = 2  # of cells: a coarse node beside a hinge reaches so far across it
 
 
 def preconditioner_matrices(
@@ -24,13 +25,28 @@ def preconditioner_matrices(
     return PreconditionerMatrices(levels, mass, scope.own(curl), scope.own(helmholtz), weights)
 
 
+def strips(method: CRP1Operators) -> Vectors:
+    """The masks of the owned unknowns along beams and hinges, where coarse cells cannot follow."""
+    problem, mesh = method.problem, method.problem.mesh
+    near = mesh.valence(problem.hinged) > 0
+    for _ in range(_HINGE_ROWS):
+        near = mesh.sum_at_vertices(1.0 * near[mesh.cells].any(axis=1)) > 0
+    near |= mesh.valence(problem.stiffened) > 0
+    dofs = {"phi": np.repeat(near[method.nodes.vertices], 2), "w": near[mesh.edges].any(axis=1)}
+    bases = {name: method.bases[name] for name in dofs}
+    return {
+        name: (dofs[name] @ abs(basis.matrix))[: basis.index_map.size_local] > 0
+        for name, basis in bases.items()
+    }
+
+
 def _multiplier_mass(method: CRP1Operators, system: BlockSystem, unit: float) -> PETSc.Mat:
     """C plus the lumped (zeta, eta) / alpha: the Schur complement on gradients."""
     mesh, basis = method.problem.mesh, method.bases["zeta"].matrix
     lumped = np.bincount(
-        mesh.cells.ravel(),
+        method.nodes.of_cells.ravel(),
         np.repeat(mesh.areas / mean_diagonal(method.split.alpha), 3),
-        len(mesh.points),
+        len(method.nodes.vertices),
     )
     mass = basis.T.tocsr() @ sparse.diags_array(np.repeat(lumped * unit**2 / 3, 2)) @ basis
     where = [system.maps["zeta"]]
@@ -48,8 +64,10 @@ def _curl_term(
     (by_x, by_y), means = method.cell_operators
     free = mesh.valence(mesh.boundary & ~problem.held("deflection")) == 0
     stream = free_basis(mesh.vertex_map, free & (not method.split.graded))
-    by_x, by_y = by_x @ stream.matrix, by_y @ stream.matrix
-    lumped = mesh.sum_at_vertices(mesh.areas) / 3
+    vertices = method.nodes.vertices
+    at_nodes = stream.matrix[vertices]
+    by_x, by_y = by_x @ at_nodes, by_y @ at_nodes
+    lumped = mesh.sum_at_vertices(mesh.areas)[vertices] / 3
 
     def at_vertices(slope: sparse.csr_array, component: list[list[int]]) -> sparse.csr_array:
         mean = sparse.diags_array(1 / lumped) @ (means.T.tocsr() @ (slope * mesh.areas[:, None]))
@@ -64,7 +82,7 @@ def _curl_term(
         method.split.smoothing, 0.06 * mesh.areas / mean_diagonal(method.split.alpha)
     )
     reach = sparse.diags_array(mesh.areas * (twist * compliance / 2 + np.sqrt(twist * smoothing)))
-    mass = stream.matrix.T @ sparse.diags_array(mesh.areas @ means) @ stream.matrix
+    mass = at_nodes.T @ sparse.diags_array(mesh.areas @ means) @ at_nodes
     helmholtz = sparse.csr_array(by_x.T @ reach @ by_x + by_y.T @ reach @ by_y + mass)
     weights = (mesh.sum_at_vertices(mesh.areas * twist) / 3) @ stream.matrix
 

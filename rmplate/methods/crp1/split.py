@@ -10,7 +10,8 @@ from rmplate.problem.problem import Problem
 
 # The grip is alpha h^2 / D in a thin plate. Accuracy hardly depends on it, and multigrid slows as
 # it grows. But cells act as if they were h sqrt(3.5 / grip) thick, and no recovery takes that out
-# of an eigenvalue, of the layer along a free edge, or of the softer one along a soft support.
+# of an eigenvalue, of the layer along a free edge, or of the softer one along a soft support
+# or a hinge.
 _GRIP, _FIRM_GRIP, _GRIP_ON_SOFT_SUPPORTS = 6.0, 12.0, 24.0
 _SLIVER = 1e-7  # of k, which keeps the multiplier's compliance finite where alpha is all of k
 
@@ -41,7 +42,9 @@ def graded_split(problem: Problem, smoothing: float, *, modes: bool) -> Split:
     mesh, rigidity = problem.mesh, problem.sections.rigidity
     gradients = barycentric_gradients(mesh)
     h_squared = 4 / np.einsum("cki,cki->c", gradients, gradients)
-    soft = (mesh.valence(problem.twisting & problem.carried) > 0)[mesh.cells].any(axis=1)
+    soft = (mesh.valence(problem.twisting & problem.carried | problem.hinged) > 0)[mesh.cells].any(
+        axis=1
+    )
     firm = modes or anywhere(mesh.comm, problem.twisting)
     grip = np.where(soft, _GRIP_ON_SOFT_SUPPORTS, _FIRM_GRIP if firm else _GRIP)
     stiffness = grip * rigidity / h_squared

@@ -62,10 +62,11 @@ class IntegratedDeflection:
         self._system = BlockSystem(mesh.comm, maps, blocks)
         self._solve = kept_factors(self._system)
 
-    def __call__(self, solution: Vectors, gradients: np.ndarray, shear: np.ndarray) -> Piecewise:
-        """From the rotation's gradient at the nodes, and the shear force in each cell."""
+    def __call__(
+        self, solution: Vectors, phi: np.ndarray, gradients: np.ndarray, shear: np.ndarray
+    ) -> Piecewise:
+        """From the rotation at the corners, its gradient at the nodes, and each cell's shear."""
         mesh, steps = self._mesh, self._steps
-        phi = np.take(solution["phi"].reshape(-1, 2), mesh.cells, axis=0)
         first, last = (np.einsum("cki,cki->ck", steps, phi[:, ends]) for ends in (START, END))
         strain = np.einsum("cij,cj->ci", self._flexibility, shear)
         at_corners = np.take(gradients, self._nodes, axis=0)

@@ -9,6 +9,7 @@ from rmplate.assembly.discretisation import Fields
 from rmplate.assembly.recovery import CASES, Recovery
 from rmplate.meshing.data import LINES
 from rmplate.meshing.piecewise import Piecewise
+from rmplate.meshing.sectors import Nodes
 from rmplate.methods.crp1.recovery.deflection import IntegratedDeflection
 from rmplate.methods.crp1.recovery.moments import Moments
 from rmplate.methods.crp1.recovery.patches import Patches
@@ -22,22 +23,29 @@ _DENSE = 20_000  # cells; with more, a search for extremes between the nodes doe
 class RecoveredFields:
     """Set up once for a problem; each solution then costs a few sparse products."""
 
-    def __init__(self, problem: Problem, element: CrouzeixRaviart, thinness: np.ndarray) -> None:
+    def __init__(
+        self, problem: Problem, element: CrouzeixRaviart, thinness: np.ndarray, nodes: Nodes
+    ) -> None:
         self._mesh, self._means = problem.mesh, Recovery(problem, _barriers(problem))
         self._patches = Patches(problem.mesh, self._means)
         self._moments = Moments(problem, self._means, self._patches)
-        self._balanced = BalancedShear(problem, element, self._means, thinness)
+        self._balanced = BalancedShear(problem, element, self._means, thinness, nodes)
         self._deflection = IntegratedDeflection(problem, element, self._means.nodes)
+        self._corners = nodes.of_cells
+        self._turning = nodes.first[self._means.vertices]  # the rotation's node at each of ours
+        self._turning[self._means.nodes] = nodes.of_cells
 
     def __call__(self, solution: Vectors, moments: np.ndarray, shear: np.ndarray) -> Fields:
         """From the element's own moments and shear forces, which are constant in each cell."""
         phi = solution["phi"].reshape(-1, 2)
-        gradients = self._patches.gradients(np.take(phi, self._means.vertices, axis=0))
+        gradients = self._patches.gradients(np.take(phi, self._turning, axis=0))
         dense = self._mesh.cell_count > _DENSE
         static = CASES in solution  # a mode has no loads to balance
         return Fields(
-            deflection=replace(self._deflection(solution, gradients, shear), dense=dense),
-            rotation=Piecewise(1, self._mesh.cells, phi),
+            deflection=replace(
+                self._deflection(solution, phi[self._corners], gradients, shear), dense=dense
+            ),
+            rotation=Piecewise(1, self._corners, phi),
             moments=replace(self._moments(gradients, moments, shear), dense=dense),
             shear_forces=self._balanced(shear, solution) if static else self._means(shear),
             other_moments=Piecewise.by_cell(0, moments[:, None, :]),

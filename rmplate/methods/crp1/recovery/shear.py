@@ -6,6 +6,7 @@ from rmplate.assembly.crouzeix_raviart import CrouzeixRaviart
 from rmplate.assembly.recovery import Recovery
 from rmplate.assembly.rows import sample_rows
 from rmplate.meshing.piecewise import Piecewise
+from rmplate.meshing.sectors import Nodes
 from rmplate.methods.crp1.recovery.eddies import Eddies
 from rmplate.methods.crp1.recovery.side_loads import SideLoads
 from rmplate.methods.crp1.recovery.sides import outward_normals
@@ -21,9 +22,18 @@ class BalancedShear:
     """
 
     def __init__(
-        self, problem: Problem, element: CrouzeixRaviart, recovery: Recovery, thinness: np.ndarray
+        self,
+        problem: Problem,
+        element: CrouzeixRaviart,
+        recovery: Recovery,
+        thinness: np.ndarray,
+        parted: Nodes,
     ) -> None:
-        self._recovery, self._loads, mesh = recovery, SideLoads(problem, element), problem.mesh
+        self._recovery, self._loads, mesh = (
+            recovery,
+            SideLoads(problem, element, parted),
+            problem.mesh,
+        )
         self._normals = outward_normals(mesh)
         # A flux of one through side i is the field (x - corner i) / (2 area).
         self._arms = (mesh.corners - mesh.centroids[:, None]) / (2 * mesh.areas[:, None, None])

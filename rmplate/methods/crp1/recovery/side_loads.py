@@ -10,6 +10,7 @@ from rmplate.assembly.columns import COLUMNS
 from rmplate.assembly.crouzeix_raviart import CrouzeixRaviart
 from rmplate.assembly.recovery import CASES
 from rmplate.meshing.samples import Samples, concatenate
+from rmplate.meshing.sectors import Nodes
 from rmplate.methods.crp1.recovery.sides import END, START, outward_normals
 from rmplate.problem.problem import Problem
 from rmplate.problem.restraints import Restraints
@@ -18,8 +19,8 @@ from rmplate.solvers.system import Vectors
 
 
 class SideLoads:
-    def __init__(self, problem: Problem, element: CrouzeixRaviart) -> None:
-        self._problem, self._element = problem, element
+    def __init__(self, problem: Problem, element: CrouzeixRaviart, nodes: Nodes) -> None:
+        self._problem, self._element, self._corners = problem, element, nodes.of_cells
         self._columns = Restraints(problem, on_beams=True) if problem.placed(PlacedColumn) else None
         self._soils = [foundation.soil for foundation in problem.placed(PlacedFoundation)]
         self._soil_rule = concatenate([soil.rule for soil in self._soils])
@@ -53,7 +54,7 @@ class SideLoads:
             return 0.0
         rule = concatenate([soil.rule.scaled(soil.shear) for soil in layers])
         tension = np.bincount(rule.cells, rule.weights, len(mesh.cells)) / mesh.areas
-        normals, phi = outward_normals(mesh), solution["phi"].reshape(-1, 2)[mesh.cells]
+        normals, phi = outward_normals(mesh), solution["phi"].reshape(-1, 2)[self._corners]
         slope = np.einsum("ck,cki->ci", solution["w"][mesh.cell_edges], normals)
         rough = (slope / mesh.areas[:, None])[:, None] - (phi[:, START] + phi[:, END]) / 2
         return -tension[:, None] * np.einsum("cki,cki->ck", rough, normals)
