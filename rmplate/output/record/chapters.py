@@ -13,7 +13,6 @@ from rmplate.output.record.calculation import Calculation, envelope_title
 from rmplate.output.record.drawings import drawing_data
 from rmplate.output.record.markup import Html, document, joined, tables, tag
 from rmplate.output.record.origin import origin
-from rmplate.output.record.packing import Pack
 from rmplate.output.record.views import MOST_CASES, bounds_of, view_data
 from rmplate.output.report import envelope_tables, factors_text, result_tables, solve_lines
 from rmplate.output.saving import FilePath, checked_path, replacing
@@ -29,8 +28,8 @@ _SIGNS = (
 
 def write_record(calculation: Calculation, path: FilePath) -> None:
     target, result = checked_path(path, (".html", ".htm")), calculation.result
-    pack = Pack()
-    data = view_data(calculation, pack) | drawing_data(result._problem)
+    data, packed = view_data(calculation)
+    data |= drawing_data(result._problem)
     loadings = [*calculation.envelopes.values(), *calculation.combinations.values(), result]
     given = [notice for loading in loadings for notice in getattr(loading, "warnings", ())]
     warnings = summaries.leading_warnings([*given, *calculation.warnings])
@@ -50,7 +49,7 @@ def write_record(calculation: Calculation, path: FilePath) -> None:
             )
         title = calculation.title or target.stem
         chapters["To repeat it"] = origin(calculation.inputs, calculation.command)
-        page = document(title, _body(title, chapters), data, pack.text())
+        page = document(title, _body(title, chapters), data, packed)
         with replacing(target) as (draft,):
             draft.write_bytes(page.encode("utf-8", errors="replace"))
 

@@ -6,15 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from rmplate._parallel import anywhere, total
+from rmplate._parallel import anywhere, largest, total
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.piecewise import lattice, shape_functions
-from rmplate.meshing.samples import Samples
+from rmplate.meshing.samples import Samples, in_every_cell
+from rmplate.output.peaks import near_singularity
 from rmplate.results.deformation import Deformation
 
-_FINEST = 1 / 4000  # the first spacing that is tried, as a share of the plate's diameter
-_GROWTH = 1.3
-_CLOSE = 1 / 6  # of the spacing: nodes so close become one
+_LEAST_LOSS, _GROWTH = 2e-4, 1.3  # what a lower degree may miss at first, and how that grows
+_CLOSE = 0.02  # times that share of the plate's diameter: nodes so close become one
+_WEIGHTS = {"deflection": 1.0, "moments": 1.0, "shear_forces": 0.3}
+_MIDDLE = np.full((1, 3), 1 / 3)
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Grid:
     def at_centroids(self, values: np.ndarray) -> np.ndarray:
         """Of values at the nodes."""
         weights = [
-            np.tile(shape_functions(p, np.full((1, 3), 1 / 3))[0], np.sum(self.degrees == p))
+            np.tile(shape_functions(p, _MIDDLE)[0], np.sum(self.degrees == p))
             for p in np.unique(self.degrees).tolist()
         ]
         owners = np.repeat(np.arange(len(self.cells)), _node_count(self.degrees))
@@ -50,22 +52,36 @@ def grid_for(solution: Deformation, most: int) -> Grid:
     # Values jump across walls and the like, so the cells beside those share no node.
     apart = (mesh.valence(solution._problem.barriers) > 0)[mesh.cells].any(axis=1)
     jumps = not anywhere(mesh.comm, len(fields.moments.values) < fields.moments.nodes.size)
-    sizes = np.linalg.norm(mesh.corners - np.roll(mesh.corners, 1, axis=1), axis=2).max(axis=1)
 
     def fits(count: int) -> bool:
         return bool(total(mesh.comm, count) <= most)
 
-    if not jumps or fits(len(sizes) * _node_count(degree)):
-        exact = _grid(mesh, np.full(len(sizes), degree), apart | jumps, 1e-9 * mesh.diameter)
+    if not jumps or fits(len(mesh.cells) * _node_count(degree)):
+        exact = _grid(mesh, np.full(len(mesh.cells), degree), apart | jumps, 1e-9 * mesh.diameter)
         if fits(len(exact.nodes.cells)):
             return exact
-    spacing = _FINEST * mesh.diameter
+    losses, allowed = _losses(solution, degree), _LEAST_LOSS
     while True:
-        degrees = np.clip(np.ceil(sizes / spacing), 1, degree).astype(int)
-        grid = _grid(mesh, degrees, apart, _CLOSE * spacing, thinned=True)
+        degrees = 1 + np.argmax(losses <= allowed, axis=0)
+        grid = _grid(mesh, degrees, apart, _CLOSE * allowed * mesh.diameter, thinned=True)
         if fits(len(grid.nodes.cells)):
             return grid
-        spacing *= _GROWTH if fits(len(grid.nodes.cells) // 2) else _GROWTH**2
+        allowed *= _GROWTH if fits(2 * len(grid.nodes.cells) // 3) else _GROWTH**3
+
+
+def _losses(solution: Deformation, degree: int) -> np.ndarray:
+    """What each degree from 1 up misses of each cell's values, as a share of the greatest."""
+    mesh, full = solution._mesh, _lattice(degree)
+    losses, middles = np.zeros((degree, len(mesh.cells))), in_every_cell(mesh, _MIDDLE)
+    for name, weight in _WEIGHTS.items():
+        regular = ~near_singularity(solution._setting, name, middles, solution._problem.cases)
+        values = getattr(solution._fields, name).in_every_cell(full) * regular[:, None]
+        size = max(largest(mesh.comm, np.abs(values)), 1e-300)
+        for p in range(1, degree):
+            through = shape_functions(p, full) @ shape_functions(degree, _lattice(p))
+            missed = np.abs(np.tensordot(through, values, axes=1) - values).max(axis=(0, 2))
+            losses[p - 1] = np.maximum(losses[p - 1], weight * missed / size)
+    return losses
 
 
 def _grid(

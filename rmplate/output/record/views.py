@@ -18,7 +18,8 @@ from rmplate.results.bounds import Bounds
 from rmplate.results.quantities import QUANTITIES
 
 MOST_CASES, MOST_COMBINATIONS = 16, 24  # that have plans of their own
-_MOST_VALUES = 4_000_000  # at about a byte and a half each, as text
+_MOST_VALUES = 7_000_000  # at about a byte each, as text
+_MOST_LETTERS = 8_500_000
 _MOST_NODES = 150_000
 _STEPS = 5000  # from zero to the greatest value away from singularities
 _LINEAR = ("w", "Mx", "My", "Mxy", "Qx", "Qy", "sigma_x", "sigma_y", "tau_xy")
@@ -42,8 +43,19 @@ def bounds_of(name: str) -> tuple[str, ...]:
     return (_DERIVED[name],) if name in _DERIVED else ("max", "min")
 
 
-def view_data(calculation: Calculation, pack: Pack) -> dict[str, Any]:
-    """Views in the order of the envelopes, the combinations, the result and its load cases."""
+def view_data(calculation: Calculation) -> tuple[dict[str, Any], str]:
+    """The data, and the text of its arrays. Envelopes come first, then combinations."""
+    comm, values = calculation.result._mesh.comm, _MOST_VALUES
+    while True:
+        pack = Pack()
+        data = _packed_views(calculation, pack, values)
+        text = pack.text()
+        if (excess := comm.bcast(len(text)) / _MOST_LETTERS) <= 1:
+            return data, text
+        values = int(0.9 * values / excess)  # rough fields pack less well
+
+
+def _packed_views(calculation: Calculation, pack: Pack, most_values: int) -> dict[str, Any]:
     result, views = calculation.result, _views(calculation)
     asked = [*_LINEAR, *reported_names(result), *calculation.plots]
     linear = [name for name in dict.fromkeys(asked) if name not in _DERIVED]
@@ -53,9 +65,9 @@ def view_data(calculation: Calculation, pack: Pack) -> dict[str, Any]:
 
     sources = list(dict.fromkeys(source for view in views for source, _ in view.terms))
     count = sum(len(keys if _is_envelope(source) else linear) for source in sources)
-    most = min(_MOST_VALUES // count, _MOST_NODES)
+    most = min(most_values // count, _MOST_NODES)
     # A moving load may have given an envelope a mesh of its own.
-    owners = {id(_solution(source)._mesh): _solution(source) for source in reversed(sources)}
+    owners = {id(_solution(source)._mesh): _solution(source) for source in [*sources, result]}
     grids = {key: _Stored(solution, most, pack) for key, solution in owners.items()}
     layers = []
     for source in sources:
