@@ -11,6 +11,8 @@ if _typing.TYPE_CHECKING:
     from rmplate.analysis.design import Cut as Cut
     from rmplate.analysis.diagram import Diagram as Diagram
     from rmplate.analysis.envelope import Envelope as Envelope
+    from rmplate.analysis.influence import Influence as Influence
+    from rmplate.analysis.influence import influence as influence
     from rmplate.analysis.modes import Buckling as Buckling
     from rmplate.analysis.modes import Mode as Mode
     from rmplate.analysis.modes import Vibration as Vibration
@@ -42,6 +44,7 @@ if _typing.TYPE_CHECKING:
     from rmplate.model.loads.base import Load as Load
     from rmplate.model.loads.edge_moment import EdgeMoment as EdgeMoment
     from rmplate.model.loads.line_load import LineLoad as LineLoad
+    from rmplate.model.loads.moving_load import MovingLoad as MovingLoad
     from rmplate.model.loads.point_load import PointLoad as PointLoad
     from rmplate.model.loads.point_moment import PointMoment as PointMoment
     from rmplate.model.loads.pressure import Pressure as Pressure

@@ -1,29 +1,107 @@
 """The envelope of several load combinations."""
 
+from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from rmplate import _checks as checks
 from rmplate.analysis.beams import BeamLines
-from rmplate.errors import PlateError
+from rmplate.analysis.envelope_checks import beyond_the_tolerance, examined
+from rmplate.analysis.on_demand import OnDemand
+from rmplate.errors import Notice, PlateError
 from rmplate.output.field_files import write_fields
-from rmplate.output.report import envelope_tables
+from rmplate.output.report import envelope_tables, factors_text
 from rmplate.output.saving import FilePath
 from rmplate.output.tables import as_html, as_text
+from rmplate.results.arrangements import Arrangement, Factor, Options
 from rmplate.results.bounds import Bounds
+from rmplate.results.cautions import singular_extremes
+from rmplate.results.extremes import Extreme
+from rmplate.results.plies import PlyExtreme
 from rmplate.results.quantities import QUANTITIES, quantity_named
+from rmplate.results.solved import Solved
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 class Envelope(Bounds):
-    """The least and greatest results over `combinations`, a dict of results by name.
+    """The least and greatest results over combinations, patterns and positions of moving loads.
+
+    The attributes `factors`, `reactions`, `governing_plies` and `warnings` and printing need no
+    communication, so one rank may use them alone.
+
+    Attributes:
+        factors: Those of each combination, by its name.
+        combinations: The result of each, by its name. Of a pair of factors it takes the greater,
+            and moving loads are parked. Looking one up for the first time is collective.
 
     Example:
         >>> envelope = result.envelope({"full": {"default": 1.5}, "empty": {"default": 1.0}})
         >>> envelope.extremes("w").max.combination
         'full'
     """
+
+    def __init__(
+        self,
+        parked: Solved,
+        solved: Solved,
+        factors: Mapping[str, Mapping[str, Factor]],
+        options: Mapping[str, Options],
+        make: Callable[[Solved, dict[str, float]], Any],
+    ) -> None:
+        super().__init__(solved, factors, options)
+        self._make, self._moves = make, solved is not parked
+        self.combinations = OnDemand(factors, lambda name: make(parked, _greatest(factors[name])))
+        self._examined = {self._label(one): self._result(one) for one in examined(self)}
+        if self._first._mesh.comm.size > 1:
+            envelope_tables(self)  # so that one rank can print alone
+
+    @cached_property
+    def warnings(self) -> tuple[Notice, ...]:  # type: ignore[override]
+        """What deserves a second look. Of many arrangements, only those that govern are checked."""
+        found = [notice for result in self._examined.values() for notice in result.warnings]
+        if len(self._examined) < len(self._arrangements.listed) or self._arrangements.unlisted:
+            negligible = max(result._negligible_moment for result in self._examined.values())
+            found = [notice for notice in found if notice.code != "singular-extreme"]
+            found += singular_extremes(self, negligible)  # type: ignore[arg-type]
+        return tuple(dict.fromkeys([*found, *self._beyond_the_theory]))
+
+    def under(self, extreme: Extreme | PlyExtreme) -> Any:
+        """The `Result` of the arrangement that gives an extreme, with all that goes with it.
+
+        Its load cases include one for each position of a moving load. Collective.
+
+        Args:
+            extreme: One of this envelope's, such as `extremes("Mx").max`.
+
+        Example:
+            >>> envelope = result.envelope({"ULS": {"default": (1.0, 1.5)}})
+            >>> envelope.under(envelope.extremes("Mx").max).factors
+            {'default': 1.5}
+        """
+        if not isinstance(extreme, Extreme | PlyExtreme) or getattr(extreme, "safe_bound", False):
+            raise PlateError(
+                "Give an extreme of this envelope that is not a safe bound, such as "
+                f"extremes('Mx').max, not {extreme!r}.",
+                code="wrong-type",
+                argument="extreme",
+            )
+        found = self._arrangements.find(extreme.combination, extreme.factors, extreme.positions)
+        return self._result(found)
+
+    @cached_property
+    def _beyond_the_theory(self) -> list[Notice]:
+        found = [n for result in self._examined.values() for n in result._beyond_the_theory]
+        return found + (beyond_the_tolerance(self) if self._moves else [])
+
+    def _result(self, one: Arrangement) -> Any:
+        if one.factors or self._moves:
+            return self._make(self._solved, one.loading)
+        return self.combinations[one.combination]
+
+    def _label(self, one: Arrangement) -> str:
+        return str(one) + (f" ({factors_text(one.factors)})" if one.factors else "")
 
     @property
     def beams(self) -> BeamLines:
@@ -96,3 +174,7 @@ class Envelope(Bounds):
 
     def _repr_html_(self) -> str:
         return as_html(envelope_tables(self))
+
+
+def _greatest(factors: Mapping[str, Factor]) -> dict[str, float]:
+    return {case: max(f) if isinstance(f, tuple) else f for case, f in factors.items()}

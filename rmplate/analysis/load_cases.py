@@ -1,6 +1,7 @@
 """Every load case of a plate, on its own mesh."""
 
 from dataclasses import replace
+from functools import partial
 from time import perf_counter
 
 from rmplate.analysis.choices import Choice, choose
@@ -43,7 +44,9 @@ def solve_cases(plate: Plate, choice: Choice) -> Solved:
     work = outcome.solver, outcome.iterations, outcome.unknowns, comm.size
     info = Info(method, formulation, *work, *seconds)
     warnings = (*equations.warnings, *_unloaded(problem), *outcome.warnings)
-    solved = Solved(equations.discretisation, info, warnings, cases)
+    solved = Solved(
+        equations.discretisation, info, warnings, cases, again=partial(solve_cases, choice=choice)
+    )
     if not problem.linear:
         solved = replace(solved, contact=ContactSearch(solved, choice))
     if lacking_sections(problem):

@@ -6,22 +6,24 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rmplate import _checks as checks
 from rmplate.analysis.beams import BeamLines
 from rmplate.analysis.design import Design, reaction_along
 from rmplate.analysis.envelope import Envelope
+from rmplate.analysis.factors import checked_combinations, checked_factors
+from rmplate.analysis.moving import solve_positions
 from rmplate.analysis.on_demand import OnDemand
 from rmplate.analysis.operators import Operators
 from rmplate.analysis.reactions import Reactions
 from rmplate.analysis.recording import calculation_of
 from rmplate.analysis.solution import Solution
-from rmplate.errors import Notice, PlateError, warn_all
+from rmplate.errors import Notice, warn_all
 from rmplate.output.record.calculation import PLOTS
 from rmplate.output.record.chapters import write_record
 from rmplate.output.report import result_tables
 from rmplate.output.saving import FilePath
 from rmplate.output.tables import as_html, as_text
 from rmplate.problem.supports import PlacedFoundation
+from rmplate.results.arrangements import Options
 from rmplate.results.beams import BeamValues
 from rmplate.results.cautions import pulling
 from rmplate.results.combination import Combination
@@ -104,31 +106,46 @@ class Result(Response, Solution, Design):
 
         With supports that cannot pull, cases do not add, so it is solved on its own. Collective.
         """
-        if not isinstance(factors, Mapping) or not factors:
-            raise PlateError(
-                f"A combination maps load cases to factors, not {factors!r}.",
-                code="wrong-type",
-                argument="factors",
-            )
-        for name in factors:
-            checks.one_of("A load case", name, tuple(self._solved.cases))
-        checked = {n: checks.finite(f"The factor of {n!r}", f) for n, f in factors.items()}
-        result = Result(self._solved, checked)
+        result = Result(self._solved, checked_factors(factors, self._solved.cases, pairs=False))
         warn_all(n for n in result._beyond_the_theory if n not in self._beyond_the_theory)
         return result
 
     def envelope(self, combinations: Any) -> Envelope:
-        """The bounds over combinations: a list of factors as for `combine`, or a dict of them."""
-        if isinstance(combinations, list | tuple):
-            combinations = {str(i): factors for i, factors in enumerate(combinations, start=1)}
-        if not isinstance(combinations, Mapping) or not combinations:
-            raise PlateError(
-                "An envelope needs combinations, like {'ULS': {'dead': 1.35, 'live': 1.5}}, "
-                f"not {combinations!r}.",
-                code="wrong-type",
-                argument="combinations",
-            )
-        return Envelope({name: self.combine(factors) for name, factors in combinations.items()})
+        """The least and greatest results over combinations. Collective.
+
+        A factor may be a pair (least, greatest): the case then acts with whichever is worse,
+        place by place. A `MovingLoad` stands wherever is worst.
+
+        Args:
+            combinations: Factors as for `combine`, in a list or in a dict by name.
+
+        Example:
+            >>> low, high = result.envelope([{"default": (1.0, 1.5)}]).bounds("w", (3, 2))
+            >>> float(round(high / low, 6))
+            1.5
+        """
+        factors = checked_combinations(combinations, self._solved.cases)
+        used = dict.fromkeys(case for one in factors.values() for case in one)
+        if any(case in self._problem.routes for case in used):
+            solved, options = self._all_positions
+        else:
+            solved, options = self._solved, {case: {None: {case: 1.0}} for case in used}
+        envelope = Envelope(self._solved, solved, factors, {c: options[c] for c in used}, Result)
+        warn_all(n for n in envelope._beyond_the_theory if n not in self._beyond_the_theory)
+        return envelope
+
+    @property
+    def positions(self) -> dict[str, float]:
+        """How far along its path each moving load is parked, by load case.
+
+        That is the middle one of the positions with the most wheels on the plate.
+        """
+        routes = self._problem.routes.items()
+        return {case: route.parked.distance for case, route in routes if case in self._cases}
+
+    @cached_property
+    def _all_positions(self) -> tuple[Solved, dict[str, Options]]:
+        return solve_positions(self._solved)
 
     def plot_error(
         self, name: str = "w", *, ax: Any = None, path: FilePath | None = None

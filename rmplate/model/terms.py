@@ -81,6 +81,15 @@ class AtPoints:
     value: Value
     at: Any
     size: Point | None
+    angle: float = 0.0  # of the footprint, in degrees
+
+
+@dataclass(frozen=True)
+class Stop:
+    """One position of a load that moves: how far along its path, and the loads that it is there."""
+
+    distance: float
+    wheels: tuple[Any, ...]
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from rmplate.output.accuracy import bar, convergence_lines
 from rmplate.output.model_report import unit_lines
 from rmplate.output.tables import Table
 from rmplate.problem.supports import PlacedFoundation
+from rmplate.results.arrangements import Factor, positions_text
 from rmplate.results.beams import BEAM_RESULTS
 from rmplate.results.bounds import Bounds
 from rmplate.results.contact import Contact
@@ -36,6 +37,12 @@ def result_tables(result: Response) -> list[Table]:
     if result.factors != {DEFAULT_CASE: 1}:
         remark = " (the sum of all load cases)" * is_plain_sum(result)
         summary.append(f"Loads: {factors_text(result.factors)}{remark}")
+    summary += [
+        f"The moving load {case!r} is parked at {route.parked.distance:g} along its path. Only an "
+        "envelope finds its worst position."
+        for case, route in result._problem.routes.items()
+        if case in result._cases
+    ]
     # Rounding error is shown as zero, so that it is not read as a force.
     force = max(abs(reaction.force) for reaction in result.reactions)
     moment = max(force * mesh.diameter, *(abs(m) for r in result.reactions for m in r.moment))
@@ -64,22 +71,32 @@ def result_tables(result: Response) -> list[Table]:
 
 
 def envelope_tables(envelope: Bounds) -> list[Table]:
-    results = list(envelope.combinations.values())
+    plate = envelope._first.plate
     forces = [(name, *map(number, bounds)) for name, bounds in envelope.reactions.items()]
-    warnings = dict.fromkeys(message for result in results for message in result.warnings)
-    ends = (results[0].plate._units.label(f"{end} force", "force") for end in ("least", "greatest"))
+    ends = (plate._units.label(f"{end} force", "force") for end in ("least", "greatest"))
     return [
-        _extremes_table(envelope, results[0].plate.mesh.diameter),
-        _plies_table(envelope, results[0].plate.mesh.diameter),
-        _beams_table(envelope, results[0].plate.mesh.diameter),
+        _extremes_table(envelope, plate.mesh.diameter),
+        _plies_table(envelope, plate.mesh.diameter),
+        _beams_table(envelope, plate.mesh.diameter),
         Table("Reactions", ("support", *ends), forces),
-        _contact_table(envelope.combinations),
-        Table("Warnings", rows=[(message,) for message in warnings]),
+        _contact_table(envelope._examined),
+        Table("Warnings", rows=[(message,) for message in envelope.warnings]),
     ]
 
 
-def factors_text(factors: Mapping[str, float]) -> str:
-    return " + ".join(f"{factor:g} {name}" for name, factor in factors.items())
+def factors_text(factors: Mapping[str, Factor]) -> str:
+    def text(factor: Factor) -> str:
+        return "({:g} or {:g})".format(*factor) if isinstance(factor, tuple) else f"{factor:g}"
+
+    return " + ".join(f"{text(factor)} {name}" for name, factor in factors.items())
+
+
+def governs(extreme: Any) -> str:
+    """The arrangement behind an extreme of an envelope, to follow its place."""
+    if extreme.combination is None:
+        return ""
+    safe = " (a safe bound)" * getattr(extreme, "safe_bound", False)
+    return f" in {extreme.combination}{positions_text(extreme.positions)}{safe}"
 
 
 def is_plain_sum(result: Any) -> bool:
@@ -113,12 +130,11 @@ def _contact_table(results: Mapping[str, Any]) -> Table:
 
 def _extremes_table(source: Response | Bounds, diameter: float) -> Table:
     def cells(extreme: Extreme) -> tuple[str, str]:
-        governs = f" in {extreme.combination}" if extreme.combination else ""
         mark = "*" if extreme.singularity else " "
         value = number(extreme.value) + (mark if extreme.singularity else bar(extreme.error) + mark)
         beside = extreme.outside
         outside = f"; outside its zone {number(beside.value)}{bar(beside.error)}" if beside else ""
-        return value, place(extreme.at, diameter) + governs + outside
+        return value, place(extreme.at, diameter) + governs(extreme) + outside
 
     found = {name: source.extremes(name) for name in reported_names(source)}
     label = (source._first if isinstance(source, Bounds) else source).plate._units.label
@@ -140,7 +156,7 @@ def _plies_table(source: Any, diameter: float) -> Table:
             number(extreme.value, scale) + ("*" if extreme.singularity else " "),
             f"ply {extreme.ply}, {extreme.level}",
             str(extreme.section),
-            place(extreme.at, diameter) + f" in {extreme.combination}" * bool(extreme.combination),
+            place(extreme.at, diameter) + governs(extreme),
         )
         for extreme in found
     ]
@@ -166,9 +182,11 @@ def _beams_table(source: Response | Bounds, diameter: float) -> Table:
         for name in filter(sizes.__getitem__, found):
             cells = [beam, name]
             for end in found[name]:
-                governs = f" in {end.combination}" if end.combination else ""
                 mark = "*" if end.singularity else " "
-                cells += [number(end.value, scales[name]) + mark, place(end.at, diameter) + governs]
+                cells += [
+                    number(end.value, scales[name]) + mark,
+                    place(end.at, diameter) + governs(end),
+                ]
             rows.append(tuple(cells))
     marked = any(row[2].endswith("*") or row[4].endswith("*") for row in rows)
     title = "Beams" + " (* on a singularity)" * marked

@@ -22,7 +22,7 @@ from rmplate.model.terms import (
     OverArea,
 )
 from rmplate.problem.areas import Area, whole_cells
-from rmplate.problem.places import footprints, positions, width_of
+from rmplate.problem.places import _SQUARE, footprints, mean_rules, positions, width_of
 from rmplate.problem.sections import CellSections
 from rmplate.problem.values import sampler
 
@@ -95,7 +95,13 @@ def _points(
     term: AtPoints, item: Any, mesh: PlateMesh, sections: CellSections, degree: int
 ) -> Applied:
     points = positions(mesh, term.at)
-    parts = footprints(mesh, points, term.size, degree, f"The {words(item)}")
+    what = f"The {words(item)}"
+    if term.angle and term.size:
+        corners = (_SQUARE * term.size) @ np.array([1, 1j]) * np.exp(1j * np.radians(term.angle))
+        outline = np.column_stack([corners.real, corners.imag])
+        parts = mean_rules(mesh, points, [point + outline for point in points], degree, what)
+    else:
+        parts = footprints(mesh, points, term.size, degree, what)
     rule = concatenate(parts)
     return Applied(item, "point", rule, rule.weights, points, term.size, tuple(parts))
 

@@ -16,6 +16,7 @@ from rmplate.problem.beams import Beams
 from rmplate.problem.hinges import place_hinges
 from rmplate.problem.kinks import kink_warnings
 from rmplate.problem.loads import Applied, apply
+from rmplate.problem.moving import parked, routes_of
 from rmplate.problem.sections import CellSections
 from rmplate.problem.slip import slip_warnings
 from rmplate.problem.supports import (
@@ -50,7 +51,9 @@ class Problem:
         self.supports = tuple(place_supports(mesh, sections, plate.supports, degree))
         if not loaded:
             self.require_linear("Vibration or buckling")
-        loads = [apply(mesh, sections, load, degree) for load in plate.loads if loaded]
+        acting = plate.loads if loaded else ()
+        self.routes = routes_of(mesh, acting)
+        loads = [apply(mesh, sections, load, degree) for load in parked(acting, self.routes)]
         self.loads = (*loads, *(self.beams.weights(loads, degree) if self.beams else ()))
         self.masses = tuple(
             apply(mesh, sections, mass, 2 * degree) for mass in masses if mass._term().value != 0

@@ -1,26 +1,63 @@
-"""The least and greatest values over several load combinations."""
+"""The least and greatest values over combinations, patterns and positions of moving loads."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from rmplate import _checks as checks
+from rmplate.meshing.locate import locate
 from rmplate.meshing.samples import Samples
+from rmplate.results.arrangements import Arrangement, Arrangements, Factor, Options
 from rmplate.results.beams import BEAM_RESULTS, BeamValues
-from rmplate.results.extremes import Extremes
+from rmplate.results.combination import Combination
+from rmplate.results.extremes import Extreme, Extremes
+from rmplate.results.peaks import Peaks
 from rmplate.results.plies import PlyExtreme
-from rmplate.results.quantities import Quantity
-from rmplate.results.response import Response
+from rmplate.results.quantities import Quantity, quantity_named
+from rmplate.results.safe_bounds import is_linear
+from rmplate.results.solved import Solved
+from rmplate.results.sweep import Sweep
 
-_PICKS = {"min": np.minimum, "max": np.maximum}
+_SIGNS = {"min": -1, "max": 1}
+
+
+@dataclass(frozen=True)
+class Range:
+    """The bounds `min` and `max` of a linear quantity, from its `values` for each unit."""
+
+    min: np.ndarray
+    max: np.ndarray
+    values: np.ndarray
+    arrangements: Arrangements
+
+    def governing(self, index: Any, bound: str) -> Arrangement:
+        """That which gives the "min" or the "max" of one entry."""
+        return self.arrangements.governing(np.moveaxis(self.values, 0, -1)[index], _SIGNS[bound])
 
 
 class Bounds:
-    def __init__(self, combinations: Mapping[str, Response]) -> None:
-        self.combinations: Mapping[str, Any] = combinations
-        self._first = next(iter(combinations.values()))
+    """`options` says what each load case in `factors` is, in the cases that were `solved`."""
+
+    combinations: Mapping[str, Any]
+    warnings: Any
+    _examined: Mapping[str, Any]  # the results of the arrangements that were checked
+
+    def __init__(
+        self,
+        solved: Solved,
+        factors: Mapping[str, Mapping[str, Factor]],
+        options: Mapping[str, Options],
+    ) -> None:
+        self._solved, self.factors = solved, factors
+        linear = solved.discretisation.problem.linear
+        self._arrangements = arrangements = Arrangements(factors, options, add=linear)
+        self._first = Combination(solved, arrangements.units[0])
+        self._mesh = self._first._mesh
+        self._sweep = Sweep(solved, arrangements)
+        self._peaks = Peaks(self._first, arrangements, self._sweep)
 
     def bounds(self, name: str, points: Any) -> tuple[Any, Any]:
         """The least and the greatest value of a named result at points. Collective.
@@ -29,63 +66,111 @@ class Bounds:
             name: The name of a result, such as "w" or "Mx".
             points: One point (x, y), or an (n, 2) array of them.
         """
-        values = [result.value(name, points) for result in self.combinations.values()]
-        return np.min(values, axis=0), np.max(values, axis=0)
+        low, high = self._sweep.at_points(quantity_named(name), checks.points("A point", points))
+        return (low[0], high[0]) if np.ndim(points) == 1 else (low, high)
 
     def extremes(self, name: str) -> Extremes:
-        """The extremes over the plate, each with the combination that governs. Collective.
+        """The extremes over the plate, each with the arrangement that governs. Collective.
 
         Args:
             name: The name of a result, such as "w" or "Mx".
         """
-        return self._governing(lambda result: result.extremes(name))
+        return self._peaks.extremes(quantity_named(name))
+
+    def governing(self, name: str, point: Any) -> Extremes:
+        """The bounds at one point, each with the arrangement that governs. Collective.
+
+        Args:
+            name: The name of a result, such as "w" or "Mx".
+            point: The point (x, y).
+
+        Example:
+            >>> envelope = result.envelope({"ULS": {"default": (1.0, 1.5)}})
+            >>> envelope.governing("Mx", (3, 2)).max.factors
+            {'default': 1.5}
+        """
+        quantity, at = quantity_named(name), checks.point("The point", point)
+        samples = locate(self._first._mesh, np.array([at]))[1]
+
+        def end(value: float, sign: int) -> Extreme:
+            found = self._sweep.governing(quantity, samples, sign)
+            extreme = found.named(Extreme(float(value), at, safe_bound=not found.loading))
+            return self._peaks.with_error(quantity, extreme, found)
+
+        return Extremes(*map(end, self.bounds(name, at), (-1, 1)))
+
+    def is_safe_bound(self, name: str) -> bool:
+        """Whether the bounds of a result may be wider than any arrangement of the loads gives.
+
+        Args:
+            name: The name of a result, such as "Mx" or "M1".
+
+        Example:
+            >>> result.envelope([{"default": (0, 1.5)}]).is_safe_bound("M1")
+            False
+        """
+        return not is_linear(quantity_named(name)) and self._arrangements.unlisted is not None
 
     @property
     def reactions(self) -> dict[str, tuple[float, float]]:
         """The least and the greatest force of each support, by name."""
-        return {
-            same[0].name: (min(r.force for r in same), max(r.force for r in same))
-            for same in zip(*(result.reactions for result in self.combinations.values()))
-        }
+        pairs = zip(self._forces.min.tolist(), self._forces.max.tolist())
+        return {placed.name: pair for placed, pair in zip(self._first._problem.supports, pairs)}
 
-    @property
+    @cached_property
     def governing_plies(self) -> tuple[PlyExtreme, ...]:
-        """As for a result, each with the combination that governs."""
-        found = [
-            [replace(extreme, combination=label) for extreme in result.governing_plies]
-            for label, result in self.combinations.items()
-        ]
-        return tuple(max(same, key=lambda extreme: abs(extreme.value)) for same in zip(*found))
+        """As for a result, each with the arrangement that governs."""
+        return self._peaks.of_plies()
+
+    def _linear(self, quantity: Callable[[Combination], Any]) -> Range:
+        """The bounds of any array that is linear in the loads, and the same on all ranks."""
+        units = self._arrangements.units
+        return self._range(np.array([quantity(Combination(self._solved, one)) for one in units]))
+
+    def _range(self, values: np.ndarray) -> Range:
+        return Range(*self._arrangements.bounds(values), values, self._arrangements)
+
+    @cached_property
+    def _forces(self) -> Range:
+        return self._linear(lambda one: one._resultants[:, 0])
+
+    @cached_property
+    def _beam_ranges(self) -> dict[str, Range]:
+        """For each beam, a row for each of its results."""
+        if self._first._problem.beams is None:
+            return {}
+        units = [Combination(self._solved, one)._beam_values for one in self._arrangements.units]
+        return {
+            beam: self._range(np.array([[one[beam][n] for n in BEAM_RESULTS] for one in units]))
+            for beam in units[0]
+        }
 
     @cached_property
     def _beam_values(self) -> dict[str, BeamValues]:
-        results = [result._beam_values for result in self.combinations.values()]
-
-        def bounds(beam: str) -> dict[str, np.ndarray]:
+        def bounds(found: Range) -> dict[str, np.ndarray]:
             return {
-                f"{name}_{bound}": pick.reduce([beams[beam][name] for beams in results])
-                for name in BEAM_RESULTS
-                for bound, pick in _PICKS.items()
+                f"{name}_{bound}": getattr(found, bound)[row]
+                for row, name in enumerate(BEAM_RESULTS)
+                for bound in _SIGNS
             }
 
-        return {beam: replace(line, values=bounds(beam)) for beam, line in results[0].items()}
+        return {
+            beam: replace(self._first._beam_values[beam], values=bounds(found))
+            for beam, found in self._beam_ranges.items()
+        }
 
     def _beam_extremes(self, beam: str, name: str) -> Extremes:
-        return self._governing(lambda result: result._beam_values[beam].extremes(name))
+        line, row = self._beam_values[beam], list(BEAM_RESULTS).index(name)
 
-    def _governing(self, extremes: Callable[[Response], Extremes]) -> Extremes:
-        found = [
-            replace(extreme, combination=label)
-            for label, result in self.combinations.items()
-            for extreme in extremes(result)
-        ]
-        return Extremes(*(pick(found, key=lambda extreme: extreme.value) for pick in (min, max)))
+        def end(bound: str) -> Extreme:
+            extreme: Extreme = getattr(line.extremes(f"{name}_{bound}"), bound)
+            point = int(np.argmin(np.abs(line[f"{name}_{bound}"] - extreme.value)))
+            return self._beam_ranges[beam].governing((row, point), bound).named(extreme)
+
+        return Extremes(*map(end, _SIGNS))
 
     def _sample(self, quantities: Collection[Quantity], at: Samples) -> dict[str, np.ndarray]:
-        bounds: dict[str, np.ndarray] = {}
-        for result in self.combinations.values():
-            for name, values in result._sample_all(quantities, at).items():
-                for bound, pick in _PICKS.items():
-                    key = f"{name}_{bound}"
-                    bounds[key] = pick(bounds.get(key, values), values)
-        return bounds
+        found = self._sweep.at_samples(quantities, at)
+        return {
+            f"{n}_{bound}": row for n, rows in found.items() for bound, row in zip(_SIGNS, rows)
+        }

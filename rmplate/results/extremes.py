@@ -1,6 +1,6 @@
 """The least and greatest values of a result, and where they occur."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,9 @@ from rmplate.meshing.samples import Samples
 class Extreme:
     """The least or the greatest `value` of a result, in its unit, and the point `at` which it is.
 
-    `singularity` names what keeps the value from converging, if anything does.
+    `singularity` names what keeps the value from converging, if anything does. In an envelope,
+    `factors` are those that govern if the combination has pairs, and `positions` give the distance
+    of each moving load along its path. A `safe_bound` may lie beyond what any arrangement gives.
 
     Example:
         >>> greatest = result.extremes("w").max
@@ -28,6 +30,9 @@ class Extreme:
     combination: str | None = None  # in an envelope, the one that governs
     error: float | None = None  # after a solve to a tolerance
     outside: "Extreme | None" = None  # then too, if it is singular: the extreme outside the zones
+    factors: dict[str, float] | None = field(default=None, hash=False)
+    positions: dict[str, float] | None = field(default=None, hash=False)
+    safe_bound: bool = False
 
 
 class Extremes(NamedTuple):

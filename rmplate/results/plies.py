@@ -1,6 +1,6 @@
 """The stresses in the plies of layered sections. All of it is collective."""
 
-from dataclasses import dataclass
+import dataclasses
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ _STRESSES = {
 _LEVELS = ("top", "middle", "bottom")
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class PlyExtreme:
     """Where one stress is greatest in size, over all plies of a section.
 
@@ -36,6 +36,8 @@ class PlyExtreme:
         at: The point (x, y).
         singularity: What keeps the value from converging, if anything does.
         combination: In an envelope, the one that governs.
+        factors: There, the factors that govern if the combination has pairs.
+        positions: There, the distance of each moving load along its path.
 
     Example:
         >>> result.governing_plies  # of a plate with no layered section
@@ -50,6 +52,8 @@ class PlyExtreme:
     at: tuple[float, float]
     singularity: str | None = None
     combination: str | None = None
+    factors: dict[str, float] | None = dataclasses.field(default=None, hash=False)
+    positions: dict[str, float] | None = dataclasses.field(default=None, hash=False)
 
 
 def ply_stresses(result: Deformation, points: Any) -> np.ndarray:
@@ -84,22 +88,31 @@ def ply_stresses(result: Deformation, points: Any) -> np.ndarray:
 
 
 def governing_plies(result: Deformation) -> tuple[PlyExtreme, ...]:
+    return tuple(governing(result, *stress) for stress in layered_stresses(result))
+
+
+def layered_stresses(result: Deformation) -> list[tuple[int, str]]:
     """The five stresses of each section that has several plies."""
     sections, comm = result._problem.sections, result._mesh.comm
-    return tuple(
-        _governing(result, zone, name)
+    return [
+        (zone, name)
         for zone, unit in enumerate(sections.units)
         if len(unit.ply_stress) > 1 and total(comm, (sections.zone == zone).sum())
         for name in _STRESSES
-    )
+    ]
 
 
-def _governing(result: Deformation, zone: int, name: str) -> PlyExtreme:
-    mesh, sections = result._mesh, result._problem.sections
-    field, index = _STRESSES[name]
+def stress_rows(result: Deformation, zone: int, name: str) -> tuple[str, np.ndarray]:
+    """A stress's field, and the weights of its components for each level of each ply."""
+    sections, (field, index) = result._problem.sections, _STRESSES[name]
     unit, thickness = sections.units[zone], sections.given[zone].thickness
     matrices = unit.ply_stress / thickness if field == "moments" else unit.ply_shear
-    rows = matrices[:, :, index].reshape(3 * len(matrices), -1) / thickness
+    return field, matrices[:, :, index].reshape(3 * len(matrices), -1) / thickness
+
+
+def governing(result: Deformation, zone: int, name: str) -> PlyExtreme:
+    mesh, sections = result._mesh, result._problem.sections
+    field, rows = stress_rows(result, zone, name)
     samples, forces = result._everywhere(field)
     here = sections.zone[samples.cells] == zone
     samples, forces = samples.subset(here), forces[here]

@@ -11,6 +11,7 @@ from rmplate.assembly.discretisation import Discretisation
 from rmplate.assembly.method import Method
 from rmplate.errors import Notice, PlateError
 from rmplate.meshing.refinement import Refined
+from rmplate.model.plate import Plate
 from rmplate.problem.singularities import Singularities
 from rmplate.problem.supports import Placed
 from rmplate.problem.zones import Zones
@@ -113,6 +114,7 @@ class Solved(Setting):
     cases: dict[str, SolvedCase]  # as if every support could pull
     contact: Callable[[dict[str, float]], State] | None = None  # if some cannot
     finer: Callable[[], "Finer[Solved]"] | None = None  # solves anew, on the first call
+    again: Callable[[Plate], "Solved"] | None = None  # solves another plate in the same way
 
     def under(self, factors: dict[str, float]) -> State:
         """Collective."""

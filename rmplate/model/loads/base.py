@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from rmplate.model import _fields as fields
-from rmplate.model.terms import LoadTerm
+from rmplate.model.terms import LoadTerm, Stop
 
 DEFAULT_CASE = "default"
 
@@ -34,3 +34,7 @@ class Load:
     def _term(self) -> LoadTerm:
         """What it is on a mesh."""
         raise fields.unknown_kind(self, "load", "Pressure or PointLoad")
+
+    def _stops(self) -> list[Stop]:
+        """If it moves, its positions. They take the place of its term."""
+        return []

@@ -1,0 +1,168 @@
+"""Influence surfaces, from one solve: the equations are symmetric (Maxwell and Betti)."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from rmplate import _checks as checks
+from rmplate._parallel import total
+from rmplate._progress import progress
+from rmplate.analysis.choices import choose
+from rmplate.analysis.load_cases import solve_cases
+from rmplate.analysis.solution import Solution
+from rmplate.analysis.standing import lacking_sections
+from rmplate.assembly.discretisation import Discretisation
+from rmplate.assembly.equations import Equations
+from rmplate.assembly.functional import weights_of
+from rmplate.assembly.method import Method
+from rmplate.errors import Notice, PlateError, about, warn_all
+from rmplate.meshing.locate import locate
+from rmplate.meshing.samples import Samples
+from rmplate.meshing.slopes import slopes_of
+from rmplate.model.loads.point_load import PointLoad
+from rmplate.model.plate import Plate
+from rmplate.problem.problem import Problem, checked_plate
+from rmplate.problem.stability import require_stable
+from rmplate.results.quantities import QUANTITIES, Quantity, quantity_named
+from rmplate.results.safe_bounds import is_linear
+from rmplate.results.solved import Info, Setting
+from rmplate.solvers.linear import solve_linear
+from rmplate.solvers.system import Vectors
+
+
+class Influence(Solution):
+    """An influence surface: its `deflection(p)` is the result `name` at `at` under a unit load at p.
+
+    It is plotted and written like a static result, as "w". Its other results mean nothing.
+
+    Example:
+        >>> surface = rm.influence(plate, "Mx", at=(3, 2))
+        >>> surface.deflection((3.5, 2)) > surface.deflection((5, 2))
+        True
+    """
+
+    def __init__(
+        self, setting: Setting, vectors: Vectors, name: str, at: tuple[float, float]
+    ) -> None:
+        super().__init__(setting)
+        self._vectors, self.name, self.at = vectors, name, at
+        self.info, self.warnings = setting.info, setting.warnings
+
+    def __repr__(self) -> str:
+        return f"<Influence on {self.name} at {checks.point_text(self.at)}>"
+
+
+def influence(
+    plate: Plate,
+    name: str,
+    at: Any,
+    method: Method | None = None,
+    formulation: str | None = None,
+    solver: str = "auto",
+    petsc_options: Mapping[str, Any] | None = None,
+    *,
+    tolerance: float | None = None,
+) -> Influence:
+    """How a unit load anywhere changes one result at one point. Collective.
+
+    Args:
+        plate: The plate. Its loads and settlements play no part.
+        name: A result that is linear in the loads, such as "w", "Mx", "Qx" or "sigma_x".
+        at: The point (x, y).
+        method: As for `solve`.
+        formulation: As for `solve`.
+        solver: As for `solve`.
+        petsc_options: As for `solve`.
+        tolerance: It is refused, since most surfaces have no finite peak to measure errors by.
+
+    Example:
+        >>> surface = rm.influence(plate, "w", at=(3, 2))
+        >>> [round(x) for x in surface.extremes("w").max.at]
+        [3, 2]
+    """
+    start = perf_counter()
+    quantity, point = _checked(name, tolerance), checks.point("at", at, "at")
+    choice = choose(method, formulation, solver, petsc_options)
+    problem = Problem(replace(checked_plate(plate), loads=()), choice.method._degree)
+    problem.require_linear("An influence surface")
+    require_stable(problem)
+    with about(argument="at"):
+        samples = locate(problem.mesh, np.array([point]))[1]
+    if lacking_sections(problem):  # refuses a mechanism
+        solve_cases(replace(plate, loads=(PointLoad(1.0, point),)), choice)
+
+    equations = Equations(choice.method._discretise(problem))
+    side = _right_side(equations, quantity, samples, np.array(point))
+    assembled = perf_counter()
+    work = choice.formulation, choice.solver, choice.options
+    outcome = solve_linear(equations.system, equations.structure(), [side], *work)
+    end, comm = perf_counter(), problem.mesh.comm
+
+    done = outcome.solver, outcome.iterations, outcome.unknowns, comm.size
+    seconds = comm.bcast((end - start, end - assembled))
+    info = Info(choice.method, choice.formulation, *done, *seconds)
+    setting = Setting(equations.discretisation, info, (*equations.warnings, *outcome.warnings))
+    singular = _singular(setting, quantity, samples, np.array(point))
+    setting = replace(setting, warnings=(*setting.warnings, *singular))
+    warn_all(setting.warnings)
+    return Influence(setting, equations.solution(outcome.solutions[0]), quantity.name, point)
+
+
+def _checked(name: str, tolerance: float | None) -> Quantity:
+    quantity = quantity_named(name)
+    offered = [n for n, q in QUANTITIES.items() if is_linear(q) and n != "soil_pressure"]
+    if quantity.name not in offered:
+        raise PlateError(
+            f"There is no influence surface of {quantity.name}. Choose from: {', '.join(offered)}.",
+            code="not-supported",
+            argument="name",
+        )
+    if tolerance is not None:
+        raise PlateError(
+            "An influence surface cannot be solved to a tolerance. Use TDNNS(3), and compare "
+            "with a finer mesh.",
+            code="not-supported",
+            argument="tolerance",
+        )
+    return quantity
+
+
+def _right_side(equations: Equations, quantity: Quantity, at: Samples, point: np.ndarray) -> Any:
+    """The load that does as much work on any solution as the quantity has there."""
+    discretisation = equations.discretisation
+    if quantity.name != "w":
+        with progress("Finding the load of the influence surface"):
+            return weights_of(equations, partial(_value, discretisation, quantity, at), point)
+    forces = {name: np.zeros(matrix.shape[0]) for name, matrix in equations.transforms.items()}
+    rows = discretisation.reported_rows(at, sparse.csr_array(at.weights[None]))
+    return equations.right_side("", forces | {n: row.toarray()[0] for n, row in rows.items()})
+
+
+def _value(method: Discretisation, quantity: Quantity, at: Samples, solution: Vectors) -> float:
+    problem, fields = method.problem, method.fields(solution)
+    if quantity.field == "shear_forces" and problem.degree == 1:
+        # A linear element's own draw on the loads far around, and the moments' slopes do not.
+        slopes = slopes_of(problem.mesh, fields.moments, at)
+        components = slopes[:, [0, 1], [0, 1]] + slopes[:, 2, ::-1]
+    else:
+        components = getattr(fields, quantity.field).at(at)
+    if quantity.stress:
+        components = problem.sections.face_stresses(at, components)
+    return float(total(problem.mesh.comm, at.weights @ quantity.formula(components)))
+
+
+def _singular(setting: Setting, quantity: Quantity, at: Samples, point: np.ndarray) -> list[Notice]:
+    mesh = setting.discretisation.problem.mesh
+    size = float(total(mesh.comm, at.weights @ np.sqrt(2 * mesh.areas[at.cells])))
+    if (cause := setting.singularities.near(quantity.field, point, size, ())) is None:
+        return []
+    message = (
+        f"The point {checks.point_text(point)} is near a singularity, {cause}, so the influence "
+        f"surface of {quantity.name} depends on the mesh. Move it a little way off, or refine."
+    )
+    return [Notice(message, code="singular-extreme")]
