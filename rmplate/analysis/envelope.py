@@ -51,7 +51,7 @@ class Envelope(Bounds):
         make: Callable[[Solved, dict[str, float]], Any],
     ) -> None:
         super().__init__(solved, factors, options)
-        self._make, self._moves = make, solved is not parked
+        self._make, self._parked, self._moves = make, parked, solved is not parked
         self.combinations = OnDemand(factors, lambda name: make(parked, _greatest(factors[name])))
         self._examined = {self._label(one): self._result(one) for one in examined(self)}
         if self._first._mesh.comm.size > 1:

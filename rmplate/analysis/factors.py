@@ -6,6 +6,7 @@ from typing import Any
 from rmplate import _checks as checks
 from rmplate import _limits
 from rmplate.errors import PlateError
+from rmplate.model.plate import Plate
 from rmplate.results.arrangements import Factor
 
 
@@ -54,3 +55,9 @@ def checked_combinations(given: Any, cases: Collection[str]) -> dict[str, dict[s
         )
     _limits.at_most(_limits.COMBINATIONS, len(given), "combinations", "combinations")
     return {name: checked_factors(factors, cases, pairs=True) for name, factors in given.items()}
+
+
+def is_one_loading(factors: Mapping[str, Factor], plate: Plate) -> bool:
+    """Whether a combination has neither a pair of factors nor a moving load."""
+    moves = any(load.case in factors and load._stops() for load in plate.loads)
+    return not moves and not any(isinstance(factor, tuple) for factor in factors.values())

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from rmplate.analysis.envelope import Envelope
+from rmplate.analysis.factors import is_one_loading
 from rmplate.errors import PlateError
 from rmplate.output.record.calculation import Calculation
 from rmplate.results.quantities import quantity_named
@@ -13,15 +14,19 @@ from rmplate.results.quantities import quantity_named
 
 def calculation_of(result: Any, envelopes: Any, title: Any, plots: Any, inputs: Any) -> Calculation:
     named = _named(result, envelopes)
-    listed = [(n, *item) for n, one in named.items() for item in one.combinations.items()]
-    first = {name: one.factors for _, name, one in reversed(listed)}
+    listed = [(n, *item) for n, one in named.items() for item in one.factors.items()]
+    first = {name: given for _, name, given in reversed(listed)}
     # Envelopes that were made from lists all have a combination "1".
-    unclear = {name for _, name, one in listed if one.factors != first[name]}
+    unclear = {name for _, name, given in listed if given != first[name]}
     labels = {
         (n, name): f"{name} of {n}" if name in unclear else str(name) for n, name, _ in listed
     }
-    combinations = {labels[n, name]: one for n, name, one in listed}
-    factors = {label: one.factors for label, one in combinations.items()}
+    factors = {labels[n, name]: given for n, name, given in listed}
+    combinations = {
+        labels[n, name]: named[n].combinations[name]
+        for n, name, given in listed
+        if is_one_loading(given, result.plate)
+    }
     return Calculation(
         result,
         title="" if title is None else str(title),
@@ -45,7 +50,7 @@ def _named(result: Any, envelopes: Any) -> dict[str, Envelope]:
             argument="envelopes",
         )
     for name, envelope in named.items():
-        if any(one._solved is not result._solved for one in envelope.combinations.values()):
+        if envelope._parked is not result._solved:
             raise PlateError(
                 f"The envelope {name!r} is of another solve. Make it with this result's "
                 "envelope().",

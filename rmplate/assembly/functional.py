@@ -14,7 +14,9 @@ from rmplate.solvers.system import Vectors
 _NOTHING = 1e-12  # of the greatest value so far
 
 
-def weights_of(equations: Equations, value: Callable[[Vectors], float], at: np.ndarray) -> np.ndarray:
+def weights_of(
+    equations: Equations, value: Callable[[Vectors], float], at: np.ndarray
+) -> np.ndarray:
     """The flat vector whose product with the unknowns is `value`, which looks only near `at`."""
     system, comm = equations.system, equations.system.comm
     size = sum(where.size_local for where in system.maps.values())

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import rmplate as rm
-from rmplate.cli import summary
+from rmplate.analysis.factors import is_one_loading
+from rmplate.cli import envelope_rows, summary
 from rmplate.cli.case.case import Case
 from rmplate.cli.case.checking import check_statics, traced
 from rmplate.cli.case.keys import CaseError
@@ -45,17 +46,23 @@ def solve(case: Case) -> Answer:
             )
             for name in left_out
         )
-        envelope = result.envelope(case.combinations)
-        envelopes, combined = {"": envelope}, dict(envelope.combinations)
+        with traced(case, otherwise="combinations"):
+            envelopes = {
+                name: result.envelope({member: case.combinations[member] for member in members})
+                for name, members in case.envelopes.items()
+            }
+        combined = _single_loadings(case, result, envelopes)
         data["combinations"] = {name: summary.statics(case, one) for name, one in combined.items()}
-        data["envelope"] = summary.envelope(case, envelope)
-        warnings += [message for one in combined.values() for message in one.warnings]
+        bounds = {name: summary.envelope(case, one) for name, one in envelopes.items()}
+        data |= {"envelope": bounds[""]} if "" in bounds else {"envelopes": bounds}
+        warnings += [n for one in [*combined.values(), *envelopes.values()] for n in one.warnings]
         warn_all(warnings)
-        files.add_envelope(envelope)
+        files.add_envelopes(envelopes, combined)
     # What the case asks for beyond the tables of each result and envelope; printed and recorded.
-    tables = {
+    tables: dict[Any, list[Any]] = {
         one: [summary.probe_table(case, one, f"Probes in {n}")] for n, one in combined.items()
     }
+    tables |= {one: [envelope_rows.probe_table(one, case.probes)] for one in envelopes.values()}
     tables[result] = [summary.probe_table(case, result)]
     calculation = Calculation(
         result, factors=case.combinations, combinations=combined, envelopes=envelopes, tables=tables
@@ -64,6 +71,16 @@ def solve(case: Case) -> Answer:
     files.add_record(calculation)
     files.add_report("report", report)
     return Answer(report, data, warnings, files)
+
+
+def _single_loadings(case: Case, result: rm.Result, envelopes: dict[str, Any]) -> dict[str, Any]:
+    """The results of the combinations that have one: those without pairs and moving loads."""
+    holders = {name: one for one in envelopes.values() for name in one.combinations}
+    return {
+        name: holders[name].combinations[name] if name in holders else result.combine(factors)
+        for name, factors in case.combinations.items()
+        if is_one_loading(factors, case.plate)
+    }
 
 
 def vibrate(case: Case) -> Answer:

@@ -11,6 +11,7 @@ import rmplate as rm
 from rmplate._parallel import on_root
 from rmplate._progress import progress
 from rmplate.analysis.envelope import Envelope
+from rmplate.cli import envelope_rows as rows
 from rmplate.cli.case.case import Case
 from rmplate.cli.case.keys import blame
 from rmplate.cli.case.text import folded
@@ -55,11 +56,18 @@ class Files:
                 line = result.along(**self._case.lines[name])
                 self._add(f"line-{label}", pictures, partial(line.plot, *self._quantities))
 
-    def add_envelope(self, envelope: Envelope) -> None:
-        self._add("envelope", self._output.fields, envelope.write)
-        for name in self._quantities:
-            self._add(f"envelope-{name}", self._output.pictures, partial(envelope.plot, name))
-        for label, result in zip(_labels(envelope.combinations), envelope.combinations.values()):
+    def add_envelopes(self, envelopes: dict[str, Envelope], combined: dict[str, rm.Result]) -> None:
+        for label, envelope in zip(_labels(envelopes), envelopes.values()):
+            stem = f"envelope-{label}/envelope" if label else "envelope"
+            self._add(stem, self._output.fields, envelope.write)
+            for name in self._quantities:
+                self._add(f"{stem}-{name}", self._output.pictures, partial(envelope.plot, name))
+            tables = {"extremes": rows.extreme_columns, "reactions": rows.reaction_columns}
+            if len(self._case.probes):
+                tables["probes"] = partial(rows.probe_columns, points=self._case.probes)
+            for name, columns in tables.items():
+                self._add_table(f"{stem}-{name}", partial(self._write_csv, columns, envelope))
+        for label, result in zip(_labels(combined), combined.values()):
             self._add_data(result, f"combination-{label}/")
 
     def add_record(self, calculation: Calculation) -> None:
@@ -104,6 +112,9 @@ class Files:
             self._add_table(f"{folder}probes", result.probes(self._case.probes).write)
         for label, line in zip(_labels(self._case.lines), self._case.lines.values()):
             self._add_table(f"{folder}line-{label}", result.along(**line).write)
+
+    def _write_csv(self, columns: Callable[..., Any], envelope: Envelope, path: Path) -> None:
+        write_csv(self._comm, path, columns(envelope))
 
     def _add_table(self, name: str, write: Callable[..., Any], suffix: str = "csv") -> None:
         self._add(name, suffix if self._output.tables else None, write)

@@ -8,6 +8,7 @@ import rmplate as rm
 from rmplate.analysis.envelope import Envelope
 from rmplate.cli.case.case import VERSION, Case
 from rmplate.cli.case.checking import key_of
+from rmplate.cli.envelope_rows import probe_bounds
 from rmplate.errors import Notice
 from rmplate.output.accuracy import bar
 from rmplate.output.report import beam_extremes, number, place, reported_names
@@ -47,6 +48,7 @@ def statics(case: Case, result: rm.Result) -> dict[str, Any]:
     lines = {name: result.along(**line) for name, line in case.lines.items()}
     return {
         "load_factors": result.factors,
+        "positions": result.positions,
         "probes": _with_errors(case, result, _with_plies(case, result, probes(case, result))),
         "extremes": _extremes(result),
         "governing_plies": [asdict(extreme) for extreme in result.governing_plies],
@@ -69,13 +71,14 @@ def alone(case: Case, result: rm.Result, name: str) -> dict[str, Any] | None:
 
 def envelope(case: Case, bounds: Envelope) -> dict[str, Any]:
     """Collective."""
-    found = [result.probes(case.probes) for result in bounds.combinations.values()]
+    found = probe_bounds(bounds, case.probes)
 
     def at_probe(index: int) -> dict[str, Any]:
-        values = {name: [one[name][index] for one in found] for name in QUANTITIES}
-        return {name: {"min": min(v), "max": max(v)} for name, v in values.items()}
+        return {n: {"min": low[index], "max": high[index]} for n, (low, high) in found.items()}
 
     return {
+        "load_factors": bounds.factors,
+        "safe_bounds": list(filter(bounds.is_safe_bound, QUANTITIES)),
         "probes": [{"at": at, **at_probe(index)} for index, at in enumerate(case.probes)],
         "extremes": _extremes(bounds),
         "governing_plies": [asdict(extreme) for extreme in bounds.governing_plies],

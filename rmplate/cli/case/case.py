@@ -12,15 +12,15 @@ from rmplate import _checks as checks
 from rmplate._parallel import on_root
 from rmplate.analysis.adaptivity.goal import checked_goal
 from rmplate.cli.case import items, keys
+from rmplate.cli.case.combinations import read_combinations, read_envelopes
 from rmplate.cli.case.first_pass import check_counts
 from rmplate.cli.case.keys import VERSION, CaseError, blame
 from rmplate.cli.case.meshes import build_mesh
 from rmplate.cli.case.output import Output, read_output
 from rmplate.cli.case.petsc import petsc_options
-from rmplate.cli.case.text import folded, read_toml
+from rmplate.cli.case.text import read_toml
 from rmplate.cli.case.varying import varying
 from rmplate.model.units import read_units
-from rmplate.problem.problem import SETTLEMENT_CASE
 from rmplate.solvers.linear import FORMULATIONS, SOLVERS
 
 _MOST_POINTS = 1_000_000  # on one section line
@@ -37,7 +37,8 @@ class Case:
     solve: dict[str, Any]
     vibration: dict[str, Any]
     buckling: dict[str, Any]
-    combinations: dict[str, dict[str, float]]
+    combinations: dict[str, dict[str, Any]]
+    envelopes: dict[str, list[str]]  # the combinations of each; "" is that of all
     probes: np.ndarray
     lines: dict[str, dict[str, Any]]
     output: Output
@@ -108,6 +109,7 @@ def read_case(path: Path) -> Case:
 
     vibration = _analysis("vibration", top, rm.vibrate, {"masses": make.masses})
     masses = vibration.get("masses", {})
+    combinations = read_combinations(top.get("combinations", {}), plate)
     return Case(
         inputs=[path, mesh_file] if mesh_file else [path],
         plate=plate,
@@ -116,7 +118,8 @@ def read_case(path: Path) -> Case:
         solve=solve,
         vibration=vibration | {"masses": list(masses.values())},
         buckling=_analysis("buckling", top, rm.buckle, dict.fromkeys(("Nx", "Ny", "Nxy"), _force)),
-        combinations=_combinations(top.get("combinations", {}), plate),
+        combinations=combinations,
+        envelopes=read_envelopes(top.get("envelopes", {}), combinations, plate),
         probes=probes,
         lines=lines,
         output=output,
@@ -146,27 +149,3 @@ def _line(where: str, given: Any) -> dict[str, Any]:
                 f"count must be at most {_MOST_POINTS:,}.", code="out-of-range", argument="count"
             )
     return line
-
-
-def _combinations(given: Any, plate: rm.Plate) -> dict[str, dict[str, float]]:
-    cases = [load.case for load in plate.loads]
-    if any(getattr(support, "settlement", 0) for support in plate.supports):
-        cases.append(SETTLEMENT_CASE if set(cases) - {items.DEFAULT_CASE} else items.DEFAULT_CASE)
-    spelt = {folded(case): case for case in cases}
-    combinations: dict[str, dict[str, float]] = {}
-    for name, factors in keys.named("combinations", given).items():
-        where, combinations[name] = f"combinations.{name}", {}
-        if not keys.named(where, factors) or not cases:
-            raise CaseError(
-                f"{where}: It needs loads and their factors, like {{ dead = 1.35 }}.",
-                code="missing-argument",
-            )
-        for key, factor in factors.items():
-            case = spelt.get(folded(key)) or keys.choice(f"{where}.{key}", key, spelt.values())
-            with blame(f"{where}.{key}"):
-                if case in combinations[name]:
-                    raise rm.PlateError(
-                        "The load case is given twice. Remove one.", code="duplicate-name"
-                    )
-                combinations[name][case] = checks.finite("The factor", factor)
-    return combinations

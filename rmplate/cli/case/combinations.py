@@ -3,7 +3,7 @@
 from typing import Any
 
 import rmplate as rm
-from rmplate.analysis.factors import checked_factor
+from rmplate.analysis.factors import checked_factor, is_one_loading
 from rmplate.cli.case import keys
 from rmplate.cli.case.keys import CaseError, blame
 from rmplate.cli.case.text import folded
@@ -38,7 +38,9 @@ def read_combinations(given: Any, plate: rm.Plate) -> dict[str, dict[str, Any]]:
     return combinations
 
 
-def read_envelopes(given: Any, combinations: dict[str, Any]) -> dict[str, list[str]]:
+def read_envelopes(
+    given: Any, combinations: dict[str, Any], plate: rm.Plate
+) -> dict[str, list[str]]:
     """The combinations of each. Without any, one that has no name holds them all."""
     envelopes = {}
     for name, members in keys.named("envelopes", given).items():
@@ -49,7 +51,17 @@ def read_envelopes(given: Any, combinations: dict[str, Any]) -> dict[str, list[s
                 code="missing-argument",
             )
         envelopes[name] = [
-            one if isinstance(one, str) and one in combinations else keys.choice(at, one, combinations)
+            one
+            if isinstance(one, str) and one in combinations
+            else keys.choice(at, one, combinations)
             for at, one in keys.listed(where, members)
         ]
+    held = {member for members in envelopes.values() for member in members}
+    for name, factors in combinations.items():
+        if envelopes and name not in held and not is_one_loading(factors, plate):
+            raise CaseError(
+                f"combinations.{name}: With a pair of factors or a moving load, it has results "
+                "only in an envelope. Add it to one of [envelopes].",
+                code="missing-argument",
+            )
     return envelopes or ({"": list(combinations)} if combinations else {})

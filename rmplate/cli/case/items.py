@@ -114,11 +114,15 @@ class Items:
             "on": partial(self._selector, kind),
             **dict.fromkeys(_VARYING, varying),
             "plies": lambda place, plies: list(self.sections(place, plies).values()),
+            "wheels": self._wheels,
             "case": self._case,
         }
         signs, maker = _MAKERS.get(kind, (set(), kind))
         maker = maker if signs & {key.lower() for key in keys.named(where, rest)} else kind
         return _made(where, maker, keys.arguments(where, rest, maker, converters))
+
+    def _wheels(self, where: str, given: Any) -> list[Any]:
+        return [self._item(at, one, Load, "point-load") for at, one in keys.listed(where, given)]
 
     def _selector(self, kind: type, where: str, given: Any) -> Any:
         size = self._diameter * (1e-7 if kind in _ON_AREAS else 1)

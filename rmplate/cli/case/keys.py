@@ -36,6 +36,7 @@ _TABLES = (
     "beams",
     "hinges",
     "combinations",
+    "envelopes",
     "lines",
 )
 TOP_KEYS = *TOP_VALUES, *_TABLES, "petsc_options", "vibration", "buckling", "output"

@@ -1,0 +1,71 @@
+"""An envelope as the columns of tables. All of it is collective."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from rmplate.analysis.envelope import Envelope
+from rmplate.output.report import factors_text, number, place, reported_names
+from rmplate.output.tables import Table
+from rmplate.results.arrangements import Arrangement, positions_text
+from rmplate.results.extremes import Extreme
+from rmplate.results.quantities import QUANTITIES
+
+_BOUNDS = "min", "max"
+_PROBED = "w", "Mx", "My", "Mxy", "Qx", "Qy"
+
+
+def probe_bounds(envelope: Envelope, points: np.ndarray) -> dict[str, Any]:
+    """The least and the greatest of each named result."""
+    names = sorted(QUANTITIES, key=lambda name: QUANTITIES[name].field)  # a field at a time
+    found = {name: envelope.bounds(name, points) for name in names if len(points)}
+    return {name: found[name] for name in QUANTITIES if name in found}
+
+
+def probe_columns(envelope: Envelope, points: np.ndarray) -> dict[str, Any]:
+    found = probe_bounds(envelope, points).items()
+    columns = {f"{n}_{bound}": row for n, rows in found for bound, row in zip(_BOUNDS, rows)}
+    return {"x": points[:, 0], "y": points[:, 1], **columns}
+
+
+def probe_table(envelope: Envelope, points: np.ndarray) -> Table:
+    found = {name: envelope.bounds(name, points) for name in _PROBED if len(points)}
+    scales = {name: max(abs(end.value) for end in envelope.extremes(name)) for name in found}
+    diameter = envelope._mesh.diameter
+    rows = [
+        (place(at, diameter), end, *(number(found[n][side][i], scales[n]) for n in _PROBED))
+        for i, at in enumerate(points.tolist())
+        for side, end in enumerate(("least", "greatest"))
+    ]
+    return Table("Probes", ("at", "bound", *_PROBED), rows)
+
+
+def extreme_columns(envelope: Envelope) -> dict[str, Any]:
+    rows = [
+        {"result": name, "bound": bound, "value": end.value, "x": end.at[0], "y": end.at[1]}
+        | _behind(end)
+        | {"safe_bound": "yes" * end.safe_bound, "singularity": end.singularity or ""}
+        | {"error": math.nan if end.error is None else end.error}
+        for name in reported_names(envelope)
+        for bound, end in zip(_BOUNDS, envelope.extremes(name))
+    ]
+    return {key: [row[key] for row in rows] for key in rows[0]}
+
+
+def reaction_columns(envelope: Envelope) -> dict[str, Any]:
+    rows = [
+        {"support": name, "bound": bound, "force": force}
+        | _behind(envelope._forces.governing(index, bound))
+        for index, (name, forces) in enumerate(envelope.reactions.items())
+        for bound, force in zip(_BOUNDS, forces)
+    ]
+    return {key: [row[key] for row in rows] for key in rows[0]}
+
+
+def _behind(one: Extreme | Arrangement) -> dict[str, str]:
+    return {
+        "combination": str(one.combination),
+        "factors": factors_text(one.factors or {}),
+        "positions": positions_text(one.positions).removeprefix(", "),
+    }

@@ -1,0 +1,88 @@
+"""Named envelopes, pairs of factors and moving loads in case files."""
+
+import csv
+import json
+
+import pytest
+
+import rmplate as rm
+from rmplate.cli import analyses
+from rmplate.cli.case.case import read_case
+
+DECK = """
+method = "tdnns2"
+probes = [[3, 2]]
+mesh = { rectangle = [6, 4], size = 1.0 }
+section = { E = 30e9, nu = 0.2, thickness = 0.3 }
+supports = [{ type = "simply-supported", hard = true }]
+output = { plots = [] }
+
+[[loads]]
+type = "pressure"
+value = 5e3
+case = "dead"
+
+[[loads]]
+type = "moving-load"
+wheels = [{ value = 5e4, at = [0, 0], size = 1.0 }]
+path = [[1, 2], [6, 2]]
+step = 0.5
+case = "=truck"
+"""
+COMBINED = """
+[combinations]
+traffic = { dead = [1.0, 1.35], "=truck" = 1.5 }
+lasting = { dead = 1.0 }
+
+[envelopes]
+ULS = ["traffic", "lasting"]
+SLS = "lasting"
+"""
+
+
+def solved(tmp_path, text):
+    (tmp_path / "deck.toml").write_text(text)
+    return analyses.solve(read_case(tmp_path / "deck.toml"))
+
+
+@pytest.mark.slow
+def test_named_envelopes_reach_the_report_the_json_and_the_files(tmp_path):
+    answer = solved(tmp_path, DECK + COMBINED)
+    ultimate, service = (answer.data["envelopes"][name] for name in ("ULS", "SLS"))
+    greatest = ultimate["extremes"]["w"]["max"]
+    assert greatest["positions"] == {"=truck": 2.0}
+    assert greatest["factors"] == {"dead": 1.35, "=truck": 1.5}
+    assert ultimate["probes"][0]["w"]["max"] == pytest.approx(greatest["value"], rel=1e-3)
+    assert ultimate["reactions"][0]["max"] == pytest.approx(1.35 * 24 * 5e3 + 1.5 * 5e4)
+    assert service["reactions"][0]["max"] == pytest.approx(24 * 5e3)
+    assert list(answer.data["combinations"]) == ["lasting"]
+    assert json.dumps(ultimate["extremes"])
+    assert "ENVELOPE ULS" in answer.report and "in traffic, =truck at 2" in answer.report
+
+    files = {f"{path.parent.name}/{path.name}": path for path in answer.files.write()}
+    with files["envelope-ULS/envelope-extremes.csv"].open() as stream:
+        row = list(csv.DictReader(stream))[1]
+    assert (float(row["value"]), row["positions"]) == (greatest["value"], "'=truck at 2")
+    assert {"envelope-SLS/envelope-reactions.csv", "envelope-ULS/envelope-probes.csv"} < set(files)
+
+
+def test_a_moving_load_has_an_envelope_without_combinations(tmp_path):
+    greatest = solved(tmp_path, DECK).data["envelope"]["extremes"]["w"]["max"]
+    assert (greatest["combination"], greatest["positions"]) == ("all loads", {"=truck": 2.0})
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "start"),
+    [
+        ('SLS = "lasting"', 'SLS = ["lastng"]', r"envelopes.SLS\[1\]"),
+        ('SLS = "lasting"', "SLS = []", "envelopes.SLS"),
+        ('ULS = ["traffic", "lasting"]', "", "combinations.traffic"),
+        ("[1.0, 1.35]", "[1.35, 1.0]", "combinations.traffic.dead"),
+        ("size = 1.0 }]", "sise = 1.0 }]", r"loads\[2\].wheels\[1\]"),
+        ("step = 0.5", "step = -1", r"loads\[2\].step"),
+        ("[[1, 2], [6, 2]]", "[[1, 9], [6, 9]]", r"loads\[2\].path"),
+    ],
+)
+def test_mistakes_are_named_by_their_key(tmp_path, old, new, start):
+    with pytest.raises(rm.PlateError, match=start):
+        solved(tmp_path, (DECK + COMBINED).replace(old, new))
