@@ -36,7 +36,7 @@ from rmplate.solvers.system import Vectors
 
 
 class Influence(Solution):
-    """An influence surface: its `deflection(p)` is the result `name` at `at` under a unit load at p.
+    """A surface whose `deflection(p)` is the result `name` at `at` under a unit load at p.
 
     It is plotted and written like a static result, as "w". Its other results mean nothing.
 
