@@ -1,8 +1,9 @@
-"""Strips of long, thin cells along lines of a mesh."""
+"""Strips of long, thin cells along lines of a mesh, and small ones at its corners."""
 
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from rmplate._parallel import anywhere, ghost_sum, joined
 from rmplate.meshing.mesh import PlateMesh
@@ -61,6 +62,20 @@ def with_strips(mesh: PlateMesh, widths: Sequence[np.ndarray]) -> Refined:
             fine, found = mesh.divided(marked, balance=False, at=at)
             mesh, parents = fine, parents[mesh.cell_map.global_to_local(found[: len(fine.cells)])]
     return Refined(mesh, parents)
+
+
+def with_tips(mesh: PlateMesh, spots: np.ndarray, share: float) -> Refined:
+    """Cut that share off each cell's corner at one of the spots. Collective."""
+    gaps = KDTree(spots).query(mesh.points, distance_upper_bound=1e-9 * mesh.diameter)[0]
+    on_spot = np.isfinite(gaps)[mesh.edges]
+    marked = on_spot.any(axis=1) & ~mesh.curved
+    if not anywhere(mesh.comm, marked):
+        return Refined(mesh, np.arange(len(mesh.cells)))
+    weights = np.where(on_spot, 1 - share, share)
+    weights /= weights.sum(axis=1, keepdims=True)
+    at = np.einsum("ek,eki->ei", weights, mesh.points[mesh.edges])
+    fine, parents = mesh.divided(marked, balance=False, at=at)
+    return Refined(fine, mesh.cell_map.global_to_local(parents[: len(fine.cells)]))
 
 
 def _at_vertices(mesh: PlateMesh, values: np.ndarray) -> np.ndarray:

@@ -12,6 +12,7 @@ from rmplate.model._fields import is_path
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import PlacedColumn, PlacedFoundation
 
+_ROUND = 10  # the corners that stand for a round footprint
 _MOST_POINTS = 10_000
 _SQUARE = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
 
@@ -60,6 +61,11 @@ def crossings(mesh: PlateMesh, outlines: list[Feature]) -> tuple[np.ndarray, Sam
 def _footprint(item: Any, at: np.ndarray, outline: Any, width: float) -> Feature:
     if width == 0:
         return Feature(item, "point", at[None])
+    if len(outline) > 2 * _ROUND and np.ptp(radii := np.hypot(*(outline - at).T)) < 0.01 * width:
+        # Each corner of a circle's polygon would take a ring of cells, and gain next to nothing.
+        turns = np.exp(2j * np.pi * np.arange(_ROUND) / _ROUND)
+        equal_area = radii.mean() * np.sqrt(2 * np.pi / _ROUND / np.sin(2 * np.pi / _ROUND))
+        outline = at + equal_area * np.column_stack([turns.real, turns.imag])
     return Feature(item, "footprint", np.vstack([outline, outline[:1]]), width)
 
 

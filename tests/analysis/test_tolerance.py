@@ -73,6 +73,19 @@ def test_the_boundary_layer_of_a_soft_edge_is_resolved(thickness, w, moment):
     assert abs(result.value("Mxy", (0.2, 0))) < 0.02 * moment / 10
 
 
+@pytest.mark.slow
+@pytest.mark.parallel
+def test_a_polygon_for_a_disc_is_rounded_and_warned_of():
+    exact, around = Disc(0.05, clamped=False), 2 * np.pi * np.arange(24) / 24
+    mesh = rm.polygon(np.column_stack([np.cos(around), np.sin(around)]), 0.4)
+    plate = rm.Plate(mesh, exact.section, rm.SimplySupported(), rm.Pressure(1))
+    with pytest.warns(rm.PlateWarning, match="smooth curve"):
+        result = rm.solve(plate, tolerance=0.05)
+    assert result.deflection((0, 0)) == pytest.approx(
+        exact.deflection(np.zeros((1, 2)))[0, 0], rel=0.005
+    )
+
+
 def test_a_marker_keeps_what_it_picked():
     """Two equal spans over a wall, which takes 5/4 of one span's load."""
     supports = [

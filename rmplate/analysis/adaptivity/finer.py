@@ -9,12 +9,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rmplate._parallel import anywhere
 from rmplate.analysis.adaptivity.layers import with_layers
 from rmplate.analysis.choices import Choice, choose
 from rmplate.errors import PlateError
 from rmplate.meshing.locate import search
-from rmplate.meshing.refinement import Refined
+from rmplate.meshing.refinement import Refined, refine
 from rmplate.meshing.samples import concatenate, on_edges
+from rmplate.meshing.strips import with_tips
 from rmplate.meshing.towards import edge_lengths, refine_towards
 from rmplate.methods.tdnns.method import TDNNS
 from rmplate.model.plate import Plate
@@ -24,6 +26,7 @@ from rmplate.problem.singularities import POINT_COLUMN, POINT_LOAD, Singularitie
 from rmplate.results.solved import Finer, S, Setting
 
 _HALVINGS = 3
+_TIP = 0.14  # the share of a cell that is cut off at a singular corner
 _LAYERS = 0.03  # the tolerance that its strips are made for
 _MANY_CELLS = 20_000  # from so many, TDNNS(2) is far better than a linear element already
 
@@ -34,23 +37,34 @@ class _AnyOrder(TDNNS):
         pass
 
 
-def solve_finer(
-    setting: Setting, solve: Callable[[Plate, Choice], S], *, has_strips: bool = False
-) -> Finer[S]:
-    """`has_strips` says that the mesh has thin cells for its boundary layers already."""
+def solve_finer(setting: Setting, solve: Callable[[Plate, Choice], S]) -> Finer[S]:
+    """For any mesh, however little it suits the plate."""
     problem = setting.discretisation.problem
     choice = next_order(problem)
     try:
-        refined = finer_mesh(setting)
-        if not has_strips:
-            plate = replace(problem.plate, mesh=refined.mesh)
-            refined = refined.then(with_layers(plate, max(choice.method._degree, 3), _LAYERS))
-        return Finer(solve(replace(problem.plate, mesh=refined.mesh), choice), refined)
+        refined = _where_unfit(setting)
+        plate = replace(problem.plate, mesh=refined.mesh)
+        refined = refined.then(with_layers(plate, max(choice.method._degree, 3), _LAYERS))
+        return Finer(solve(replace(plate, mesh=refined.mesh), choice), refined)
     except PlateError as error:
-        if error.code not in ("ufl-on-other-mesh", "singular-equations") or has_strips:
+        if error.code not in ("ufl-on-other-mesh", "singular-equations"):
             raise
     same = Refined(problem.mesh, np.arange(len(problem.mesh.cells)))
     return Finer(solve(problem.plate, choice), same)
+
+
+def solve_finer_adapted(setting: Setting, solve: Callable[[Plate, Choice], S]) -> Finer[S]:
+    """For a mesh that was made for the plate, which needs far fewer further cells."""
+    problem = setting.discretisation.problem
+    if problem.degree == 1:  # its mesh has no strips
+        return solve_finer(setting, solve)
+    mesh = problem.mesh
+    refined = Refined(mesh, np.arange(len(mesh.cells)))
+    if anywhere(mesh.comm, mesh.curved):
+        refined = refined.then(refine(mesh, edges=mesh.curved, balance=False))
+    spots = singular_points(problem, setting.singularities)
+    refined = refined.then(with_tips(refined.mesh, spots, _TIP))
+    return Finer(solve(replace(problem.plate, mesh=refined.mesh), next_order(problem)), refined)
 
 
 def next_order(problem: Problem) -> Choice:
@@ -58,21 +72,21 @@ def next_order(problem: Problem) -> Choice:
     return choose(_AnyOrder(max(problem.degree + 1, least)), None, "auto")
 
 
-def finer_mesh(setting: Setting) -> Refined:
+def _where_unfit(setting: Setting) -> Refined:
     problem = setting.discretisation.problem
     mesh = problem.mesh
     longest = edge_lengths(mesh).max(axis=1)
     singular = search(mesh, singular_points(problem, setting.singularities))[1]
-    chords = on_edges(mesh, mesh.curved, 1)
+    curved = on_edges(mesh, mesh.curved, 1)
     outlines = [feature for feature in features(problem) if feature.kind in ("footprint", "line")]
     owners, crossed = crossings(mesh, outlines)
     widths = np.array([feature.width or np.inf for feature in outlines])[owners]
     sizes = [
         1.01 * longest[singular.cells] / 2**_HALVINGS,
-        0.4 * edge_lengths(mesh)[chords.cells, chords.sides],
+        0.4 * edge_lengths(mesh)[curved.cells, curved.sides],
         np.minimum(widths / 2, longest[crossed.cells] / 3),
     ]
-    at = concatenate([singular, chords, crossed])
+    at = concatenate([singular, curved, crossed])
     return refine_towards(mesh, at, np.concatenate(sizes), _HALVINGS)
 
 

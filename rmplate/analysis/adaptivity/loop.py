@@ -4,10 +4,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from time import perf_counter
 
+import numpy as np
+
 from rmplate import _checks as checks
 from rmplate._progress import lasting_line
 from rmplate.analysis.adaptivity.goal import Goal
 from rmplate.analysis.adaptivity.meshes import Meshes
+from rmplate.analysis.adaptivity.start import first_mesh, with_curves
 from rmplate.analysis.adaptivity.verdict import Verdict
 from rmplate.errors import Notice, SolverError
 from rmplate.meshing.mesh import PlateMesh
@@ -27,16 +30,33 @@ _BUDGET = "The next mesh would pass max_unknowns = {:,}. Raise that, or the tole
 
 
 def adapt(
-    attempt: Callable[[PlateMesh], tuple[S, Verdict]], problem: Problem, base: PlateMesh, goal: Goal
+    attempt: Callable[[PlateMesh], tuple[S, Verdict]],
+    problem: Problem,
+    goal: Goal,
+    *,
+    size: float = np.inf,
+    varying: bool = False,
 ) -> S:
-    """The best of the attempts, with its `convergence`, and a warning if that falls short."""
+    """The best of the attempts, with its `convergence`, and a warning if that falls short.
+
+    `size` and `varying` are those of `first_mesh`.
+    """
+    start = perf_counter()
+    mesh, notices = with_curves(problem.mesh)
+    base = first_mesh(problem, mesh, goal, size, varying=varying)
+    found = _refine(attempt, Meshes.first(problem, base, goal), goal, start)
+    return replace(found, warnings=(*notices, *found.warnings))
+
+
+def _refine(
+    attempt: Callable[[PlateMesh], tuple[S, Verdict]], meshes: Meshes, goal: Goal, start: float
+) -> S:
     history: list[Step] = []
     excesses: list[float] = []
-    start, meshes = perf_counter(), Meshes.first(problem, base, goal)
     best = setting, verdict = attempt(meshes.current.mesh)
     while True:
         unknowns, cells = setting.info.unknowns, setting.discretisation.problem.mesh.cell_count
-        start, seconds = perf_counter(), base.comm.bcast(perf_counter() - start)
+        start, seconds = perf_counter(), meshes.base.comm.bcast(perf_counter() - start)
         history.append(Step(unknowns, cells, verdict.errors, seconds))
         lasting_line(f"step {len(history)}: {unknowns:,} unknowns; {errors_text(verdict.errors)}")
         excesses.append(verdict.excess)

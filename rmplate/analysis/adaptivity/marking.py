@@ -19,6 +19,8 @@ from rmplate.analysis.adaptivity.energy import (
     unresolved_energy,
 )
 from rmplate.analysis.adaptivity.verdict import Verdict, inner_lattice
+from rmplate.meshing.mesh import PlateMesh
+from rmplate.meshing.samples import Samples, concatenate, on_edges
 from rmplate.meshing.towards import edge_lengths
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges
@@ -27,6 +29,9 @@ from rmplate.results.scales import magnitude
 from rmplate.results.solved import Finer, Solved
 
 _MARGIN = 2.2  # aim this far below the tolerance, so that the next step is the last
+# The error that chords cause only halves with them, so the better solution keeps half of it.
+_CHORDS = 1.5
+_MOST_CHORDS = 8  # that one chord becomes in a step
 _LOCAL = 0.5  # the share of an error that must swing for it to count as the cell's own
 
 
@@ -37,16 +42,20 @@ def judge(solved: Solved, finer: Finer[Solved], tolerance: float) -> Verdict:
     comparison = Comparison(solved, finer, points)
     errors = {name: np.zeros((len(mesh.cells), len(points))) for name in FIELDS}
     shares, energies = np.full(errors["moments"].shape, np.inf), np.zeros(len(mesh.cells))
+    local = np.zeros(len(mesh.cells))
     reactions = np.zeros(len(problem.supports))
     swinging = beyond_degree(int(problem.degree > 2), points)
+    chorded = (mesh.valence(mesh.curved) > 0)[mesh.cells].any(axis=1)
     for found in comparison.differences():
         reactions = np.maximum(reactions, found.reactions)
         inherited = found.reactions.max() > tolerance
         for name in FIELDS:
             sizes, allowed = found.sizes(name), tolerance * ALLOWED[name]
+            sizes[chorded] *= _CHORDS
             errors[name] = np.maximum(errors[name], sizes)
             own = _own_part(swinging @ found.fields[name], sizes)
             shares = np.minimum(shares, _shares(problem, name, own / allowed))
+            local = np.maximum(local, own.max(axis=1, initial=0) / allowed)
             whole, part = (values.max(axis=1, initial=0) for values in (sizes, own))
             inherited |= anywhere(mesh.comm, (whole > allowed / _MARGIN) & (part < _LOCAL * whole))
         if inherited:
@@ -70,9 +79,9 @@ def judge(solved: Solved, finer: Finer[Solved], tolerance: float) -> Verdict:
     shares[_at_junctions(problem, reactions > tolerance / _MARGIN), :3] = 0.4
     sizes = np.minimum(longest * shares, sizes_by_energy(solved, points, energies, excess))
     wanted = (sizes < longest).ravel()
-    return Verdict(
-        greatest, excess, worst, at, comparison.samples.subset(wanted), sizes.ravel()[wanted]
-    )
+    chords, lengths = _along_chords(mesh, local)
+    samples = concatenate([comparison.samples.subset(wanted), chords])
+    return Verdict(greatest, excess, worst, at, samples, np.append(sizes.ravel()[wanted], lengths))
 
 
 def _own_part(swings: np.ndarray, sizes: np.ndarray) -> np.ndarray:
@@ -82,8 +91,15 @@ def _own_part(swings: np.ndarray, sizes: np.ndarray) -> np.ndarray:
 
 def _shares(problem: Problem, name: str, excess: np.ndarray) -> np.ndarray:
     """The share of its size that a cell may keep, to bring an excess below one."""
-    rate = max(problem.degree, 2) + {"deflection": 1, "moments": 0, "shear_forces": 0}[name]
+    rate = max(problem.degree, 2) + (name == "deflection")
     return np.maximum(np.maximum(_MARGIN * excess, 1e-30) ** (-1 / rate), 0.26)
+
+
+def _along_chords(mesh: PlateMesh, excess: np.ndarray) -> tuple[Samples, np.ndarray]:
+    """Points along the chords, and the length that brings their cells' excess below one."""
+    at = on_edges(mesh, mesh.curved, 2 * _MOST_CHORDS - 1)
+    shares = np.maximum(1 / np.maximum(1.1 * excess[at.cells], 1e-30), 1.01 / _MOST_CHORDS)
+    return at.subset(shares < 1), (shares * edge_lengths(mesh)[at.cells, at.sides])[shares < 1]
 
 
 def _at_junctions(problem: Problem, unsure: np.ndarray) -> np.ndarray:

@@ -7,10 +7,9 @@ from typing import TypeVar
 import numpy as np
 
 from rmplate.analysis.adaptivity.energy import sizes_by_energy, unresolved_energy
-from rmplate.analysis.adaptivity.finer import solve_finer
+from rmplate.analysis.adaptivity.finer import solve_finer_adapted
 from rmplate.analysis.adaptivity.goal import Goal
 from rmplate.analysis.adaptivity.loop import adapt
-from rmplate.analysis.adaptivity.start import first_mesh
 from rmplate.analysis.adaptivity.verdict import SAFETY, Verdict, inner_lattice
 from rmplate.analysis.choices import Choice
 from rmplate.errors import PlateError
@@ -44,7 +43,7 @@ def modes_to_tolerance(
     def attempt(mesh: PlateMesh) -> tuple[M, Verdict]:
         try:
             found = solve(replace(problem.plate, mesh=mesh), choice)
-            finer = solve_finer(found, solve, has_strips=problem.degree > 1)
+            finer = solve_finer_adapted(found, solve)
         except PlateError as error:
             if error.code != "mesh-too-coarse" or 4 * mesh.cell_count > goal.cells(problem.degree):
                 raise
@@ -55,7 +54,7 @@ def modes_to_tolerance(
 
     nodes = _NODES_A_WAVE.get(problem.degree, _NODES_A_WAVE_ABOVE)
     size = 2 * np.pi / expected_wavenumber(problem, count) * problem.degree / nodes
-    return adapt(attempt, problem, first_mesh(problem, goal, size, varying=varying), goal)
+    return adapt(attempt, problem, goal, size=size, varying=varying)
 
 
 def _judge(found: M, finer: Finer[M], tolerance: float, name: str) -> Verdict:

@@ -5,16 +5,20 @@ from typing import Any
 
 import numpy as np
 
+from rmplate import _checks as checks
 from rmplate._parallel import largest
 from rmplate.analysis.adaptivity.goal import Goal
-from rmplate.errors import PlateError
+from rmplate.errors import Notice, PlateError
 from rmplate.meshing.data import LINES, REGIONS
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.remeshing import remesh
+from rmplate.meshing.rounding import rounded
+from rmplate.meshing.samples import on_edges
 from rmplate.problem.features import features
 from rmplate.problem.problem import Problem
 from rmplate.problem.singularities import Singularities
 from rmplate.problem.zones import Zones
+from rmplate.results.extremes import peak
 
 _CELLS_ACROSS = 28  # over the degree
 _FUNCTION_CELLS = 3  # a cell this many times as wide samples a function about as densely
@@ -22,14 +26,29 @@ _CELLS_A_SQUARE = 2.3  # equilateral cells on a square of their side
 _AT_SINGULARITY = 0.4  # the size of the cells there, over the radius of its zone
 
 
+def with_curves(given: PlateMesh) -> tuple[PlateMesh, tuple[Notice, ...]]:
+    """Elements take an outline that turns a little at every vertex for a curve. Splitting its
+    chords would make it a polygon, on which a simple support is far stiffer. Collective."""
+    mesh = rounded(given)
+    if mesh is given:
+        return given, ()
+    chords = on_edges(mesh, mesh.curved, 1)
+    at = peak(mesh, chords, np.ones(len(chords.cells)))[1]
+    message = (
+        f"The outline turns a little at every vertex near {checks.point_text(at)}, so it is taken "
+        "for a smooth curve through them. A drawing or a second-order mesh gives the true curve."
+    )
+    return mesh, (Notice(message, code="polygon-for-curve"),)
+
+
 def first_mesh(
-    problem: Problem, goal: Goal, size: float = np.inf, *, varying: bool = False
+    problem: Problem, mesh: PlateMesh, goal: Goal, size: float = np.inf, *, varying: bool = False
 ) -> PlateMesh:
     """With cells of at most `size`; the user's own if the plate cannot be meshed again. Collective.
 
     `varying` says that something beside the plate and its loads is a function.
     """
-    mesh, outlines, room = problem.mesh, features(problem), goal.cells(problem.degree)
+    outlines, room = features(problem), goal.cells(problem.degree)
     size = min(size, np.sqrt(mesh.area) * problem.degree / _CELLS_ACROSS)
     if varying or _varies(problem):  # the user's cells may be there to catch a narrow peak
         size = min(size, _FUNCTION_CELLS * np.sqrt(2 * mesh.area / mesh.cell_count))

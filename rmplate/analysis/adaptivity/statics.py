@@ -3,11 +3,10 @@
 from dataclasses import replace
 from functools import cache, partial
 
-from rmplate.analysis.adaptivity.finer import solve_finer
+from rmplate.analysis.adaptivity.finer import solve_finer, solve_finer_adapted
 from rmplate.analysis.adaptivity.goal import Goal
 from rmplate.analysis.adaptivity.loop import adapt
 from rmplate.analysis.adaptivity.marking import judge
-from rmplate.analysis.adaptivity.start import first_mesh
 from rmplate.analysis.adaptivity.verdict import Verdict
 from rmplate.analysis.choices import Choice
 from rmplate.analysis.load_cases import solve_cases
@@ -17,21 +16,19 @@ from rmplate.problem.problem import Problem
 from rmplate.results.solved import Solved
 
 
-def solve_with_errors(plate: Plate, choice: Choice, *, has_strips: bool = False) -> Solved:
+def solve_with_errors(plate: Plate, choice: Choice) -> Solved:
     """On the plate's own mesh. The finer solve waits until an error is asked for. Collective."""
     solved = solve_cases(plate, choice)
-    return replace(
-        solved, finer=cache(partial(solve_finer, solved, solve_cases, has_strips=has_strips))
-    )
+    return replace(solved, finer=cache(partial(solve_finer, solved, solve_cases)))
 
 
 def solve_to_tolerance(plate: Plate, choice: Choice, goal: Goal) -> Solved:
     """Collective."""
 
     def attempt(mesh: PlateMesh) -> tuple[Solved, Verdict]:
-        solved = solve_with_errors(replace(plate, mesh=mesh), choice, has_strips=problem.degree > 1)
-        assert solved.finer is not None
-        return solved, judge(solved, solved.finer(), goal.tolerance)
+        solved = solve_cases(replace(plate, mesh=mesh), choice)
+        finer = solve_finer_adapted(solved, solve_cases)
+        return replace(solved, finer=lambda: finer), judge(solved, finer, goal.tolerance)
 
     problem = Problem(plate, choice.method._degree)
-    return adapt(attempt, problem, first_mesh(problem, goal), goal)
+    return adapt(attempt, problem, goal)
