@@ -69,9 +69,7 @@ class Statics:
 
     def taken(self, of: Combination) -> WallForces:
         if (key := tuple(of.factors.items())) not in self._taken:
-            needed = (
-                self.seams.needed(of._fields.moments).mean(axis=1) * self.seams.lengths[:, None]
-            )
+            needed = self.seams.needed(of._fields.moments)
             self._taken[key] = self.walls.taken(of._vectors, of._settled, needed)
         return self._taken[key]
 
@@ -90,13 +88,13 @@ class Statics:
         mesh, seams, taken = self.mesh, self.seams, self.taken(of)
         rods = self._rods.layers(seams.needed(of._fields.moments)), self._rods.beams(of._vectors)
         both = Rods(seams, rods[0].ends + rods[1].ends)
-        gained, couples = both.gains()
-        forces = (gained / seams.lengths)[:, None] - self.walls.per_length(taken)
-        patches = self.forces.values(of, forces, couples - taken.couples, both.at_vertices())
+        gains = np.column_stack(both.gains()) / seams.lengths[:, None]
+        per_length = gains[:, None] - self.walls.per_length(taken)
+        patches = self.forces.values(of, per_length, both.at_vertices())
         loads = summed(self.forces.cells, patches, len(mesh.cells))
+        smooth = self._smooth(of, loads[:, 3:])
         loads[:, 1:3] += loads[:, 3:]
 
-        smooth = self._smooth(of)
         means = self._edge_means(self._on_sides(smooth)) * ~mesh.boundary[:, None, None]
         normals = right_of(self.ends[:, 1] - self.ends[:, 0])
         tractions, places = traction(means, normals[:, None]), AT_GAUSS @ self.ends
@@ -106,7 +104,7 @@ class Statics:
             tractions[..., part] += self._flows(missing)[:, None]
         return Equilibrium(smooth, tractions, patches, *rods)
 
-    def _smooth(self, of: Combination) -> Piecewise:
+    def _smooth(self, of: Combination, couples: np.ndarray) -> Piecewise:
         """Q is taken as div M, since an element's own Q holds the edge shear, spread over cells."""
         mesh, moments = self.mesh, of._fields.moments
         degree = max(moments.degree, 1)
@@ -114,15 +112,18 @@ class Statics:
         shear = np.einsum("nijj->ni", slopes_of(mesh, moments, nodes)[:, TENSOR])
 
         own = self._on_sides(moments)
-        jumps = (self._edge_means(own)[mesh.cell_edges] - own).mean(axis=2)
-        jumps *= ~self.problem.barriers[mesh.cell_edges, None]
+        means = self._edge_means(own) * ~mesh.boundary[:, None, None]
+        jumps = (means[mesh.cell_edges] - own).mean(axis=2)
+        # Each cell's mean of Q then balances the moments around it and the couples on it.
         lifted = -2 * np.einsum("csij,csj->ci", jumps[..., TENSOR], barycentric_gradients(mesh))
+        lifted -= couples / mesh.areas[:, None]
 
         layer = np.zeros(shear.shape)
         for soil in (f.soil for f in self.problem.placed(PlacedFoundation) if f.soil.shear):
             cover = summed(soil.rule.cells, soil.rule.weights, len(mesh.cells)) / mesh.areas
             slopes = slopes_of(mesh, of._fields.deflection, nodes)[:, 0]
             layer += soil.shear * cover[nodes.cells, None] * slopes
+        lifted -= summed(nodes.cells, layer, len(lifted)) / len(lattice(degree))  # in the couples
         values = np.hstack([moments.at(nodes), shear + lifted[nodes.cells] + layer, layer])
         return Piecewise.by_cell(degree, values.reshape(len(mesh.cells), len(lattice(degree)), 7))
 

@@ -15,7 +15,10 @@ from rmplate.problem.places import rectangles
 from rmplate.problem.supports import PlacedColumn, PlacedFoundation
 from rmplate.results.combination import Combination
 from rmplate.results.cuts.patches import NARROW, Patches
-from rmplate.results.cuts.seams import AT_GAUSS, Seams, summed
+from rmplate.results.cuts.seams import GAUSS, Seams, right_of, summed
+
+_PARTS = 3  # the patches along a seam, as the couple of each is uniform
+_ALONG = (np.arange(_PARTS)[:, None] + GAUSS).ravel() / _PARTS
 
 
 class Forces:
@@ -41,7 +44,10 @@ class Forces:
         self._columns = Patches(mesh, self._under, footprints, self._column_of)
         self._column_centres = _centres(mesh, self._under, self._column_of, len(columns))
 
-        self._on_seams = self._on_sides(seams.stations.samples)
+        self._stations = stations = seams.lines.stations(_ALONG)
+        breaks = np.linspace(seams.corners[:, 0], seams.corners[:, 1], _PARTS + 1, axis=1)
+        strips = self._strips(np.stack([breaks[:, :-1], breaks[:, 1:]], axis=2).reshape(-1, 2, 2))
+        self._on_seams = Patches(mesh, stations.samples, strips, stations.numbers // 2)
         cells, corners = np.nonzero(seams.lines.touched[mesh.cells])
         vertices = mesh.cells[cells, corners]
         shares = 1 / mesh.sum_at_vertices(np.ones(len(mesh.cells)))[vertices]
@@ -57,10 +63,9 @@ class Forces:
         self.shapes = np.concatenate([part.shapes for part in parts])
 
     def values(
-        self, of: Combination, forces: np.ndarray, couples: np.ndarray, at_vertices: np.ndarray
+        self, of: Combination, per_length: np.ndarray, at_vertices: np.ndarray
     ) -> np.ndarray:
-        """Of all patches. The seams add `forces` per length at their ends, a couple each, and
-        resultants at their vertices."""
+        """Of all patches. The seams add a force and a couple (seams, ends, 3), and resultants."""
         found = [of.factors.get(case, 0) * values for case, values in self._loads]
         first = 0
         for soil, patches in self._soils:
@@ -73,11 +78,10 @@ class Forces:
         spread = taken[self._column_of] * self._under.weights[:, None]
         found.append(self._columns.values(spread[:, 0], spread[:, 1:]))
 
-        seams, stations = self._seams, self._seams.stations
-        halves = stations.samples.weights / 2
-        along = (forces @ AT_GAUSS.T * seams.lengths[:, None]).ravel()[stations.numbers]
-        turning = couples[stations.numbers // 2] * halves[:, None]
-        found.append(self._on_seams.values(along * halves, turning))
+        stations, between = self._stations, np.column_stack([1 - _ALONG, _ALONG])
+        along = between @ per_length * self._seams.lengths[:, None, None] / len(_ALONG)
+        spread = along.reshape(-1, 3)[stations.numbers] * stations.samples.weights[:, None]
+        found.append(self._on_seams.values(spread[:, 0], spread[:, 1:]))
 
         spread = at_vertices[self._vertex_of] * self._corners.weights[:, None]
         turning = spread[:, 1:] - spread[:, :1] * self._on_vertices.places
@@ -109,12 +113,18 @@ class Forces:
         return Patches(mesh, samples, [self._polygon(on)])
 
     def _on_sides(self, samples: EdgeSamples) -> Patches:
-        import shapely
-
         mesh = self._mesh
         edges, which = np.unique(mesh.cell_edges[samples.cells, samples.sides], return_inverse=True)
-        lines = shapely.linestrings(mesh.points[mesh.edges[edges]] - mesh.centre)
-        return Patches(mesh, samples, shapely.buffer(lines, self._narrow, cap_style="flat"), which)
+        return Patches(
+            mesh, samples, self._strips(mesh.points[mesh.edges[edges]] - mesh.centre), which
+        )
+
+    def _strips(self, ends: np.ndarray) -> Any:
+        import shapely
+
+        steps = ends[:, 1:] - ends[:, :1]
+        aside = right_of(steps) * self._narrow / np.linalg.norm(steps, axis=2, keepdims=True)
+        return shapely.polygons(np.hstack([ends + aside, ends[:, ::-1] - aside]))
 
     def _footprint(self, at: np.ndarray, outline: np.ndarray | None) -> Any:
         import shapely

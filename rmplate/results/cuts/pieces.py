@@ -12,6 +12,7 @@ from rmplate.results.cuts.seams import Seams, dot, right_of, summed
 _ASIDE = 4 * np.pi * NARROW
 _BEYOND = 10 * _ASIDE  # how far its ends are carried on,
 _REACH = 1e-4  # and how near an end must come to a seam to count as lying on it.
+_ASKEW = np.array([np.e, np.pi]) / 14  # keeps a corner off a seam that halves its angle
 
 
 class Pieces:
@@ -86,7 +87,7 @@ class Pieces:
         both = np.stack(np.broadcast_arrays(np.arange(len(sides))[:, None], self._neighbours), -1)
         mitres = dot(np.linalg.pinv(self.normals[both], 0.02), sides[both][:, :, None])
         beyond = (self._loose * [-1, 1])[..., None] * self.tangents[:, None]
-        self._moved = self.legs + mesh.diameter * (_ASIDE * mitres + _BEYOND * beyond)
+        self._moved = self.legs + mesh.diameter * (_ASIDE * (mitres + _ASKEW) + _BEYOND * beyond)
 
         start, end = (
             barycentric_of(mesh, cells, self._moved[legs, i] + mesh.centre) for i in (0, 1)

@@ -28,6 +28,7 @@ class WallForces:
 
     forces: np.ndarray
     couples: np.ndarray
+    rises: np.ndarray  # of the couple per length, from a seam's middle to its second end
 
 
 class Walls:
@@ -62,7 +63,7 @@ class Walls:
         self._mass = splu(sparse.csc_array((mass, pairs))) if self._supports else None
 
     def taken(self, vectors: Vectors, settled: float, needed: np.ndarray) -> WallForces:
-        """Of a solution. `needed` (seams, 2) are the couples that its moments ask of the seams.
+        """Of a solution. `needed` is what `Seams.needed` gives for its moments.
 
         Elements differ in whether they report a twisting moment as that or as pairs of forces. So
         it is all made into forces, and then the solution's own is taken out of those.
@@ -74,6 +75,9 @@ class Walls:
         forces, moments = at_nodes[:, 0].copy(), at_nodes[:, 1:]
 
         holds = summed(edges, 1.0 * self._abilities[self._owners], len(seams.ends)) > 0
+        axes = np.stack([seams.tangents, seams.normals], axis=1)
+        rises = dot(axes, (needed[:, :1] - needed[:, 1:]) / 2) * holds[:, 1:]
+        needed = needed.mean(axis=1) * seams.lengths[:, None]
         couples = seams.normals * (holds[:, 2] * -dot(needed, seams.normals))[:, None]
         left = summed(self._vertices, moments, len(seams.points))
         left -= summed(seams.ends.ravel(), np.repeat(couples / 2, 2, axis=0), len(left))
@@ -86,12 +90,14 @@ class Walls:
         couples[on] -= excess[:, None] * seams.tangents[on]
         pairs = np.outer(excess / seams.lengths[on], [-1, 1])
         forces += summed(self._nodes[carrying].ravel(), pairs.ravel(), len(forces))
-        return WallForces(forces, couples)
+        return WallForces(forces, couples, np.einsum("ea,eai->ei", rises, axes))
 
     def per_length(self, taken: WallForces) -> np.ndarray:
-        """The forces at both ends of each seam (seams, 2) that do the same work."""
+        """The force and the couple at both ends of each seam (seams, 2, 3), for the same work."""
         densities = self._mass.solve(taken.forces) if self._mass else taken.forces
-        return summed(self._edges, densities[self._nodes], len(self._seams.ends))
+        forces = summed(self._edges, densities[self._nodes], len(self._seams.ends))
+        means = taken.couples / self._seams.lengths[:, None]
+        return np.dstack([forces, np.stack([means - taken.rises, means + taken.rises], axis=1)])
 
     def route(self, support: Placed) -> "Route":
         seams, index = self._seams, self._supports.index(support)  # type: ignore[arg-type]
