@@ -41,7 +41,7 @@ def features(problem: Problem) -> list[Feature]:
             found.append(Feature(item, "patch" if patch else "line", corners))
     for support in (foundation.support for foundation in problem.placed(PlacedFoundation)):
         if is_path(on := getattr(support, "on", ())):
-            found.append(Feature(support, "patch", np.array([*on, on[0]])))
+            found.append(Feature(support, "patch", np.array([*on, *on[:1]])))
     return found
 
 
