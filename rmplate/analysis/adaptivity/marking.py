@@ -29,9 +29,9 @@ from rmplate.results.scales import magnitude
 from rmplate.results.solved import Finer, Solved
 
 _MARGIN = 2.2  # aim this far below the tolerance, so that the next step is the last
-# The error that chords cause only halves with them, so the better solution keeps half of it.
+# The error that chords cause in the shear only halves with them: the better solution keeps half.
 _CHORDS = 1.5
-_MOST_CHORDS = 8  # that one chord becomes in a step
+_MOST_CHORDS = 16  # that one chord becomes in a step
 _LOCAL = 0.5  # the share of an error that must swing for it to count as the cell's own
 
 
@@ -51,7 +51,7 @@ def judge(solved: Solved, finer: Finer[Solved], tolerance: float) -> Verdict:
         inherited = found.reactions.max() > tolerance
         for name in FIELDS:
             sizes, allowed = found.sizes(name), tolerance * ALLOWED[name]
-            sizes[chorded] *= _CHORDS
+            sizes[chorded] *= _CHORDS if name == "shear_forces" else 1
             errors[name] = np.maximum(errors[name], sizes)
             own = _own_part(swinging @ found.fields[name], sizes)
             shares = np.minimum(shares, _shares(problem, name, own / allowed))
