@@ -9,6 +9,7 @@ from rmplate.assembly.discretisation import Fields
 from rmplate.meshing.piecewise import Piecewise
 from rmplate.problem.heat import holding_moments
 from rmplate.problem.problem import Problem
+from rmplate.results.overshoot import without_overshoot
 from rmplate.results.soil_pressure import SoilPressure
 
 
@@ -29,5 +30,6 @@ def reported(problem: Problem, fields: Fields, factors: Mapping[str, float]) -> 
         return Piecewise.by_cell(moments.degree, own + np.sum(held, axis=0).reshape(own.shape))
 
     changed = {name: restrained(getattr(fields, name)) for name in ("moments", "other_moments")}
+    changed["shear_forces"] = without_overshoot(problem, fields.shear_forces, factors)
     soil = SoilPressure(problem, fields, factors.get(problem.settlement_case, 0.0))
     return ReportedFields(**(vars(fields) | changed), soil_pressure=soil)
