@@ -85,9 +85,6 @@ class Equations:
         return reduced
 
     def structure(self) -> Structure:
-        if self._links.bases:
-            own = self.discretisation.structure(self.system)
-            return replace(own, preconditioner=None, groups=self._groups)
         border = self._column_border if COLUMNS in self.system.maps else None
         return replace(
             self.discretisation.structure(self.system), border=border, groups=self._groups

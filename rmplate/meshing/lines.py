@@ -9,10 +9,11 @@ from scipy.spatial import KDTree
 from rmplate._parallel import global_indices, joined
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.outline import trace
-from rmplate.meshing.samples import EdgeSamples
+from rmplate.meshing.samples import EdgeSamples, Samples
 
 _STRAIGHT = 1e-9  # a smaller slope is rounding error
 _ON_VERTEX = 1e-7  # of the plate's size
+_ON_EDGE = 1e-7  # of a cell's height
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,17 @@ class Lines:
         cells, sides = (np.repeat(found, len(along)) for found in (cells, sides))
         samples = self._samples(cells, sides, np.resize(along, len(cells)))
         return Stations(samples, numbers, len(self.ends) * len(along))
+
+    def with_normals(self, samples: Samples) -> EdgeSamples:
+        """With the outward normal of those that lie on an edge of the table, and zero for others.
+
+        An element may have its own rotation across an edge, which it gives only for edge samples.
+        """
+        cells, sides = samples.cells, samples.barycentric.argmin(axis=1)
+        on_line = self.mask[self.mesh.cell_edges[cells, sides]]
+        on_line &= samples.barycentric.min(axis=1) < _ON_EDGE
+        normals = self._samples(cells, sides, np.zeros(len(cells))).normals * on_line[:, None]
+        return EdgeSamples(cells, samples.barycentric, samples.weights, sides, normals)
 
     def _samples(self, cells: np.ndarray, sides: np.ndarray, along: np.ndarray) -> EdgeSamples:
         mesh, start, end = self.mesh, (sides + 1) % 3, (sides + 2) % 3

@@ -51,10 +51,8 @@ class Restraints:
         )
         turned = turned.scaled(self.joints[count + rows] < 0)
         arms, arm_rows, steps = bearings.arms()
-        self.turned, self.turned_rows = (
-            concatenate([turned, arms]),
-            np.append(count + rows, arm_rows),
-        )
+        self.turned = beams.lines.with_normals(concatenate([turned, arms]))
+        self.turned_rows = np.append(count + rows, arm_rows)
         self.turned_along = np.vstack([self.directions[count + rows], steps])
 
 

@@ -41,7 +41,7 @@ def reference():
 @pytest.mark.parallel
 @pytest.mark.parametrize(
     "options",
-    [{"formulation": "saddle"}, {"formulation": "condensed"}, {"formulation": "definite"}],
+    [{"solver": "fieldsplit"}, {"formulation": "condensed"}, {"formulation": "definite"}],
 )
 def test_statics(options):
     result, exact = rm.solve(floor(0.04), **options), reference()

@@ -252,3 +252,10 @@ def test_a_beam_lifts_off_a_column_that_cannot_pull():
     supports, load = [*columns, rm.Symmetry("top")], rm.PointLoad(1.0, (0.25, 0.5))
     result = solved(supports, rm.Beam(middle, 100.0), loads=load, n=4, order=2)
     assert [r.force for r in result.reactions[:3]] == pytest.approx([0.5, 0.5, 0], abs=1e-6)
+
+
+def test_a_column_twists_the_beam_and_not_the_slab_beside_it():
+    column = rm.Column((0.5, 0), 0.25, rotational_stiffness=1e6)
+    result = solved(column, rm.Beam(None, 1e4, 1e4))
+    assert result.reactions[0].moment[1] == pytest.approx(0.5)
+    assert result.extremes("My").min.value == pytest.approx(-0.0513, rel=0.1)  # as if clamped

@@ -32,13 +32,15 @@ class RecoveredFields:
         self._balanced = BalancedShear(problem, element, self._means, thinness, nodes)
         self._deflection = IntegratedDeflection(problem, element, self._means.nodes)
         self._corners = nodes.of_cells
-        self._turning = nodes.first[self._means.vertices]  # the rotation's node at each of ours
+        # The rotation's node at each of ours; one past the last where this rank has no cell.
+        self._turning = np.full(len(self._means.points), len(nodes.vertices))
         self._turning[self._means.nodes] = nodes.of_cells
 
     def __call__(self, solution: Vectors, moments: np.ndarray, shear: np.ndarray) -> Fields:
         """From the element's own moments and shear forces, which are constant in each cell."""
         phi = solution["phi"].reshape(-1, 2)
-        gradients = self._patches.gradients(np.take(phi, self._turning, axis=0))
+        at_nodes = np.take(np.pad(phi, ((0, 1), (0, 0))), self._turning, axis=0)
+        gradients = self._patches.gradients(at_nodes)
         dense = self._mesh.cell_count > _DENSE
         static = CASES in solution  # a mode has no loads to balance
         return Fields(
