@@ -46,11 +46,13 @@ def make_plate(n, thickness, plate="clamped", kind="structured", mesh=None):
     return rm.Plate(mesh, section, SUPPORTS[plate], rm.Pressure(1))
 
 
+def element(order):
+    return rm.TDNNS(order) if order > 1 else None
+
+
 def solve(n, thickness=1e-3, order=1, plate="clamped", **options):
     start = perf_counter()
-    result = rm.solve(
-        make_plate(n, thickness, plate), rm.TDNNS(order) if order > 1 else None, **options
-    )
+    result = rm.solve(make_plate(n, thickness, plate), element(order), **options)
     w, moment = result.deflection(CENTRE), result.moments(CENTRE)[0]
     return {
         "seconds": perf_counter() - start,
@@ -84,24 +86,57 @@ def baseline(n, thickness=1e-3):
 
 
 def iterations(
-    n, thicknesses, plate="clamped", kind="structured", compare=False, tolerances=(None,)
+    n, thicknesses, plate="clamped", kind="structured", compare=False, tolerances=(None,), order=1
 ):
     """The count for each thickness and tolerance, and the distance from the direct solver."""
-    mesh, counts, gaps = None, [], [0.0]
+    mesh, counts, gaps, method = None, [], [0.0], element(order)
     for thickness in thicknesses:
         model = make_plate(n, thickness, plate, kind, mesh)
         mesh = model.mesh
         for tolerance in tolerances:
             options = {"ksp_rtol": tolerance} if tolerance else None
-            result = rm.solve(model, solver="fieldsplit", petsc_options=options)
+            result = rm.solve(model, method, solver="fieldsplit", petsc_options=options)
             counts.append(result.info.iterations)
         if compare:
-            direct = rm.solve(model, solver="direct")
+            direct = rm.solve(model, method, solver="direct")
             rule = in_cells(mesh, np.ones(len(mesh.cells), dtype=bool), 1)
             for name in ("deflection", "moments"):
                 found, wanted = (getattr(r._fields, name).at(rule) for r in (result, direct))
                 gaps.append(np.abs(found - wanted).max() / np.abs(wanted).max())
-    return {"iterations": counts, "gap": max(gaps)}
+    return {"iterations": counts, "gap": max(gaps), "unknowns": result.info.unknowns}
+
+
+def load_cases(n, count, order):
+    """Each case loads one patch of a simply supported floor. The job ends with their envelope."""
+    start = perf_counter()
+    spots = 0.1 + 0.8 * np.random.default_rng(0).random((count, 2))
+    loads = [rm.PointLoad(1, tuple(at), 0.1, case=f"case {i}") for i, at in enumerate(spots)]
+    plate = rm.Plate(square(n, "structured"), unit_section(0.03), rm.SimplySupported(), loads)
+    result = rm.solve(plate, element(order))
+    envelope = result.envelope([{load.case: 1.0} for load in loads])
+    for name in ("w", "Mx", "My"):
+        envelope.extremes(name)
+    stored = sum(vector.nbytes for vector in result._vectors.values())
+    return {
+        "seconds": perf_counter() - start,
+        "unknowns": result.info.unknowns,
+        "solution_megabytes": count * stored / 1e6,
+    }
+
+
+def columns(n, cells=4):
+    """A flat slab on n x n columns 6 m apart, with that many cells a bay. Units: N, m."""
+    start, places = perf_counter(), 6.0 * (np.arange(n) + 0.5)
+    supports = [rm.Column((x, y), 0.4) for x in places for y in places]
+    mesh, section = rm.rectangle(6 * n, 6 * n, 6 / cells), rm.Isotropic(33e9, 0.2, 0.25)
+    result = rm.solve(rm.Plate(mesh, section, supports, rm.Pressure(1e4)))
+    force = sum(reaction.force for reaction in result.reactions)
+    return {
+        "seconds": perf_counter() - start,
+        "unknowns": result.info.unknowns,
+        "columns": len(supports),
+        "force": force,
+    }
 
 
 def vibrate(n):
