@@ -16,8 +16,9 @@ class Sketch:
         lines = [side for side in sides if len(side) == 2] + [[*area, area[0]] for area in areas]
         lines += [held.wall for held in slab.held if held.wall]
         lines += [load.path for load in slab.line_loads]
-        # A short line makes a vertex of the point.
-        lines += [[load.at, np.add(load.at, (0, slab.thinnest))] for load in slab.point_loads]
+        # A small cross makes a vertex of the point.
+        arms = slab.thinnest * np.vstack([np.eye(2), -np.eye(2)])
+        lines += [[load.at, load.at + arm] for load in slab.point_loads for arm in arms]
         noded = shapely.get_parts(shapely.union_all([shapely.LineString(line) for line in lines]))
         self.edges = [side for side in sides if len(side) > 2] + [
             np.array(pair) for line in noded for pair in zip(line.coords, line.coords[1:])
