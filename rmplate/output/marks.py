@@ -13,6 +13,7 @@ from rmplate.meshing.data import LINES, POINTS, REGIONS
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.samples import Samples
 from rmplate.model._fields import is_path, words
+from rmplate.model.loads.base import DEFAULT_CASE
 from rmplate.output.members import chain, middle, rings
 from rmplate.output.model_report import value_text
 from rmplate.output.surface import segments
@@ -71,20 +72,23 @@ def structure_marks(problem: Problem) -> list[Mark]:
     return _gathered([*_sections(problem), *_supports(problem), *_beams_and_hinges(problem)])
 
 
-def load_marks(problem: Problem, loads: Iterable[Applied], with_case: bool = False) -> list[Mark]:
+def load_marks(problem: Problem, loads: Iterable[Applied], with_cases: bool = False) -> list[Mark]:
     """Collective."""
     marks, looks = [], zip(cycle(_LOAD_COLOURS), cycle(_HATCHES))
     for applied, (colour, hatch) in zip(loads, looks):
-        load, suffix = applied.item, f" ({applied.case})" * with_case
+        load = applied.item
+        suffix = f" ({applied.case})" * (with_cases and applied.case != DEFAULT_CASE)
         value = " ".join(value_text(getattr(load, n)) for n in _SHOWN if hasattr(load, n))
         mark, *others = _load(problem.mesh, applied, colour, hatch)
         label = f"{words(load)} {value}".strip() + mark.label + suffix
-        kind = words(load) + suffix if len(mark.places) else ""
+        kind = words(load) + suffix if len(mark.places) else ""  # only a tag can give its value
         marks += [replace(mark, label=label, kind=kind, tag=value[:16]), *others]
     return _gathered(marks)
 
 
 def enclosed(ends: np.ndarray) -> Any:
+    if len(ends) == 0:
+        return shapely.Polygon()
     return shapely.build_area(shapely.multilinestrings(shapely.linestrings(ends)))
 
 

@@ -158,3 +158,38 @@ def test_deformed_shape_hangs_down():
 def test_mistakes_are_named(plot, message):
     with pytest.raises(rm.PlateError, match=message):
         plot(cantilever())
+
+
+@pytest.mark.parallel
+def test_a_model_with_many_columns_and_cases_names_them_on_the_plan():
+    opening = [(2.2, 2.2), (2.8, 2.2), (2.8, 2.8), (2.2, 2.8)]
+    mesh = rm.polygon([(0, 0), (9, 0), (9, 5), (0, 5)], holes=[opening], size=1.0)
+    columns = [rm.Column((i, j), name=f"${i}_{j}") for i in range(10) for j in range(6)]
+    bays = [[(i, 0), (i + 1, 0), (i + 1, 5), (i, 5)] for i in range(9)]
+    loads = [rm.Pressure(3.0, on=bay, case=f"{NAME} {i}") for i, bay in enumerate(bays)]
+    figure = rm.Plate(mesh, unit_section(0.1), columns, loads, units="kN, m").plot()
+    if COMM.rank == 0:
+        plan, *cases = figure.axes
+        assert [text.get_text() for text in plan.get_legend().get_texts()][1:] == ["60 x column"]
+        assert {text.get_text() for text in plan.texts} == {column.name for column in columns}
+        assert plan.get_xlabel() == "x [m]" and len(cases) == 9
+        (hatched,) = cases[2].patches
+        outer, hole = map(Path, hatched.get_path().to_polygons())
+        assert outer.contains_point((2.5, 1)) and hole.contains_point((2.5, 2.5))
+        assert figure._repr_png_()
+
+
+@pytest.mark.parallel
+def test_a_singular_peak_is_marked_and_left_off_the_scale():
+    mesh = rm.rectangle(1, 1, 1 / 8)
+    load = rm.PointLoad(1.0, (0.5, 0.5))
+    plate = rm.Plate(mesh, unit_section(0.02), rm.SimplySupported(), load, units=r"$\k, m")
+    result = rm.solve(plate, rm.TDNNS(4))
+    for figure in result.plot("Q"), result.envelope([{"default": 1}]).plot("Q", "max"):
+        if COMM.rank == 0:
+            plan, bar = figure.axes
+            # By statics Q is 1 / (2 pi r), and the cells round the load reach to about r = 0.1.
+            assert bar.get_ylim()[1] == pytest.approx(1 / (2 * np.pi * 0.1), rel=0.3)
+            (ring,) = (line for line in plan.lines if line.get_gid() == "singular peaks")
+            assert ring.get_xydata()[0] == pytest.approx((0.5, 0.5), abs=0.04)
+            assert bar.get_ylabel().endswith(r"[$\k/m]") and figure._repr_png_()

@@ -11,10 +11,9 @@ from rmplate.meshing.data import LINES, POINTS, Group
 from rmplate.meshing.drawing import closed, segments_of
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.select import named_points
-from rmplate.output.plots.sketch import TINTS, Mark, Sketch, around
+from rmplate.output.marks import TINTS, Mark, around
+from rmplate.output.plots.sketch import Sketch, visible_edges
 from rmplate.output.surface import segments
-
-_VISIBLE_CELLS = 30_000  # the edges of more cells are a grey blur
 
 
 def groups_panel(mesh: PlateMesh) -> Sketch:
@@ -39,8 +38,7 @@ def groups_panel(mesh: PlateMesh) -> Sketch:
         marks.append(Mark(label, group.dim, places, style, tag=group.label))
     # The largest first, so that a group does not hide those within it.
     marks.sort(key=lambda mark: (mark.dim, len(mark.places)), reverse=True)
-    edges = segments(mesh, np.full(len(mesh.edges), mesh.cell_count <= _VISIBLE_CELLS))
-    return Sketch(segments(mesh, mesh.boundary), edges, marks)
+    return Sketch(segments(mesh, mesh.boundary), visible_edges(mesh), marks)
 
 
 def _distinct(mesh: PlateMesh) -> list[list[Group]]:

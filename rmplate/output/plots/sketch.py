@@ -6,40 +6,23 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import shapely
-from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from rmplate.meshing.data import LINES, POINTS, REGIONS
+from rmplate.meshing.data import LINES, POINTS
 from rmplate.meshing.mesh import PlateMesh
-from rmplate.output.plots.canvas import Plan, draw_lines, render
-from rmplate.output.saving import FilePath
+from rmplate.output.marks import Mark, ring_corners
+from rmplate.output.plots.canvas import AS_TEXT, Plan, draw_lines
 from rmplate.output.surface import segments
 
-TINTS = ("#e9e9e9", "#f3e3c3", "#cfe3d4", "#d9d3ea", "#f0d3d3", "#cde1ee", "#e6ebc1", "#dccfc4")
 _VISIBLE_CELLS = 30_000  # the edges of more cells are a grey blur
 _LEGEND_LENGTH = 24
-_TAG_STYLE = {
-    "bbox": {"boxstyle": "round,pad=0.2", "fc": "white", "ec": "0.6", "lw": 0.5},
-    "ha": "center",
-    "va": "center",
+_FEW_TAGS, _MOST_TAGS = 12, 200
+_SMALL = {"size": 5.5, "bbox": {"fc": "w", "ec": "none", "alpha": 0.75, "pad": 0.5}}
+_BOXED = {
     "size": "x-small",
-    "zorder": 9,
-    "parse_math": False,
-    "usetex": False,
+    "bbox": {"boxstyle": "round,pad=0.2", "fc": "w", "ec": "0.6", "lw": 0.5},
 }
-
-
-@dataclass(frozen=True)
-class Mark:
-    """Points (k, 2), or the segments (k, 2, 2) of lines or around areas. `tag` goes beside it."""
-
-    label: str
-    dim: int
-    places: np.ndarray
-    style: dict[str, Any]
-    tag: str = ""
 
 
 @dataclass(frozen=True)
@@ -47,36 +30,51 @@ class Sketch(Plan):
     edges: np.ndarray
     marks: list[Mark]
 
-    padding = 0.04
+    padding = 0.05
+
+    @property
+    def room(self) -> tuple[float, float]:
+        return 6.6, 5.0
 
     @property
     def margins(self) -> tuple[float, float, float, float]:
-        lines = sum(1.4 + len(mark.label) // 32 for mark in self.marks[:_LEGEND_LENGTH])
-        return 0.8, max(0.55, 0.15 * lines + 0.3 - self.box[1]), 3.0, 0.2
+        labels = [*dict.fromkeys(_wrapped(mark.label) for mark in self.marks)][:_LEGEND_LENGTH]
+        height = 0.3 + 0.125 * sum(1.5 + label.count("\n") for label in labels)
+        letters = max((len(line) for label in labels for line in label.split("\n")), default=0)
+        return 0.8, max(0.55, height - self.box[1]), 0.7 + 0.075 * letters, 0.2
 
     def draw(self, ax: Any) -> None:
-        draw_lines(ax, self.edges, color="black", alpha=0.13, linewidth=0.3, zorder=1.5)
+        draw_lines(ax, self.edges, color="black", alpha=0.1, linewidth=0.3, zorder=1.5)
         self.frame(ax)
-        keys, tags = {}, defaultdict(list)
-        for mark in self.marks:
-            keys[textwrap.fill(mark.label, 36, max_lines=3)] = _draw_mark(ax, mark)
-            if mark.tag:
-                tags[tuple(_middle(mark)), 10 * (mark.dim == POINTS)].append(mark.tag)
-        for (at, lift), names in tags.items():
-            ax.annotate(", ".join(names), at, (0, lift), textcoords="offset points", **_TAG_STYLE)
-        keys.pop("", None)
-        _legend(ax, keys)
+        _legend(ax, draw_marks(ax, self.marks))
 
 
-def sketch(mesh: PlateMesh, marks: list[Mark], ax: Any, path: FilePath | None) -> Figure:
+def visible_edges(mesh: PlateMesh) -> np.ndarray:
     """Collective."""
-    edges = segments(mesh, np.full(len(mesh.edges), mesh.cell_count <= _VISIBLE_CELLS))
-    return render(mesh.comm, [Sketch(segments(mesh, mesh.boundary), edges, marks)], ax, path)
+    return segments(mesh, np.full(len(mesh.edges), mesh.cell_count <= _VISIBLE_CELLS))
 
 
-def around(mesh: PlateMesh, cells: np.ndarray) -> np.ndarray:
-    """The segments around the masked cells, on rank 0. Collective."""
-    return segments(mesh, mesh.sum_at_edges(np.repeat(cells, 3).astype(float)) == 1)
+def draw_marks(ax: Any, marks: list[Mark]) -> dict[str, Any]:
+    """With their tags. Gives the artist that stands for each label."""
+    alike, tags = defaultdict(list), defaultdict(list)
+    for mark in marks:
+        # Points that look alike are one artist, since a floor may have thousands.
+        alike[mark.label, id(mark.style if mark.dim == POINTS else mark)].append(mark)
+        if mark.tag and len(mark.places):
+            tags[tuple(mark.middle), mark.dim == POINTS].append(mark.tag)
+    keys = {_wrapped(label): _draw_alike(ax, same) for (label, _), same in alike.items()}
+    style, lift = (_BOXED, 10) if len(tags) <= _FEW_TAGS else (_SMALL, 7)
+    for (at, at_point), names in tags.items() if len(tags) <= _MOST_TAGS else ():
+        text, where = ", ".join(names), {"ha": "center", "va": "center", "zorder": 9}
+        text = text if len(text) <= 40 else text[:39] + "…"
+        rise = lift if at_point or len(tags) > _FEW_TAGS else 0
+        ax.annotate(text, at, (0, rise), textcoords="offset points", **where, **style, **AS_TEXT)
+    keys.pop("", None)
+    return keys
+
+
+def _wrapped(label: str) -> str:
+    return textwrap.fill(label, 36, max_lines=3)
 
 
 def _legend(ax: Any, keys: dict[str, Any]) -> None:
@@ -91,30 +89,15 @@ def _legend(ax: Any, keys: dict[str, Any]) -> None:
         title=f"{more} more are not listed" if more > 0 else None,
     )
     for entry, label in zip(legend.get_texts(), labels):
-        entry.set(text=label, parse_math=False, usetex=False)
+        entry.set(text=label, **AS_TEXT)
 
 
-def _draw_mark(ax: Any, mark: Mark) -> Any:
+def _draw_alike(ax: Any, marks: list[Mark]) -> Any:
+    mark = marks[0]
     if mark.dim == POINTS:
-        return ax.plot(*mark.places.T, **{"linestyle": "none", "zorder": 6, **mark.style})[0]
+        places = np.concatenate([one.places for one in marks])
+        return ax.plot(*places.T, **{"linestyle": "none", "zorder": 6, **mark.style})[0]
     if mark.dim == LINES:
         return draw_lines(ax, mark.places, **{"zorder": 4, **mark.style})
-    rings = [
-        Path(np.array(ring.coords), closed=True)
-        for part in shapely.get_parts(_area(mark))
-        if isinstance(part, shapely.Polygon)
-        for ring in shapely.get_rings(shapely.geometry.polygon.orient(part))
-    ]
-    return ax.add_patch(PathPatch(Path.make_compound_path(*rings), **mark.style))
-
-
-def _area(mark: Mark) -> Any:
-    return shapely.build_area(shapely.multilinestrings(shapely.linestrings(mark.places)))
-
-
-def _middle(mark: Mark) -> np.ndarray:
-    """A point on the mark, near its middle."""
-    if mark.dim == REGIONS:
-        return np.array(_area(mark).representative_point().coords[0])
-    points = mark.places.mean(axis=1) if mark.dim == LINES else mark.places
-    return points[np.argmin(np.hypot(*(points - points.mean(axis=0)).T))]
+    rings = [Path(corners, closed=True) for corners in ring_corners(mark.area)]
+    return ax.add_artist(PathPatch(Path.make_compound_path(*rings), **mark.style))
