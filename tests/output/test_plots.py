@@ -182,14 +182,14 @@ def test_a_model_with_many_columns_and_cases_names_them_on_the_plan():
 @pytest.mark.parallel
 def test_a_singular_peak_is_marked_and_left_off_the_scale():
     mesh = rm.rectangle(1, 1, 1 / 8)
-    load = rm.PointLoad(1.0, (0.5, 0.5))
+    load = rm.PointLoad(0.1, (0.5, 0.5))
     plate = rm.Plate(mesh, unit_section(0.02), rm.SimplySupported(), load, units=r"$\k, m")
     result = rm.solve(plate, rm.TDNNS(4))
     for figure in result.plot("Q"), result.envelope([{"default": 1}]).plot("Q", "max"):
         if COMM.rank == 0:
             plan, bar = figure.axes
-            # By statics Q is 1 / (2 pi r), and the cells round the load reach to about r = 0.1.
-            assert bar.get_ylim()[1] == pytest.approx(1 / (2 * np.pi * 0.1), rel=0.3)
+            # By statics Q is P / (2 pi r), and the cells round the load reach to about r = 0.1.
+            assert bar.get_ylim()[1] == pytest.approx(0.1 / (2 * np.pi * 0.1), rel=0.3)
             (ring,) = (line for line in plan.lines if line.get_gid() == "singular peaks")
             assert ring.get_xydata()[0] == pytest.approx((0.5, 0.5), abs=0.04)
             assert bar.get_ylabel().endswith(r"[$\k/m]") and figure._repr_png_()

@@ -48,7 +48,7 @@ class ModelSheet(Sketch):
         for place, (case, marks) in enumerate(self.cases.items()):
             row, column = divmod(place, across)
             start = np.array([0.2 + column * wide, under - tall - row * (tall + _CAPTION)])
-            ax = axes_at(figure, corner + start, (wide - 0.1, tall))
+            ax: Any = axes_at(figure, corner + start, (wide - 0.1, tall))
             ax.set_axis_off()
             draw_lines(ax, self.outline, color="0.45", linewidth=0.5)
             labels = "; ".join(draw_marks(ax, marks))
