@@ -20,7 +20,7 @@ from rmplate.results.reactions import is_line
 from rmplate.results.solved import Solved
 
 _SHORTEST = 1e-5  # of the plate's size: corners that are closer count as one
-_MOST_CUTS = 2000  # in a strip
+_COUNT, _MOST_CUTS = 21, 2000  # in a strip
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,7 @@ class Design:
     """Cuts, strips and punching perimeters. They come from equilibrium, and are collective."""
 
     _first: Combination  # any on the same problem
+    _wheels_stand = True  # at one position each
 
     def _measured(self, quantity: Callable[[Combination], np.ndarray]) -> np.ndarray:
         """An array that is linear in the loads, or its two bounds, along a new first axis."""
@@ -82,7 +83,7 @@ class Design:
         return self._cuts({_named(name, "Cut from {} to {}".format(*ends)): line})[0]
 
     def strip(
-        self, start: Any, end: Any, width: float, count: int = 21, *, name: str | None = None
+        self, start: Any, end: Any, width: float, count: int = _COUNT, *, name: str | None = None
     ) -> Diagram:
         """A design strip: a row of cuts across a line, each facing along it. Collective.
 
@@ -97,7 +98,7 @@ class Design:
             >>> result.strip((0, 2), (6, 2), width=2)["moment"].shape
             (21,)
         """
-        points, lines = strip_cuts(start, end, width, count, self._first._mesh.diameter)
+        points, lines = strip_cuts(start, end, width, count, size=self._first._mesh.diameter)
         cuts = Cuts(self._first, lines)
         name = _named(name, "the strip")
         if not cuts.lengths.any():
@@ -120,7 +121,7 @@ class Design:
             3.48
         """
         distance, mesh = checks.not_negative("distance", distance), self._first._mesh
-        around, found = punches(self._first._problem), []
+        around, found = punches(self._first._problem, self._wheels_stand), []
         if around:
             perimeters = Perimeters(self._first, around, distance)
             values = self._measured(perimeters).swapaxes(0, 1)
@@ -195,7 +196,7 @@ def polyline(corners: Any, size: float) -> np.ndarray:
 
 
 def strip_cuts(
-    start: Any, end: Any, width: Any, count: Any, size: float
+    start: Any, end: Any, width: Any, count: Any = _COUNT, *, size: float
 ) -> tuple[np.ndarray, list[Any]]:
     """The middles of a strip's cuts, and their ends."""
     ends = np.array(

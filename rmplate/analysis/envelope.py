@@ -4,8 +4,12 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from rmplate import _checks as checks
 from rmplate.analysis.beams import BeamLines
+from rmplate.analysis.design import Design
+from rmplate.analysis.diagram import Diagram
 from rmplate.analysis.envelope_checks import beyond_the_tolerance, examined
 from rmplate.analysis.on_demand import OnDemand
 from rmplate.errors import Notice, PlateError
@@ -25,7 +29,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Envelope(Bounds):
+class Envelope(Bounds, Design):
     """The least and greatest results over combinations, patterns and positions of moving loads.
 
     The attributes `factors`, `reactions`, `governing_plies` and `warnings` and printing need no
@@ -41,6 +45,8 @@ class Envelope(Bounds):
         >>> envelope.extremes("w").max.combination
         'full'
     """
+
+    _wheels_stand = False
 
     def __init__(
         self,
@@ -107,6 +113,25 @@ class Envelope(Bounds):
     def beams(self) -> BeamLines:
         """The bounds along each beam, as `beams[name]["M_max"]`."""
         return BeamLines(self._first._mesh.comm, self._first.plate.beams, self._beam_values)
+
+    def reaction_along(self, name: str) -> Diagram:
+        """The bounds of a line support's reaction per length, as "force_max" and so on. Collective.
+
+        Args:
+            name: That of the reaction.
+
+        Example:
+            >>> envelope = result.envelope([{"default": (1.0, 1.5)}])
+            >>> list(envelope.reaction_along("SimplySupported").values)[:2]
+            ['force_min', 'force_max']
+        """
+        supports = {placed.name: placed for placed in self._first._problem.supports}
+        checks.one_of("A reaction", name, tuple(supports), "name")
+        return self._along(supports[name])
+
+    def _measured(self, quantity: Callable[[Any], np.ndarray]) -> np.ndarray:
+        found = self._linear(quantity)
+        return np.array([found.min, found.max])
 
     def plot(
         self,

@@ -9,7 +9,8 @@ from rmplate.cli import envelope_rows, summary
 from rmplate.cli.case.case import Case
 from rmplate.cli.case.checking import check_statics, traced
 from rmplate.cli.case.keys import CaseError
-from rmplate.cli.files import Files
+from rmplate.cli.design import DesignValues
+from rmplate.cli.files import Files, Sources
 from rmplate.errors import Notice, warn_all
 from rmplate.output.record.calculation import Calculation
 from rmplate.output.record.text import calculation_text
@@ -64,6 +65,7 @@ def solve(case: Case) -> Answer:
     }
     tables |= {one: [envelope_rows.probe_table(one, case.probes)] for one in envelopes.values()}
     tables[result] = [summary.probe_table(case, result)]
+    _add_design(case, (result, combined, envelopes), data, tables, files)
     calculation = Calculation(
         result, factors=case.combinations, combinations=combined, envelopes=envelopes, tables=tables
     )
@@ -71,6 +73,25 @@ def solve(case: Case) -> Answer:
     files.add_record(calculation)
     files.add_report("report", report)
     return Answer(report, data, warnings, files)
+
+
+def _add_design(
+    case: Case, sources: Sources, data: dict[str, Any], tables: dict[Any, list[Any]], files: Files
+) -> None:
+    result, combined, envelopes = sources
+    entries = {result: (data, "")}
+    entries |= {one: (data["combinations"][n], f" in {n}") for n, one in combined.items()}
+    entries |= {
+        e: (data["envelopes"][n] if n else data["envelope"], "") for n, e in envelopes.items()
+    }
+    found = {source: DesignValues(case, source) for source in entries}
+    for source, (own, ending) in entries.items():
+        own.update(found[source].data())
+        tables.setdefault(source, []).extend(found[source].tables(ending))
+    for name, own in data.get("cases", {}).items():
+        if own is not None:
+            own.update(DesignValues(case, result.cases[name]).data())
+    files.add_design(found, sources)
 
 
 def _single_loadings(case: Case, result: rm.Result, envelopes: dict[str, Any]) -> dict[str, Any]:

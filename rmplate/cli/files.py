@@ -1,7 +1,7 @@
 """The files that a command writes."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,6 +15,7 @@ from rmplate.cli import envelope_rows as rows
 from rmplate.cli.case.case import Case
 from rmplate.cli.case.keys import blame
 from rmplate.cli.case.text import folded
+from rmplate.cli.design import DesignValues
 from rmplate.errors import Notice
 from rmplate.output.csv_files import write_csv
 from rmplate.output.field_files import companion
@@ -23,6 +24,8 @@ from rmplate.output.record.chapters import write_record
 from rmplate.output.saving import replacing, replacing_together
 from rmplate.readers.text import decoded
 from rmplate.results.quantities import QUANTITIES
+
+Sources = tuple[Any, dict[str, Any], dict[str, Any]]  # a result, its combinations, its envelopes
 
 
 class Files:
@@ -69,6 +72,24 @@ class Files:
                 self._add_table(f"{stem}-{name}", partial(self._write_csv, columns, envelope))
         for label, result in zip(_labels(combined), combined.values()):
             self._add_data(result, f"combination-{label}/")
+
+    def add_design(self, found: Mapping[Any, DesignValues], sources: Sources) -> None:
+        """Beside the other files of each result and envelope; combinations get no pictures."""
+        result, combined, envelopes = sources
+        stems = {result: ""}
+        for label, one in zip(_labels(combined), combined.values()):
+            stems[one] = f"combination-{label}/"
+        for label, envelope in zip(_labels(envelopes), envelopes.values()):
+            stems[envelope] = f"envelope-{label}/envelope-" if label else "envelope-"
+        for source, stem in stems.items():
+            values = found[source]
+            for name, write in values.writers().items():
+                self._add_table(stem + name, write)
+            for kind, diagrams in ("strip", values.strips), ("wall", values.walls):
+                for label, diagram in zip(_labels([d.name for d in diagrams]), diagrams):
+                    self._add_table(f"{stem}{kind}-{label}", diagram.write)
+                    if source not in combined.values():
+                        self._add(f"{stem}{kind}-{label}", self._output.pictures, diagram.plot)
 
     def add_record(self, calculation: Calculation) -> None:
         title, inputs = self._output.title, self._case.inputs

@@ -1,5 +1,6 @@
 """Loads and masses on the mesh, as weighted points."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import singledispatch
 from typing import Any, Literal
@@ -22,7 +23,7 @@ from rmplate.model.terms import (
     OverArea,
 )
 from rmplate.problem.areas import Area, whole_cells
-from rmplate.problem.places import _SQUARE, footprints, mean_rules, positions, width_of
+from rmplate.problem.places import mean_rules, positions, rectangles, width_of
 from rmplate.problem.sections import CellSections
 from rmplate.problem.values import sampler
 
@@ -49,6 +50,7 @@ class Applied:
     amounts: np.ndarray = field(default_factory=lambda: np.empty(0))  # if it is no force
     outline: np.ndarray | None = None  # the inner edges at which a curvature ends
     directions: np.ndarray | None = None  # (n, 2), of the rotation that a moment works on
+    faces: Sequence[np.ndarray | None] = ()  # the corners of the footprint at each of the points
 
     @property
     def case(self) -> str:
@@ -95,15 +97,10 @@ def _points(
     term: AtPoints, item: Any, mesh: PlateMesh, sections: CellSections, degree: int
 ) -> Applied:
     points = positions(mesh, term.at)
-    what = f"The {words(item)}"
-    if term.angle and term.size:
-        corners = (_SQUARE * term.size) @ np.array([1, 1j]) * np.exp(1j * np.radians(term.angle))
-        outline = np.column_stack([corners.real, corners.imag])
-        parts = mean_rules(mesh, points, [point + outline for point in points], degree, what)
-    else:
-        parts = footprints(mesh, points, term.size, degree, what)
+    faces = rectangles(points, term.size, term.angle)
+    parts = mean_rules(mesh, points, faces, degree, f"The {words(item)}")
     rule = concatenate(parts)
-    return Applied(item, "point", rule, rule.weights, points, term.size, tuple(parts))
+    return Applied(item, "point", rule, rule.weights, points, term.size, tuple(parts), faces=faces)
 
 
 @_lay.register

@@ -35,16 +35,11 @@ def drawn_outlines(mesh: PlateMesh, points: np.ndarray) -> list[np.ndarray | Non
     ]
 
 
-def footprints(
-    mesh: PlateMesh, points: np.ndarray, size: Any, degree: int, what: str
-) -> list[Samples]:
-    """`mean_rules` for rectangles with these sides along x and y."""
-    return mean_rules(mesh, points, rectangles(points, size), degree, what)
-
-
-def rectangles(points: np.ndarray, size: Any) -> list[np.ndarray | None]:
-    """Their corners; None for each without a size."""
-    return [None if size is None else point + _SQUARE * size for point in points]
+def rectangles(points: np.ndarray, size: Any, angle: float) -> list[np.ndarray | None]:
+    """The corners around each point, turned by `angle` degrees; None for each without a size."""
+    cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
+    turn = np.array([[cos, sin], [-sin, cos]])
+    return [None if size is None else point + (_SQUARE * size) @ turn for point in points]
 
 
 def mean_rules(

@@ -13,6 +13,7 @@ from rmplate._parallel import on_root
 from rmplate.analysis.adaptivity.goal import checked_goal
 from rmplate.cli.case import items, keys
 from rmplate.cli.case.combinations import read_combinations, read_envelopes
+from rmplate.cli.case.design import Wanted, read_design
 from rmplate.cli.case.first_pass import check_counts
 from rmplate.cli.case.keys import VERSION, CaseError, blame
 from rmplate.cli.case.meshes import build_mesh
@@ -42,6 +43,7 @@ class Case:
     probes: np.ndarray
     lines: dict[str, dict[str, Any]]
     output: Output
+    design: Wanted
 
 
 def read_top(path: Path) -> dict[str, Any]:
@@ -123,6 +125,7 @@ def read_case(path: Path) -> Case:
         probes=probes,
         lines=lines,
         output=output,
+        design=read_design(top, mesh),
     )
 
 

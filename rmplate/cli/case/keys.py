@@ -38,6 +38,9 @@ _TABLES = (
     "combinations",
     "envelopes",
     "lines",
+    "cuts",
+    "strips",
+    "punching",
 )
 TOP_KEYS = *TOP_VALUES, *_TABLES, "petsc_options", "vibration", "buckling", "output"
 SHARED = "plate", "method", "petsc_options", "tolerance", "max_unknowns"  # of every analysis

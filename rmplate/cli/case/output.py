@@ -23,6 +23,7 @@ class Output:
     pictures: str | None = "png"
     plots: tuple[str, ...] | None = None  # None for those that suit the analysis
     tables: bool = True
+    wall_reactions: bool = False
     record: bool = True
     title: str = ""  # of the record
 
@@ -33,6 +34,8 @@ def read_output(case: Path, given: Any) -> Output:
         entries["folder"] = beside(case, entries.get("folder", f"{case.stem}-results"))
     with keys.blame("output.tables"):
         flag("tables", entries.get("tables", True))
+    with keys.blame("output.wall_reactions"):
+        flag("wall_reactions", entries.get("wall_reactions", False))
     for key, suffixes in ("fields", FIELD_SUFFIXES), ("pictures", PICTURE_SUFFIXES):
         if (value := entries.pop(key, True)) is False:
             entries[key] = None

@@ -11,7 +11,6 @@ from rmplate.meshing.samples import EdgeSamples, Samples, concatenate
 from rmplate.meshing.slopes import stencil
 from rmplate.model._fields import is_path
 from rmplate.problem.loads import Applied
-from rmplate.problem.places import rectangles
 from rmplate.problem.supports import PlacedColumn, PlacedFoundation
 from rmplate.results.combination import Combination
 from rmplate.results.cuts.patches import NARROW, Patches
@@ -103,8 +102,7 @@ class Forces:
         if isinstance(samples, EdgeSamples):
             return self._on_sides(samples)
         if applied.parts:
-            outlines = rectangles(applied.points, applied.size)
-            shapes = [self._footprint(*pair) for pair in zip(applied.points, outlines)]
+            shapes = [self._footprint(*pair) for pair in zip(applied.points, applied.faces)]
             return Patches(mesh, samples, shapes, _numbered(list(applied.parts))[1])
         on = applied.item._term().on
         if applied.kind == "line":

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from rmplate import _checks as checks
 from rmplate.errors import PlateError
-from rmplate.problem.places import rectangles
+from rmplate.model.loads.moving_load import Wheel
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import PlacedColumn
 from rmplate.results.combination import Combination
@@ -32,12 +32,12 @@ class Punch:
     sign: int
 
 
-def punches(problem: Problem) -> list[Punch]:
+def punches(problem: Problem, wheels: bool) -> list[Punch]:
     columns = problem.placed(PlacedColumn)
     found = [Punch(c.name, c.at, c.outline if c.width else None, 1) for c in columns]
     for applied in problem.loads:
-        if applied.kind == "point" and getattr(applied.item, "_stands", True):
-            for at, face in zip(applied.points, rectangles(applied.points, applied.size)):
+        if applied.kind == "point" and (wheels or not isinstance(applied.item, Wheel)):
+            for at, face in zip(applied.points, applied.faces):
                 name = f"{type(applied.item).__name__} at {checks.point_text(at)}"
                 found.append(Punch(name, at, face, -1))
     seen: Counter[str] = Counter()
