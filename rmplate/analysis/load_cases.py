@@ -14,8 +14,10 @@ from rmplate.methods.tdnns.method import TDNNS
 from rmplate.model.plate import Plate
 from rmplate.problem.problem import Problem
 from rmplate.problem.stability import require_stable
-from rmplate.results.solved import Info, Solved
-from rmplate.solvers.linear import solve_linear
+from rmplate.results.solved import Info, Solved, SolvedCase
+from rmplate.solvers.linear import LinearSolver
+
+_BLOCK = 32  # cases at a time, so that only their solutions add up in memory
 
 
 def solve_cases(plate: Plate, choice: Choice) -> Solved:
@@ -26,24 +28,24 @@ def solve_cases(plate: Plate, choice: Choice) -> Solved:
     require_stable(problem)
 
     equations = Equations(method._discretise(problem))
-    sides = RightSides(equations, problem.cases)
+    cases: dict[str, SolvedCase] = {}
+    names, how = problem.cases, (formulation, choice.solver, choice.options)
     assembled = perf_counter()
-    outcome = solve_linear(
-        equations.system,
-        equations.structure(),
-        sides.vectors,
-        formulation,
-        choice.solver,
-        choice.options,
-    )
-    end = perf_counter()
-    cases = sides.solved(outcome.solutions)
+    with LinearSolver(equations.system, equations.structure(), *how, cases=len(names)) as linear:
+        solving = perf_counter() - assembled
+        for first in range(0, len(names), _BLOCK):
+            sides = RightSides(equations, names[first : first + _BLOCK])
+            before = perf_counter()
+            solutions = linear.solve(sides.vectors)
+            end = perf_counter()
+            solving += end - before
+            cases |= sides.solved(solutions)
 
     comm = problem.mesh.comm
-    seconds = comm.bcast((end - start, end - assembled))
-    work = outcome.solver, outcome.iterations, outcome.unknowns, comm.size
+    seconds = comm.bcast((end - start, solving))
+    work = linear.name, linear.iterations, linear.unknowns, comm.size
     info = Info(method, formulation, *work, *seconds)
-    warnings = (*equations.warnings, *_unloaded(problem), *outcome.warnings)
+    warnings = (*equations.warnings, *_unloaded(problem), *linear.warnings)
     solved = Solved(
         equations.discretisation, info, warnings, cases, again=partial(solve_cases, choice=choice)
     )

@@ -11,7 +11,7 @@ from rmplate.results.arrangements import Arrangement, Arrangements
 from rmplate.results.combination import Combination
 from rmplate.results.error_bars import ErrorBars
 from rmplate.results.extremes import Extreme, Extremes, peak
-from rmplate.results.quantities import Quantity
+from rmplate.results.quantities import QUANTITIES, REPORTED, Quantity
 from rmplate.results.sweep import Sweep
 
 
@@ -22,12 +22,13 @@ class Peaks:
         self._first, self._arrangements, self._sweep = first, arrangements, sweep
         self._mesh, self._solved = first._mesh, first._solved
         self._found: dict[str, Extremes] = {}
+        self._ahead: dict[str, np.ndarray] = {}
         self.behind: dict[tuple[str, int], Arrangement] = {}
 
     def extremes(self, quantity: Quantity) -> Extremes:
         if quantity.name not in self._found:
             samples = self._everywhere(quantity.field)
-            low, high = self._sweep.at_samples([quantity], samples)[quantity.name]
+            low, high = self._bounds(quantity, samples)
             ends = (self._judged(quantity, samples, *end) for end in ((low, -1), (high, 1)))
             self._found[quantity.name] = Extremes(*ends)
         return self._found[quantity.name]
@@ -40,6 +41,17 @@ class Peaks:
 
     def of_plies(self) -> tuple[plies.PlyExtreme, ...]:
         return tuple(self._ply(*stress) for stress in plies.layered_stresses(self._first))
+
+    def _bounds(self, quantity: Quantity, samples: Samples) -> np.ndarray:
+        """Who asks for a second result of a field is reporting, so the rest share its sampling."""
+        if quantity.name not in self._ahead:
+            alike = {n: QUANTITIES[n] for n in REPORTED if QUANTITIES[n].field == quantity.field}
+            rest = {n: q for n, q in alike.items() if n not in self._found and n not in self._ahead}
+            reporting = quantity.name in rest and len(rest) < len(alike)
+            self._ahead |= self._sweep.at_samples(
+                rest.values() if reporting else [quantity], samples
+            )
+        return self._ahead.pop(quantity.name)
 
     def _everywhere(self, field: str) -> Samples:
         if field == "soil_pressure":
