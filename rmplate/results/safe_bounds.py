@@ -1,7 +1,7 @@
 """Bounds of a result that is not linear, from those of linear ones. They are never too narrow."""
 
 from collections.abc import Callable
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -13,16 +13,21 @@ Pair = tuple[np.ndarray, np.ndarray]
 _ANGLES = np.arange(16) * np.pi / 8
 _COS, _SIN = np.array([np.cos(_ANGLES), np.sin(_ANGLES)]) / np.cos(np.pi / 16)
 _MOHR = np.column_stack([(1 + _COS) / 2, (1 - _COS) / 2, _SIN])
-_WITH_TWIST = np.array([[[1, 0, 1], [1, 0, -1], [0, 0, 0]], [[0, 1, 1], [0, 1, -1], [0, 0, 0]]])
-# Rows of weights for the components. The result is at most the greatest of those sums,
+# Wood and Armer add to Mx at most |Mxy|, and at most the greatest 2 t |Mxy| + t^2 My for t from
+# 0 to 1, which is exact where My is of the other sign. These are the corners round that parabola.
+_T = np.array([0, *np.linspace(0, 1, 13), 1])
+_PARABOLA = [[1, a * b, sign * (a + b)] for a, b in pairwise(_T) for sign in (1, -1)]
+_ALONG_X = [np.array([[0, 0, 0], [1, 0, 1], [1, 0, -1]]), np.array([[0, 0, 0], *_PARABOLA])]
+_ALONG_Y = [rows[:, [1, 0, 2]] for rows in _ALONG_X]
+# Sets of rows of weights for the components. A result is at most the greatest sum of each set,
 _ROOFS = {
-    "M1": _MOHR,
-    "Q": np.column_stack([_COS, _SIN]),
-    "Mx_bottom": _WITH_TWIST[0],
-    "My_bottom": _WITH_TWIST[1],
+    "M1": [_MOHR],
+    "Q": [np.column_stack([_COS, _SIN])],
+    "Mx_bottom": _ALONG_X,
+    "My_bottom": _ALONG_Y,
 }
-# or at least the least of them.
-_FLOORS = {"M2": _MOHR, "Mx_top": _WITH_TWIST[0], "My_top": _WITH_TWIST[1]}
+# or at least the least.
+_FLOORS = {"M2": [_MOHR], "Mx_top": _ALONG_X, "My_top": _ALONG_Y}
 # The von Mises stress grows with the size of the stresses' mean and of their difference.
 _AXES = {"von_mises": np.array([[1, 1, 0], [1, -1, 0], [0, 0, 1]])}
 
@@ -56,8 +61,8 @@ def safe_bounds(
     )
     values = [evaluated(quantity, back @ corner) for corner in corners]
     low, high = np.min(values, axis=0), np.max(values, axis=0)
-    if quantity.name in _ROOFS:
-        high = np.minimum(high, bounds(_ROOFS[quantity.name] @ components)[1].max(axis=1))
-    if quantity.name in _FLOORS:
-        low = np.maximum(low, bounds(_FLOORS[quantity.name] @ components)[0].min(axis=1))
+    for rows in _ROOFS.get(quantity.name, ()):
+        high = np.minimum(high, bounds(rows @ components)[1].max(axis=1))
+    for rows in _FLOORS.get(quantity.name, ()):
+        low = np.maximum(low, bounds(rows @ components)[0].min(axis=1))
     return low, high

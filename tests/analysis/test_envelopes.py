@@ -8,6 +8,7 @@ import pytest
 
 import rmplate as rm
 from rmplate.results.quantities import QUANTITIES
+from rmplate.results.safe_bounds import evaluated, is_linear, safe_bounds
 
 pytestmark = pytest.mark.allow("singular-extreme", "coarse-mesh", "support-pulls")
 CONCRETE = rm.Isotropic(E=30e9, nu=0.2, thickness=0.4)
@@ -231,3 +232,20 @@ def test_bad_pairs_are_refused():
             result.envelope([{"dead": factor}])
     with pytest.raises(rm.PlateError, match="belongs in an envelope"):
         result.combine({"dead": (0, 1)})
+
+
+@pytest.mark.parametrize("name", [n for n, q in QUANTITIES.items() if not is_linear(q)])
+def test_no_pattern_of_random_cases_passes_a_safe_bound(name):
+    quantity = QUANTITIES[name]
+    cases = np.random.default_rng(1).normal(size=(5, 3 - (name == "Q"), 400))
+    cases[0] *= 4  # always acts
+
+    def bounds(values):
+        return (
+            values[:1] + part.sum(axis=0) for part in (values[1:].clip(max=0), values[1:].clip(0))
+        )
+
+    low, high = safe_bounds(quantity, cases, lambda values: tuple(bounds(values)))
+    patterns = np.array([(1, *on) for on in product((0, 1), repeat=4)])
+    values = evaluated(quantity, np.tensordot(patterns, cases, axes=1))
+    assert (low <= values + 1e-12).all() and (values <= high + 1e-12).all()
