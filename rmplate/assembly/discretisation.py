@@ -15,6 +15,7 @@ from rmplate.meshing.piecewise import Piecewise
 from rmplate.meshing.samples import Samples, in_cells
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges
+from rmplate.solvers.cell_block import CellBlock
 from rmplate.solvers.structure import Structure
 from rmplate.solvers.system import Blocks, BlockSystem, Vectors, add_blocks
 
@@ -53,6 +54,10 @@ class Discretisation(ABC):
 
     def stiffness(self) -> Blocks:
         return {fields: assemble(form) for fields, form in self.forms.items()}
+
+    def cell_stiffness(self) -> CellBlock | None:
+        """More stiffness, cell by cell. Its field's basis may only pick degrees of freedom."""
+        return None
 
     def internal_forces(self, solution: Vectors) -> Vectors:
         """This rank's share of the stiffness times a solution.

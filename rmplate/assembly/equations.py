@@ -15,7 +15,7 @@ from rmplate.assembly.discretisation import Discretisation
 from rmplate.assembly.heat import heat_forces
 from rmplate.assembly.line_forces import BED_FORCES, HELD_FORCES, HeldDofs
 from rmplate.assembly.links import Links
-from rmplate.assembly.rows import Rows
+from rmplate.assembly.rows import Rows, add_rows
 from rmplate.assembly.springs import spring_blocks
 from rmplate.meshing.patches import patch_keys
 from rmplate.problem.loads import Applied
@@ -67,10 +67,16 @@ class Equations:
         self._tested = {name: held.by_line @ rows for name, rows in self._holding.items()}
         self.transforms = {name: basis.matrix * self._unit(name) for name, basis in bases.items()}
         maps = {name: b.index_map for name, b in bases.items() if b.index_map.size_global}
-        self.system = BlockSystem(self._comm, maps, {})
+        if cells := discretisation.cell_stiffness():
+            tests = self._tests[cells.field]
+            add_rows(self._tested, {cells.field: tests @ cells.assembled(touching=tests.indices)})
+            cells = cells.selected(self.transforms[cells.field]) if cells.field in maps else None
+        self.system = BlockSystem(self._comm, maps, {}, cells=cells)
         self.system.blocks.update(self.reduce(blocks))
         if type(discretisation).internal_forces is not Discretisation.internal_forces:
-            rest = BlockSystem(self._comm, maps, self.reduce(supports))
+            rest = BlockSystem(
+                self._comm, maps, self.system.blocks if cells else self.reduce(supports)
+            )
             precise = partial(_precise_product, discretisation, self.transforms, rest)
             self.system = replace(self.system, precise=precise)
 

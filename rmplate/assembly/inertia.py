@@ -52,7 +52,7 @@ class Inertia:
         shifted = dict(plain.blocks)
         add_blocks(shifted, extra)
         precise = partial(_sum, plain, BlockSystem(comm, maps, extra)) if plain.precise else None
-        self.system = BlockSystem(comm, maps, shifted, precise)
+        self.system = BlockSystem(comm, maps, shifted, precise, plain.cells)
 
     def apply(self, flat: np.ndarray) -> np.ndarray:
         forces = self._distributed.apply(flat)

@@ -1,16 +1,15 @@
 """MUMPS on any formulation, with iterative refinement on the whole system."""
 
-from functools import cached_property
-
 import numpy as np
 from petsc4py import PETSc
 
 from rmplate._parallel import total
 from rmplate.errors import SolverError
 from rmplate.solvers.condensation import Condensation
+from rmplate.solvers.interiors import Interiors
 from rmplate.solvers.mumps import SINGULAR_ADVICE, Factors
 from rmplate.solvers.options import SolverOptions
-from rmplate.solvers.scope import Scope
+from rmplate.solvers.scope import Options, Scope
 from rmplate.solvers.structure import Structure
 from rmplate.solvers.system import BlockSystem, Vectors
 
@@ -21,6 +20,7 @@ _DEFAULTS = {
 }
 # MUMPS orders the groups in place of the unknowns, with PORD, which heeds their sizes.
 _BY_GROUPS = {"mat_mumps_icntl_15": 1, "mat_mumps_icntl_7": 4}
+_OTHER_SOLVERS = ("pc_type", "pc_factor_mat_solver_type")  # which may need the whole matrix
 _FEW = 10_000  # unknowns, for which MUMPS's own quick ordering is best
 _REFINEMENTS = 12
 _SETTLED = 1e-7  # a correction this small, relative to the solution, leaves about its square
@@ -47,11 +47,17 @@ class Direct:
     ) -> None:
         self._system = system
         self._condensation = None
+        self._interiors = None
         self._order: np.ndarray | None = None
         symmetric = formulation != "condensed"
         if structure.condenses(system, formulation):
             self._condensation = Condensation(system, structure, formulation, scope)
             matrix = self._condensation.matrix
+        elif system.cells and not any(map(options.has, _OTHER_SOLVERS)):
+            self._interiors, skeleton = Interiors.eliminated(system)
+            self._order, matrix = skeleton.order, scope.own(skeleton.matrix())
+            del skeleton  # to make room for the factors
+            options.add_defaults(ordering(matrix))
         elif _takes_groups(system) and structure.groups and (groups := structure.groups()):
             self._order, sizes = _grouped(system, groups)
             matrix = scope.own(system.matrix(order=self._order))
@@ -62,7 +68,7 @@ class Direct:
             options.add_defaults(_BY_GROUPS)
         else:
             matrix = scope.own(system.matrix())
-        self.unknowns = matrix.getSize()[0]
+        self.unknowns = matrix.getSize()[0] if self._condensation else system.size
         matrix.setOption(PETSc.Mat.Option.SYMMETRIC, symmetric)
         options.add_defaults({**_DEFAULTS, "pc_type": "cholesky" if symmetric else "lu"})
         self._factors = Factors(matrix, options, scope)
@@ -70,7 +76,7 @@ class Direct:
 
     def update(self, system: BlockSystem) -> bool:
         """Factor a system of the same unknowns with the same ordering, if its entries allow."""
-        if self._condensation:
+        if self._condensation or self._interiors:
             return False
         self._system, self.stale = system, True
         with Scope() as scope:
@@ -101,10 +107,15 @@ class Direct:
                 self._solution.array[:] = self._substitute(self._right_side.array_r[None])[0]
                 solution[:] = self._condensation.extend(right_side, self._solution)
             return solutions
-        if self._order is None:
-            return self._substitute(right_sides)
-        ordered = self._substitute(np.take(right_sides, self._order, axis=1))
-        return np.take(ordered, self._places, axis=1)
+        if self._interiors:
+            return self._interiors.solve(right_sides, self._in_order)
+        return self._substitute(right_sides) if self._order is None else self._in_order(right_sides)
+
+    def _in_order(self, right_sides: np.ndarray) -> np.ndarray:
+        assert self._order is not None
+        solutions = np.zeros_like(right_sides)
+        solutions[:, self._order] = self._substitute(np.take(right_sides, self._order, axis=1))
+        return solutions
 
     def _substitute(self, right_sides: np.ndarray) -> np.ndarray:
         """A block passes through the factors once, as products of matrices."""
@@ -149,10 +160,10 @@ class Direct:
     def _norms(self, rows: np.ndarray) -> np.ndarray:
         return np.sqrt(total(self._system.comm, np.einsum("ij,ij->i", rows, rows)))
 
-    @cached_property
-    def _places(self) -> np.ndarray:
-        assert self._order is not None
-        return np.argsort(self._order)
+
+def ordering(matrix: PETSc.Mat) -> Options:
+    """PORD and AMF both take the unknowns of one edge as one node, which METIS is slow to do."""
+    return {"mat_mumps_icntl_7": 4 if matrix.getSize()[0] > _FEW else 2}
 
 
 def _takes_groups(system: BlockSystem) -> bool:

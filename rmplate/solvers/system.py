@@ -9,6 +9,7 @@ from petsc4py import PETSc
 from scipy import sparse
 
 from rmplate._parallel import Comm, ghost_sum, global_indices, local_size, with_ghosts
+from rmplate.solvers.cell_block import CellBlock
 
 # A pair of fields appears once; its mirror image is the transpose.
 Blocks = dict[tuple[str, str], sparse.csr_array]
@@ -26,6 +27,7 @@ class BlockSystem:
     maps: dict[str, IndexMap]
     blocks: Blocks
     precise: Callable[[np.ndarray], np.ndarray] | None = None  # `apply`, with less rounding error
+    cells: CellBlock | None = None  # a part that is not in `blocks`; `precise` must then be given
 
     @property
     def size(self) -> int:
@@ -71,6 +73,9 @@ class BlockSystem:
         return self.flatten(product)
 
     def block(self, row: str, column: str) -> sparse.csr_array:
+        if self.cells and row == column == self.cells.field:
+            block = self.cells.assembled()
+            return block + self.blocks[row, row] if (row, row) in self.blocks else block
         if (row, column) in self.blocks:
             return self.blocks[row, column]
         if (column, row) in self.blocks:

@@ -72,7 +72,7 @@ def test_cell_matrices_are_those_of_the_forms(p):
     coupling = sum(value(("M", name), tests, trials) for name in ("w", "gamma", "theta"))
     assert coupling == approx(-moments, rel=1e-10)
     energy = value(("gamma", "gamma"), tests, trials) + coupling
-    assert v @ method.stiffness()["u", "u"] @ u == approx(energy, rel=1e-10)
+    assert v @ method.cell_stiffness().assembled() @ u == approx(energy, rel=1e-10)
     assert v @ method.internal_forces({"u": u})["u"] == approx(energy, rel=1e-10)
 
 

@@ -1,6 +1,7 @@
 """The matrices of the forms, cell by cell, with the moments eliminated."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -9,8 +10,7 @@ from rmplate.meshing.samples import Samples, triangle_rule
 from rmplate.methods.tdnns.element import GRADIENTS
 from rmplate.methods.tdnns.space import Space
 from rmplate.problem.problem import Problem
-
-_CHUNK = 2**17  # entries of cell matrices at a time, so that temporaries stay in the cache
+from rmplate.solvers.cell_block import chunks
 
 
 class Cells:
@@ -38,21 +38,17 @@ class Cells:
         by_edge = np.dstack([normals, 1 / (squares * space.determinants[:, None, None])])
         self._factors = np.column_stack([np.ones(len(by_edge)), by_edge.reshape(-1, 9)])
 
-    def matrices(self) -> np.ndarray:
-        size, span = self._element.size, self._element.slices["gamma"]
-        products = np.einsum("q,qia,qjb->qabij", self._weights, self._gamma, self._gamma)
-        if self._tapers is None:
-            products = products.sum(axis=0)
-        matrices = np.empty((len(self._factors), size, size))
-        for chunk in self._chunks():
-            B = np.tensordot(self._factors[chunk], self._element.curvatures, axes=1)
-            moments = self._bending[chunk] @ self._stiffened(chunk, B).reshape(len(B), 3, -1)
-            flat = len(B), -1, size
-            np.matmul(B.reshape(flat).swapaxes(1, 2), moments.reshape(flat), out=matrices[chunk])
-            moduli = self._shear[chunk]
-            if self._tapers is not None:
-                moduli = self._tapers[chunk, :, None, None] * moduli[:, None]
-            matrices[chunk, span, span] += np.tensordot(moduli, products, axes=moduli.ndim - 1)
+    def matrices(self, cells: np.ndarray) -> np.ndarray:
+        """Those of some cells, in the element's order `by_entity`."""
+        curvatures, products = self._tables
+        B = np.tensordot(self._factors[cells], curvatures, axes=1)
+        moments = self._bending[cells] @ self._stiffened(cells, B).reshape(len(B), 3, -1)
+        flat = len(B), -1, self._element.size
+        matrices = B.reshape(flat).swapaxes(1, 2) @ moments.reshape(flat)
+        moduli = self._shear[cells]
+        if self._tapers is not None:
+            moduli = self._tapers[cells, :, None, None] * moduli[:, None]
+        matrices += np.tensordot(moduli, products, axes=moduli.ndim - 1)
         return matrices
 
     def forces(self, values: np.ndarray) -> np.ndarray:
@@ -81,9 +77,21 @@ class Cells:
     def _nodal_modes(self) -> np.ndarray:
         return self._element.modes(lattice(self._element.order - 1))
 
+    @cached_property
+    def _tables(self) -> tuple[np.ndarray, np.ndarray]:
+        """The element's curvatures, and the products of its shear strains, `by_entity`."""
+        element = self._element
+        gamma = np.zeros((2, element.size, len(self._points)))
+        gamma[:, element.slices["gamma"]] = self._gamma.T
+        gamma = gamma[:, element.by_entity] * np.sqrt(self._weights)
+        if self._tapers is None:
+            products = gamma[:, None] @ gamma.swapaxes(1, 2)
+        else:
+            products = np.einsum("aiq,bjq->qabij", gamma, gamma, order="C")
+        return np.take(element.curvatures, element.by_entity, axis=3), products
+
     def _chunks(self) -> Iterator[slice]:
-        step = _CHUNK // self._element.size**2
-        return (slice(start, start + step) for start in range(0, len(self._factors), step))
+        return chunks(len(self._factors), self._element.size)
 
     def _curvatures(self, values: np.ndarray) -> np.ndarray:
         """The `_stiffened` curvatures (cells, 3, modes)."""
@@ -100,7 +108,7 @@ class Cells:
         gamma = np.tensordot(values[:, self._element.slices["gamma"]], self._gamma, axes=(1, 1))
         return gamma if self._tapers is None else gamma * self._tapers[:, :, None]
 
-    def _stiffened(self, chunk: slice, curvatures: np.ndarray) -> np.ndarray:
+    def _stiffened(self, chunk: slice | np.ndarray, curvatures: np.ndarray) -> np.ndarray:
         """Apply the part of A^-1 that is due to a thickness that varies inside the cells."""
         if self._tapers is None:
             return curvatures

@@ -8,6 +8,8 @@ on the curve, which lies a small distance delta(s) across the chord. To first or
     theta on the chord  =  theta on the curve  +  delta' phi_s      where only theta is held
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 
@@ -53,3 +55,19 @@ def chord_correction(problem: Problem, space: Space) -> sparse.csr_array:
     if problem.hinges:
         of_w += correction(problem.hinged & ~problem.carried, slope[:, 2:], sag, on_w, [on_theta])
     return of_w + correction(guided, theta, delta_s * along, on_theta, [at_ends, on_w, on_gamma])
+
+
+def corrected_matrices(
+    on_chords: Callable[[np.ndarray], np.ndarray],
+    correction: sparse.csr_array,
+    dofs: np.ndarray,
+    cells: np.ndarray,
+) -> np.ndarray:
+    """The matrices of some cells, over the degrees of freedom on the curves."""
+    matrices, dofs = on_chords(cells), dofs[cells]
+    curved = (correction.indptr[dofs + 1] > correction.indptr[dofs]).any(axis=1)
+    if curved.any():
+        rows, columns = np.broadcast_arrays(dofs[curved, :, None], dofs[curved, None])
+        maps = correction[rows.ravel(), columns.ravel()].reshape(rows.shape) + np.eye(dofs.shape[1])
+        matrices[curved] = maps.swapaxes(1, 2) @ matrices[curved] @ maps
+    return matrices

@@ -1,6 +1,6 @@
 """The TDNNS method on one problem."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,12 @@ from rmplate.assembly.rows import Rows, Slopes
 from rmplate.meshing.piecewise import Piecewise, lattice
 from rmplate.meshing.samples import EdgeSamples, Samples
 from rmplate.methods.tdnns.cells import Cells
-from rmplate.methods.tdnns.curves import chord_correction
+from rmplate.methods.tdnns.curves import chord_correction, corrected_matrices
 from rmplate.methods.tdnns.forms import function_spaces, interpolated, plate_forms
 from rmplate.methods.tdnns.space import Space
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges
+from rmplate.solvers.cell_block import CellBlock
 from rmplate.solvers.system import Blocks, Vectors
 
 U = "u"  # the one field of the system, with w, gamma and theta together
@@ -37,9 +38,13 @@ class TDNNSDiscretisation(Discretisation):
         self.lengths = {U: 1}
 
     def stiffness(self) -> Blocks:
-        matrix = self._on_chords(self.space.assemble(self._cells.matrices()))
-        # The matrix is symmetric, so this corrects its rows.
-        return {(U, U): self._on_chords(matrix.T.tocsr()) if self._correction.nnz else matrix}
+        return {}
+
+    def cell_stiffness(self) -> CellBlock:
+        space, element = self.space, self.space.element
+        dofs = np.take(space.dofs, element.by_entity, axis=1)
+        matrices = partial(corrected_matrices, self._cells.matrices, self._correction, dofs)
+        return CellBlock(U, space.size, dofs, element.entity_dofs[2].size, matrices)
 
     def internal_forces(self, solution: Vectors) -> Vectors:
         """The stiffness times a solution, with far less rounding error than the matrix gives."""

@@ -43,6 +43,7 @@ class Element:
             )
             for dim in range(3)
         ]
+        self.by_entity = np.concatenate([dofs.ravel() for dofs in self.entity_dofs])
 
     def table(self, name: str, barycentric: np.ndarray, derivatives: int = 0) -> np.ndarray:
         """The values (derivatives, points, functions, components) of one part."""

@@ -101,13 +101,6 @@ class Space:
         dofs = self.dofs[:, first : first + values.shape[1]]
         return sample_rows(dofs[samples.cells], values, self.size)
 
-    def assemble(self, matrices: np.ndarray) -> sparse.csr_array:
-        """The sum of cell matrices; as a sparse product it needs no sorting."""
-        columns = np.repeat(self.dofs, self.element.size, axis=0)
-        stacked = sample_rows(columns, matrices, self.size)
-        scatter = sample_rows(self.dofs.reshape(-1, 1), np.ones(self.dofs.size), self.size)
-        return scatter.T.tocsr() @ stacked
-
     def averaged(self, values: np.ndarray, barriers: np.ndarray) -> np.ndarray:
         """Values (cells, lattice, 3) of the moments, with means at the nodes that cells share.
 
