@@ -22,6 +22,7 @@ class CellBlock:
     indices: np.ndarray  # (cells, k), with -1 for none
     inner: int
     matrices: Callable[[np.ndarray], np.ndarray]  # of some cells, made when they are asked for
+    coarse: Callable[[], np.ndarray]  # the mask (cells, k) of what an iterative solver factors
 
     def selected(self, transform: sparse.csr_array) -> "CellBlock":
         """In the unknowns of a transform whose rows each have one common weight, or none."""

@@ -57,7 +57,7 @@ class Direct:
             self._interiors, skeleton = Interiors.eliminated(system)
             self._order, matrix = skeleton.order, scope.own(skeleton.matrix())
             del skeleton  # to make room for the factors
-            options.add_defaults(ordering(matrix))
+            options.add_defaults(factor_defaults(matrix))
         elif _takes_groups(system) and structure.groups and (groups := structure.groups()):
             self._order, sizes = _grouped(system, groups)
             matrix = scope.own(system.matrix(order=self._order))
@@ -161,9 +161,10 @@ class Direct:
         return np.sqrt(total(self._system.comm, np.einsum("ij,ij->i", rows, rows)))
 
 
-def ordering(matrix: PETSc.Mat) -> Options:
+def factor_defaults(skeleton: PETSc.Mat) -> Options:
     """PORD and AMF both take the unknowns of one edge as one node, which METIS is slow to do."""
-    return {"mat_mumps_icntl_7": 4 if matrix.getSize()[0] > _FEW else 2}
+    ordering = 4 if skeleton.getSize()[0] > _FEW else 2
+    return {**_DEFAULTS, "pc_type": "cholesky", "mat_mumps_icntl_7": ordering}
 
 
 def _takes_groups(system: BlockSystem) -> bool:

@@ -16,6 +16,7 @@ from rmplate.solvers.options import SolverOptions
 from rmplate.solvers.scope import Options, Scope, petsc_errors
 from rmplate.solvers.structure import Structure
 from rmplate.solvers.system import BlockSystem
+from rmplate.solvers.two_level import TwoLevel
 
 FORMULATIONS = ("saddle", "condensed", "definite")
 SOLVERS = ("auto", "direct", "fieldsplit")
@@ -49,14 +50,14 @@ class LinearSolver:
         self.setups = 0  # how often the matrix was ordered, or a preconditioner made
         self._system, self._structure, self._formulation = system, structure, formulation
         self._automatic, self._given = solver == "auto", options
-        self._iterative = structure.preconditioner is not None and (
+        self._iterative = _can_iterate(system, structure) and (
             _iterating_pays(system, structure, cases) if self._automatic else solver != "direct"
         )
         self._options = SolverOptions(options)
         self._fallback: list[Notice] = []
         self._step = progress(f"{system.size:,} unknowns")
         self._scope = Scope()
-        self._chosen: Direct | Fieldsplit | None = None
+        self._chosen: Direct | Fieldsplit | TwoLevel | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -84,7 +85,7 @@ class LinearSolver:
         """Go on with another matrix, and keep as much of the set-up as still fits."""
         alike = list(_sizes(system).items()) == list(_sizes(self._system).items())
         self._system, self._structure = system, structure or self._structure
-        self._iterative &= self._structure.preconditioner is not None
+        self._iterative &= _can_iterate(system, self._structure)
         if self._chosen and not anywhere(system.comm, not alike):
             with self._step, self._in_petsc():
                 self._step("taking new values", long=system.is_large)
@@ -119,13 +120,15 @@ class LinearSolver:
         self.iterations = max(self.iterations, chosen.iterations)
         return solutions
 
-    def _set_up(self) -> Direct | Fieldsplit:
+    def _set_up(self) -> Direct | Fieldsplit | TwoLevel:
         system, structure, options = self._system, self._structure, self._options
         self.setups += 1
-        self._step("setting up multigrid" if self._iterative else "factoring", long=system.is_large)
+        self._step("preconditioning" if self._iterative else "factoring", long=system.is_large)
         if not self._iterative:
             return Direct(system, structure, self._formulation, options, self._scope)
         options.add_defaults(_PATIENCE if self._automatic else {})
+        if system.cells:
+            return TwoLevel(system, options, self._scope, self._step)
         return Fieldsplit(system, structure, options, self._scope, self._step)
 
     @contextmanager
@@ -169,8 +172,14 @@ def solve_linear(
     return Outcome(solutions, linear.name, linear.iterations, linear.unknowns, linear.warnings)
 
 
+def _can_iterate(system: BlockSystem, structure: Structure) -> bool:
+    return bool(system.cells or structure.preconditioner)
+
+
 def _iterating_pays(system: BlockSystem, structure: Structure, cases: int) -> bool:
     """Fieldsplit pays for each case in full, and gains on factors only with a root of the size."""
+    if system.cells:  # condensed factors are the quicker way for as long as they fit
+        return system.size >= _TOO_LARGE_TO_FACTOR * system.comm.size
     needed = min(_CROSSOVER * cases**3, _TOO_LARGE_TO_FACTOR * system.comm.size)
     return structure.scalable and system.size >= needed
 

@@ -22,8 +22,8 @@ SINGULAR_ADVICE = (
 class Factors:
     """A KSP that has factored `matrix`. Use it while the options are set. Collective."""
 
-    def __init__(self, matrix: PETSc.Mat, options: SolverOptions, scope: Scope) -> None:
-        self.matrix, self._options = matrix, options
+    def __init__(self, matrix: PETSc.Mat, options: SolverOptions, scope: Scope, prefix: str = "") -> None:
+        self.matrix, self._options, self._prefix = matrix, options, prefix
         self.ksp = scope.own(PETSc.KSP())
         self._create()
         self._factor()
@@ -49,7 +49,7 @@ class Factors:
 
     def _create(self) -> None:
         self.ksp.destroy().create(self.matrix.comm)
-        self.ksp.setOptionsPrefix(PREFIX)
+        self.ksp.setOptionsPrefix(PREFIX + self._prefix)
         self.ksp.setOperators(self.matrix)
         self.ksp.setFromOptions()
 
@@ -61,7 +61,7 @@ class Factors:
                 return
             if status not in _WORKSPACE or not retries_left:
                 raise _failure(status, detail)
-            self._options.force("mat_mumps_icntl_14", max(100, 3 * room))
+            self._options.force(self._prefix + "mat_mumps_icntl_14", max(100, 3 * room))
             self._create()
 
     def _status(self) -> tuple[int, int, int]:

@@ -191,8 +191,7 @@ def test_other_orders_are_refused(bad):
         rm.TDNNS(bad)
 
 
-@pytest.mark.parametrize(("key", "value"), [("solver", "fieldsplit"), ("formulation", "saddle")])
-def test_other_solvers_are_refused(key, value):
+def test_other_formulations_are_refused():
     plate = rm.Plate(square(2), unit_section(0.1), rm.Clamped(), rm.Pressure(1))
-    with pytest.raises(rm.PlateError, match=f"TDNNS has no.*{value}"):
-        rm.solve(plate, rm.TDNNS(), **{key: value})
+    with pytest.raises(rm.PlateError, match="TDNNS has no.*saddle"):
+        rm.solve(plate, rm.TDNNS(), formulation="saddle")

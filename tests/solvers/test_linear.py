@@ -114,7 +114,7 @@ def test_a_set_up_that_no_longer_fits_is_made_anew(solver):
     [(4e4, 1, False), (6e4, 1, True), (2e5, 2, False), (1e6, 2, True), (1e6, 9, False)],
 )
 def test_auto_counts_the_cases(size, cases, iterates):
-    system = SimpleNamespace(size=size, comm=SimpleNamespace(size=1))
+    system = SimpleNamespace(size=size, comm=SimpleNamespace(size=1), cells=None)
     assert linear._iterating_pays(system, SimpleNamespace(scalable=True), cases) == iterates
 
 

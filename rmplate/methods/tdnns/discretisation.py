@@ -12,6 +12,7 @@ from rmplate.assembly.rows import Rows, Slopes
 from rmplate.meshing.piecewise import Piecewise, lattice
 from rmplate.meshing.samples import EdgeSamples, Samples
 from rmplate.methods.tdnns.cells import Cells
+from rmplate.methods.tdnns.coarse import coarse_mask
 from rmplate.methods.tdnns.curves import chord_correction, corrected_matrices
 from rmplate.methods.tdnns.forms import function_spaces, interpolated, plate_forms
 from rmplate.methods.tdnns.space import Space
@@ -44,7 +45,8 @@ class TDNNSDiscretisation(Discretisation):
         space, element = self.space, self.space.element
         dofs = np.take(space.dofs, element.by_entity, axis=1)
         matrices = partial(corrected_matrices, self._cells.matrices, self._correction, dofs)
-        return CellBlock(U, space.size, dofs, element.entity_dofs[2].size, matrices)
+        inner, coarse = element.entity_dofs[2].size, partial(coarse_mask, self.problem, space)
+        return CellBlock(U, space.size, dofs, inner, matrices, coarse)
 
     def internal_forces(self, solution: Vectors) -> Vectors:
         """The stiffness times a solution, with far less rounding error than the matrix gives."""

@@ -44,5 +44,8 @@ class TDNNS(Method):
     def _degree(self) -> int:
         return self.order
 
+    def _refusal(self, formulation: str, solver: str) -> str | None:
+        return super()._refusal(formulation, "auto")
+
     def _discretise(self, problem: Problem) -> Discretisation:
         return TDNNSDiscretisation(problem)
