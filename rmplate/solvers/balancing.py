@@ -89,7 +89,9 @@ class Balancing:
         values, rows, columns = map(np.concatenate, zip(*extension))
         spread = sparse.csr_array((values, (rows, columns)), shape=skeleton.rest.shape)
         rest = spread.T.tocsr() @ (skeleton.rest @ spread)
-        return Skeleton(self._map, primal, np.where(is_primal, indices, -1)[:, places], coarse, rest)
+        return Skeleton(
+            self._map, primal, np.where(is_primal, indices, -1)[:, places], coarse, rest
+        )
 
     def _weights(self, is_dual: np.ndarray) -> np.ndarray:
         """Deluxe scaling (cells, 3, m, m): a cell's block of an edge over the sum of both."""

@@ -75,7 +75,7 @@ class Fieldsplit:
             pc.setFieldSplitIS((name, scope.own(PETSc.IS().createStride(size, start, 1, pc.comm))))
         ksp.setFromOptions()
         if step.visible:
-            ksp.setMonitor(_monitor(step))
+            ksp.setMonitor(monitor(step))
         ksp.setUp()
         if pc.getType() != "fieldsplit":
             return
@@ -150,7 +150,7 @@ class Fieldsplit:
             return bool(correction.norm() <= min(allowed, 0.1) * self._solution.norm())
 
 
-def _monitor(step: Step) -> Callable[[PETSc.KSP, int, float], None]:
+def monitor(step: Step) -> Callable[[PETSc.KSP, int, float], None]:
     first = 1.0
 
     def show(_: PETSc.KSP, count: int, norm: float) -> None:

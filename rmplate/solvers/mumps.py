@@ -22,7 +22,9 @@ SINGULAR_ADVICE = (
 class Factors:
     """A KSP that has factored `matrix`. Use it while the options are set. Collective."""
 
-    def __init__(self, matrix: PETSc.Mat, options: SolverOptions, scope: Scope, prefix: str = "") -> None:
+    def __init__(
+        self, matrix: PETSc.Mat, options: SolverOptions, scope: Scope, prefix: str = ""
+    ) -> None:
         self.matrix, self._options, self._prefix = matrix, options, prefix
         self.ksp = scope.own(PETSc.KSP())
         self._create()

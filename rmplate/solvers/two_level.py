@@ -10,7 +10,7 @@ from rmplate._progress import Step
 from rmplate.errors import SolverError
 from rmplate.solvers.balancing import Balancing
 from rmplate.solvers.direct import reason_name
-from rmplate.solvers.fieldsplit import _monitor as monitor
+from rmplate.solvers.fieldsplit import monitor
 from rmplate.solvers.interiors import Interiors
 from rmplate.solvers.options import PREFIX, SolverOptions
 from rmplate.solvers.scope import Scope

@@ -38,7 +38,8 @@ def iterations(plate, order):
 def test_iterations_grow_with_neither_the_mesh_nor_thinness(order, thickness):
     few, many = (
         iterations(
-            rm.Plate(square(n, "perturbed"), unit_section(thickness), rm.Clamped("left"), LOAD), order
+            rm.Plate(square(n, "perturbed"), unit_section(thickness), rm.Clamped("left"), LOAD),
+            order,
         )
         for n in (5, 10)
     )
@@ -47,8 +48,12 @@ def test_iterations_grow_with_neither_the_mesh_nor_thinness(order, thickness):
 
 FOOTPRINT = rm.Column((0.7, 0.5), size=0.2, settlement=0.01)
 PLATES = {
-    "footprint": lambda: rm.Plate(square(8, "perturbed"), THIN, [rm.Clamped("left"), FOOTPRINT], LOAD),
-    "soil": lambda: rm.Plate(square(8), THIN, rm.Foundation(3e3), rm.PointLoad(1, (0.3, 0.4), size=0.2)),
+    "footprint": lambda: rm.Plate(
+        square(8, "perturbed"), THIN, [rm.Clamped("left"), FOOTPRINT], LOAD
+    ),
+    "soil": lambda: rm.Plate(
+        square(8), THIN, rm.Foundation(3e3), rm.PointLoad(1, (0.3, 0.4), size=0.2)
+    ),
     "beams": lambda: rm.Plate(square(6), THIN, CORNERS, LOAD, beams=rm.Beam(None, 5, 2)),
     "hinge": lambda: rm.Plate(square(6), THIN, rm.Clamped(), LOAD, hinges=rm.Hinge(middle)),
     "sunk wall": lambda: rm.Plate(
@@ -83,7 +88,9 @@ def test_an_unfinished_solve_raises(options):
         rm.solve(PLATES["soil"](), rm.TDNNS(3), solver="fieldsplit", petsc_options=options)
 
 
-@pytest.mark.parametrize(("size", "ranks", "iterates"), [(1e6, 1, False), (4e6, 1, True), (4e6, 2, False)])
+@pytest.mark.parametrize(
+    ("size", "ranks", "iterates"), [(1e6, 1, False), (4e6, 1, True), (4e6, 2, False)]
+)
 def test_auto_factors_for_as_long_as_the_factors_fit(size, ranks, iterates):
     system = SimpleNamespace(size=size, comm=SimpleNamespace(size=ranks), cells=True)
     assert linear._iterating_pays(system, None, 1) == iterates
