@@ -9,9 +9,6 @@ from rmplate.meshing.locate import locate, search
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.samples import (
     Samples,
-    barycentric_of,
-    concatenate,
-    in_cells,
     line_rule,
     triangle_rule,
 )
@@ -50,40 +47,6 @@ def _crossings(mesh: PlateMesh, start: np.ndarray, end: np.ndarray) -> np.ndarra
     share = across[first] / (across[first] - across[second])
     cuts = along[first] + share * (along[second] - along[first])
     return np.clip(np.concatenate([[0, 1], cuts, along[np.abs(across) < 1e-12]]), 0, 1)
-
-
-def in_polygon(mesh: PlateMesh, corners: np.ndarray, degree: int) -> Samples:
-    """An exact rule over the part of a polygon that lies on the plate."""
-    import shapely
-
-    origin = corners.mean(axis=0)
-    patch = shapely.Polygon(corners - origin)
-    shapely.prepare(patch)
-    beyond = (mesh.points < corners.min(axis=0), mesh.points > corners.max(axis=0))
-    sides = np.hstack(beyond) @ [1, 2, 4, 8]
-    near = np.flatnonzero(np.bitwise_and.reduce(sides[mesh.cells], axis=1) == 0)
-    triangles = shapely.polygons(mesh.corners[near] - origin)
-    covered = shapely.contains(patch, triangles)
-    whole = np.zeros(len(mesh.cells), dtype=bool)
-    whole[near[covered]] = True
-
-    pieces, cell_of = shapely.get_parts(
-        shapely.intersection(patch, triangles[~covered]), return_index=True
-    )
-    solid = shapely.area(pieces) > 0
-    rings, cells = shapely.get_exterior_ring(pieces[solid]), near[~covered][cell_of[solid]]
-    # Fan each ring from its first point; signed areas make that right for concave pieces too.
-    points, ring_of = shapely.get_coordinates(rings, return_index=True)
-    steps = np.flatnonzero(ring_of[:-1] == ring_of[1:])
-    ring = ring_of[steps]
-    fan = points[np.column_stack([np.searchsorted(ring_of, ring), steps, steps + 1])]
-    arms = (fan[:, 1:] - fan[:, :1]) @ np.array([1, 1j])
-    areas = (arms[:, 0].conj() * arms[:, 1]).imag / 2 * np.where(shapely.is_ccw(rings), 1, -1)[ring]
-    fan_barycentric = barycentric_of(
-        mesh, np.repeat(cells[ring], 3), fan.reshape(-1, 2) + origin
-    ).reshape(-1, 3, 3)
-    cut = in_parts(cells[ring], fan_barycentric, areas, degree)
-    return concatenate([in_cells(mesh, whole, degree), cut.subset(cut.weights != 0)])
 
 
 def in_parts(cells: np.ndarray, parts: np.ndarray, areas: np.ndarray, degree: int) -> Samples:

@@ -7,7 +7,7 @@ import numpy as np
 from rmplate import _checks as checks
 from rmplate._parallel import anywhere, total
 from rmplate.errors import Notice, PlateError
-from rmplate.meshing.cut import in_polygon
+from rmplate.meshing.clipping import in_polygons
 from rmplate.meshing.marked import where_marked
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.samples import Samples, concatenate, in_cells
@@ -91,7 +91,7 @@ def _patch(
             f"{name} crosses itself or has no area. List its corners in order.",
             code="invalid-geometry",
         )
-    rule = in_polygon(mesh, corners, degree)
+    _, rule = in_polygons(mesh, [corners], degree)
     share = float(total(mesh.comm, rule.weights.sum())) / outline.area
     if share < 1e-9:
         raise PlateError(

@@ -8,7 +8,8 @@ from pytest import approx
 
 import rmplate as rm
 from mesh_measures import area, length
-from rmplate.meshing.cut import along_polyline, in_polygon
+from rmplate.meshing.clipping import in_polygons
+from rmplate.meshing.cut import along_polyline
 from rmplate.meshing.locate import locate
 from rmplate.meshing.marked import where_marked
 from rmplate.meshing.select import named_points, select_edges
@@ -111,7 +112,7 @@ def test_rule_along_a_polyline(box):
 def test_rule_in_a_concave_patch_that_overhangs(box):
     ell = np.array([(0.1, 0.1), (4, 0.1), (4, 0.6), (0.6, 0.6), (0.6, 1.6), (0.1, 1.6)])
     moment = 2.9 * 0.5 * 1.55 * 0.35 + 0.5 * 0.35 * 1.1
-    assert integral(box, in_polygon(box, ell, 2), lambda x, y: x * y) == approx(moment)
+    assert integral(box, in_polygons(box, [ell], 2)[1], lambda x, y: x * y) == approx(moment)
 
 
 def test_rule_in_a_marked_circle(box):
