@@ -63,13 +63,14 @@ class Equations:
 
         self._held = held = HeldDofs(discretisation, links)
         self._holding = _left_product(held.picks, blocks)
+        if cells := discretisation.cell_stiffness():
+            picks = held.picks[cells.field]
+            add_rows(self._holding, {cells.field: picks @ cells.assembled(touching=picks.indices)})
         self._tests = {name: held.by_line @ rows for name, rows in held.picks.items()}
         self._tested = {name: held.by_line @ rows for name, rows in self._holding.items()}
         self.transforms = {name: basis.matrix * self._unit(name) for name, basis in bases.items()}
         maps = {name: b.index_map for name, b in bases.items() if b.index_map.size_global}
-        if cells := discretisation.cell_stiffness():
-            tests = self._tests[cells.field]
-            add_rows(self._tested, {cells.field: tests @ cells.assembled(touching=tests.indices)})
+        if cells:
             cells = cells.selected(self.transforms[cells.field]) if cells.field in maps else None
         self.system = BlockSystem(self._comm, maps, {}, cells=cells)
         self.system.blocks.update(self.reduce(blocks))

@@ -1,4 +1,4 @@
-"""Conjugate gradients on a system with cell matrices, preconditioned by condensation and `Balancing`."""
+"""Conjugate gradients on a system of cell matrices, with condensation and `Balancing`."""
 
 from collections.abc import Callable
 

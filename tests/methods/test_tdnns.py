@@ -193,5 +193,5 @@ def test_other_orders_are_refused(bad):
 
 def test_other_formulations_are_refused():
     plate = rm.Plate(square(2), unit_section(0.1), rm.Clamped(), rm.Pressure(1))
-    with pytest.raises(rm.PlateError, match="TDNNS has no.*saddle"):
+    with pytest.raises(rm.PlateError, match="TDNNS has no 'saddle'"):
         rm.solve(plate, rm.TDNNS(), formulation="saddle")
