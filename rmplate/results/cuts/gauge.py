@@ -1,16 +1,21 @@
 """The resultants across the pieces of polylines, each from the free body of part of a cell."""
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from rmplate._parallel import joined
 from rmplate.meshing.samples import Samples, barycentric_of, line_rule
 from rmplate.results.combination import Combination
-from rmplate.results.cuts.equilibrium import Equilibrium, Statics, traction
+from rmplate.results.cuts.equilibrium import Equilibrium, Statics, statics_of, traction
 from rmplate.results.cuts.patches import Shares
 from rmplate.results.cuts.pieces import Pieces
 from rmplate.results.cuts.seams import AT_GAUSS, dot, resultants, right_of
+from rmplate.results.solved import Solved
+
+_GAUGES: "WeakKeyDictionary[Solved, dict[tuple[bytes, ...], Gauge]]" = WeakKeyDictionary()
+_KEPT = 16
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,16 @@ class Parts:
     places: np.ndarray  # the middles
     sizes: np.ndarray  # of the cell, or the plate's thickness if that is more; zero for a rod
     in_slab: np.ndarray
+
+
+def gauge_of(on: Combination, polylines: list[np.ndarray]) -> "Gauge":
+    """The last few are kept, as each load case and combination will ask for the same."""
+    kept = _GAUGES.setdefault(on._solved, {})
+    if (key := tuple(corners.tobytes() for corners in polylines)) not in kept:
+        if len(kept) == _KEPT:
+            del kept[next(iter(kept))]
+        kept[key] = Gauge(statics_of(on), polylines)
+    return kept[key]
 
 
 class Gauge:

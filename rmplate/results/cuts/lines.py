@@ -3,8 +3,7 @@
 import numpy as np
 
 from rmplate.results.combination import Combination
-from rmplate.results.cuts.equilibrium import statics_of
-from rmplate.results.cuts.gauge import Gauge
+from rmplate.results.cuts.gauge import gauge_of
 from rmplate.results.cuts.seams import dot, summed
 
 CUT_RESULTS = {
@@ -19,7 +18,7 @@ class Cuts:
     """Polylines on the problem of a combination, with their `lengths` on the plate. Collective."""
 
     def __init__(self, on: Combination, polylines: list[np.ndarray]) -> None:
-        self._gauge = gauge = Gauge(statics_of(on), polylines)
+        self._gauge = gauge = gauge_of(on, polylines)
         pieces, parts, self._count = gauge.pieces, gauge.parts, len(polylines)
         self._line = pieces.line[parts.leg]
         self.lengths = summed(pieces.line, pieces.on_plate, self._count)

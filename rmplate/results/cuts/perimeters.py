@@ -12,8 +12,7 @@ from rmplate.model.loads.moving_load import Wheel
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import PlacedColumn
 from rmplate.results.combination import Combination
-from rmplate.results.cuts.equilibrium import statics_of
-from rmplate.results.cuts.gauge import Gauge
+from rmplate.results.cuts.gauge import gauge_of
 from rmplate.results.cuts.seams import summed
 
 _CHORDS = 24  # in a quarter circle
@@ -53,7 +52,7 @@ class Perimeters:
 
     def __init__(self, on: Combination, around: list[Punch], distance: float) -> None:
         self.outlines = [_outline(punch, distance, on._mesh.diameter) for punch in around]
-        self._gauge = gauge = Gauge(statics_of(on), self.outlines)
+        self._gauge = gauge = gauge_of(on, self.outlines)
         pieces, parts = gauge.pieces, gauge.parts
         self._line, self._count = pieces.line[parts.leg], len(around)
         self.lengths = summed(pieces.line, pieces.on_plate, self._count)
