@@ -58,6 +58,9 @@ class Files:
             if self._quantities:
                 line = result.along(**self._case.lines[name])
                 self._add(f"line-{label}", pictures, partial(line.plot, *self._quantities))
+        for label, beam in zip(_labels(result.beams), result.beams.values()):
+            if self._quantities:
+                self._add(f"beam-{label}", pictures, beam.plot)
 
     def add_envelopes(self, envelopes: dict[str, Envelope], combined: dict[str, rm.Result]) -> None:
         for label, envelope in zip(_labels(envelopes), envelopes.values()):
@@ -133,6 +136,8 @@ class Files:
             self._add_table(f"{folder}probes", result.probes(self._case.probes).write)
         for label, line in zip(_labels(self._case.lines), self._case.lines.values()):
             self._add_table(f"{folder}line-{label}", result.along(**line).write)
+        for label, beam in zip(_labels(result.beams), result.beams.values()):
+            self._add_table(f"{folder}beam-{label}", beam.write)
 
     def _write_csv(self, columns: Callable[..., Any], envelope: Envelope, path: Path) -> None:
         write_csv(self._comm, path, columns(envelope))

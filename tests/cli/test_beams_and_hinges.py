@@ -69,6 +69,13 @@ def test_the_json_has_the_beams_and_their_envelope(rmplate):
     assert rmplate.answer(FLOOR, verb="vibrate")["total_mass"] == pytest.approx(MASS)
 
 
+@pytest.mark.slow
+def test_each_beam_has_its_files(rmplate):
+    files = rmplate.on(FLOOR + '[output]\nplots = ["w"]\nfields = false\n', "--json").json["files"]
+    for name in ("beam-Edge.csv", "beam-Beam_2.png", "combination-high/beam-Edge.csv"):
+        assert f"case-results/{name}" in files
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
