@@ -10,7 +10,7 @@ from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.refinement import Refined
 
 _MOST = 0.55  # a strip takes at most this share of the cell that it is cut from
-_CLEAR = 4.0  # a strip along a chord is this many times as wide as the curve is far
+_CLEAR = 12.0  # a strip along a chord is this many times as wide as the curve is far
 
 
 def with_strips(mesh: PlateMesh, widths: Sequence[np.ndarray]) -> Refined:

@@ -55,7 +55,8 @@ def judge(solved: Solved, finer: Finer[Solved], tolerance: float) -> Verdict:
             errors[name] = np.maximum(errors[name], sizes)
             own = _own_part(swinging @ found.fields[name], sizes)
             shares = np.minimum(shares, _shares(problem, name, own / allowed))
-            local = np.maximum(local, own.max(axis=1, initial=0) / allowed)
+            rate = 1 if name == "shear_forces" else 1.7  # of the error that chords cause
+            local = np.maximum(local, (own.max(axis=1, initial=0) / allowed) ** (1 / rate))
             whole, part = (values.max(axis=1, initial=0) for values in (sizes, own))
             inherited |= anywhere(mesh.comm, (whole > allowed / _MARGIN) & (part < _LOCAL * whole))
         if inherited:

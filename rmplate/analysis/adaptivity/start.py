@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from rmplate import _checks as checks
-from rmplate._parallel import largest
+from rmplate._parallel import joined, largest
 from rmplate.analysis.adaptivity.goal import Goal
 from rmplate.errors import Notice, PlateError
 from rmplate.meshing.data import LINES, REGIONS
 from rmplate.meshing.mesh import PlateMesh
+from rmplate.meshing.outline import trace
 from rmplate.meshing.remeshing import remesh
 from rmplate.meshing.rounding import rounded
 from rmplate.meshing.samples import on_edges
@@ -74,7 +75,12 @@ def _graded(problem: Problem) -> list[tuple[np.ndarray, float]]:
     singularities = Singularities(problem)
     radius = -largest(problem.mesh.comm, -Zones(problem, singularities).radius)
     places = singularities.places("moments", problem.cases)
-    return [(spots, radius * _AT_SINGULARITY) for spots in places.values()]
+    graded = [(spots, radius * _AT_SINGULARITY) for spots in places.values()]
+    # Where a soft edge turns or ends, its boundary layer varies along it as quickly as across.
+    mesh, soft = problem.mesh, problem.twisting & problem.carried
+    ends = trace(mesh, mesh.boundary).corner & (mesh.valence(soft) > 0)
+    thickness = -largest(mesh.comm, -problem.sections.thickness)
+    return [*graded, (joined(mesh.comm, mesh.points[ends]), max(thickness, radius / 20))]
 
 
 def _markers(problem: Problem) -> list[tuple[int, Any]]:

@@ -8,6 +8,7 @@ import numpy as np
 from rmplate.meshing.piecewise import lattice
 from rmplate.meshing.samples import Samples, triangle_rule
 from rmplate.methods.tdnns.element import GRADIENTS
+from rmplate.methods.tdnns.slivers import Slivers
 from rmplate.methods.tdnns.space import Space
 from rmplate.problem.problem import Problem
 from rmplate.solvers.cell_block import chunks
@@ -31,6 +32,7 @@ class Cells:
         areas, inverses, turn = space.mesh.areas[:, None, None], space.inverses, _turns(space)
         self._bending = areas * (turn.swapaxes(1, 2) @ self._sections.bending() @ turn)
         self._shear = areas * (inverses @ self._sections.shear() @ inverses.swapaxes(1, 2))
+        self._slivers = Slivers(problem, space, turn)
         # Each cell's multiples of the element's curvature tables.
         gradients = GRADIENTS @ inverses
         squares = np.einsum("cei,cei->ce", gradients, gradients)[:, :, None]
@@ -49,6 +51,7 @@ class Cells:
         if self._tapers is not None:
             moduli = self._tapers[cells, :, None, None] * moduli[:, None]
         matrices += np.tensordot(moduli, products, axes=moduli.ndim - 1)
+        self._slivers.add_matrices(cells, matrices)
         return matrices
 
     def forces(self, values: np.ndarray) -> np.ndarray:
@@ -61,6 +64,7 @@ class Cells:
         shear = self._strains(values) @ self._shear
         tests = self._weights[:, None, None] * self._gamma
         forces[:, element.slices["gamma"]] += np.tensordot(shear, tests, axes=([1, 2], [0, 2]))
+        self._slivers.add_forces(values, forces)
         return forces
 
     def moments(self, values: np.ndarray) -> np.ndarray:
@@ -109,7 +113,9 @@ class Cells:
         return gamma if self._tapers is None else gamma * self._tapers[:, :, None]
 
     def _stiffened(self, chunk: slice | np.ndarray, curvatures: np.ndarray) -> np.ndarray:
-        """Apply the part of A^-1 that is due to a thickness that varies inside the cells."""
+        """Apply the part of A^-1 that is due to a thickness that varies, and to slivers."""
+        cells = np.arange(*chunk.indices(len(self._factors))) if isinstance(chunk, slice) else chunk
+        curvatures = self._slivers.soften(cells, curvatures)
         if self._tapers is None:
             return curvatures
         modes = self._element.modes(self._points)
