@@ -164,22 +164,9 @@ class Envelope(Bounds, Design):
                 code="conflicting-arguments",
                 argument="bound",
             )
-        extremes = self.extremes(name)
-
-        def panel(bound: str) -> Any:
-            return contours.contours(
-                self._first._problem,
-                self._first._degree(quantity),
-                lambda at: self._sample([quantity], at)[f"{quantity.name}_{bound}"],
-                label=quantity.label,
-                title=contours.bound_title(quantity.name, bound, getattr(extremes, bound)),
-                limits=limits,
-                cmap=cmap,
-            )
-
-        return canvas.render(
-            comm, [panel(b) for b in ([bound] if bound else ("min", "max"))], ax, path
-        )
+        bounds = [bound] if bound else ["min", "max"]
+        panels = contours.envelope_panels(self, quantity, bounds, limits=limits, cmap=cmap)
+        return canvas.render(comm, panels, ax, path)
 
     def write(self, path: FilePath) -> None:
         """Write Mx_min, Mx_max and so on to a .vtu or .xdmf file. Collective.

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rmplate._parallel import Comm
+from rmplate.model.units import Units
 from rmplate.output.csv_files import write_csv
 from rmplate.output.saving import FilePath
 from rmplate.results.quantities import quantity_named
@@ -53,6 +54,8 @@ class SectionLine(Probes):
         3.0
     """
 
+    _units: Units = field(default=Units(), repr=False)
+
     @property
     def distance(self) -> np.ndarray:
         """The length from the start of the line to each point."""
@@ -69,7 +72,14 @@ class SectionLine(Probes):
         from rmplate.output.plots.graphs import plot_line
 
         return plot_line(
-            self._comm, self.distance, self.points, self.values, names or ("w",), ax, path
+            self._comm,
+            self.distance,
+            self.points,
+            self.values,
+            names or ("w",),
+            ax,
+            path,
+            self._units,
         )
 
     def _columns(self) -> dict[str, Any]:

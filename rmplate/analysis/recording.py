@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from rmplate.analysis.envelope import Envelope
 from rmplate.analysis.factors import is_one_loading
 from rmplate.errors import PlateError
+from rmplate.output.design_report import cut_table, punching_table
 from rmplate.output.record.calculation import Calculation
 from rmplate.results.quantities import quantity_named
 
@@ -36,6 +38,24 @@ def calculation_of(result: Any, envelopes: Any, title: Any, plots: Any, inputs: 
         plots=[quantity_named(name).name for name in _listed("plots", plots, str)],
         inputs=[Path(path).expanduser() for path in _listed("inputs", inputs, str | os.PathLike)],
     )
+
+
+def with_design_tables(calculation: Calculation, cuts: Any, punching: Any) -> Calculation:
+    """For each loading that the record has tables of."""
+    if not isinstance(cuts, Mapping | None):
+        raise PlateError(
+            f"cuts must be a dict like {{'midspan': [(3, 0), (3, 4)]}}, not {cuts!r}.",
+            code="wrong-type",
+            argument="cuts",
+        )
+    named = {str(name): corners for name, corners in (cuts or {}).items()}
+    loadings = [*calculation.envelopes.values(), *calculation.combinations.values()]
+    tables = {}
+    for loading in loadings or [calculation.result]:
+        tables[loading] = [cut_table(loading._cuts(named))] if named else []
+        if punching is not None and (perimeters := loading.punching(punching)):
+            tables[loading].append(punching_table(perimeters))
+    return replace(calculation, tables=tables)
 
 
 def _named(result: Any, envelopes: Any) -> dict[str, Envelope]:

@@ -14,7 +14,7 @@ from rmplate.analysis.moving import solve_positions
 from rmplate.analysis.on_demand import OnDemand
 from rmplate.analysis.operators import Operators
 from rmplate.analysis.reactions import Reactions
-from rmplate.analysis.recording import calculation_of
+from rmplate.analysis.recording import calculation_of, with_design_tables
 from rmplate.analysis.solution import Solution
 from rmplate.errors import Notice, warn_all
 from rmplate.output.record.calculation import PLOTS
@@ -171,6 +171,8 @@ class Result(Response, Solution, Design):
         *,
         title: str | None = None,
         plots: Sequence[str] = PLOTS,
+        cuts: Mapping[str, Any] | None = None,
+        punching: float | None = None,
         inputs: FilePath | Sequence[FilePath] = (),
     ) -> None:
         """Write the calculation record: one HTML file to read, print and sign. Collective.
@@ -181,13 +183,16 @@ class Result(Response, Solution, Design):
                 are recorded too.
             title: Its heading; by default the file's name.
             plots: The results whose plans are printed. On a screen, the reader picks any.
+            cuts: Polylines by their names, whose resultants it lists.
+            punching: The distance, a length, of the punching perimeters that it lists.
             inputs: The script, which is printed at the end, and the files that it reads.
 
         Example:
             >>> ultimate = result.envelope({"full": {"default": 1.5}})
             >>> result.record("slab.html", {"ULS": ultimate}, title="Roof of the lift shaft")
         """
-        write_record(calculation_of(self, envelopes, title, plots, inputs), path)
+        calculation = calculation_of(self, envelopes, title, plots, inputs)
+        write_record(with_design_tables(calculation, cuts, punching), path)
 
     @property
     def forms(self) -> dict[tuple[str, str], Any]:

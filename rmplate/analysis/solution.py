@@ -58,7 +58,8 @@ class Solution(Deformation):
             )
         sampled = self._collect(len(points), which, samples, self._sample_table(samples))
         values = np.where(found, sampled.T, np.nan)
-        return SectionLine(points, dict(zip(QUANTITIES, values)), self._mesh.comm)
+        named = dict(zip(QUANTITIES, values))
+        return SectionLine(points, named, self._mesh.comm, self.plate._units)
 
     def plot(
         self,

@@ -215,6 +215,32 @@ def test_a_combination_on_soil_that_lifts_has_values_of_its_own(tmp_path):
     assert (pressure.min(), pressure.max()) == approx((0, 2 * 80 / (3 * 2 * (2 - 0.9))), rel=0.01)
 
 
+def test_it_lists_cuts_and_punching(tmp_path):
+    cuts = {"overhang": on_site([(7.5, 0), (7.5, 4)])}
+    floor().cases["dead"].record(tmp_path / "floor.html", cuts=cuts, punching=0.5)
+    page = Page(tmp_path / "floor.html")
+    assert [float(text) for text in page.starting("overhang")[0][:3]] == approx([4, 10, -2.5], 1e-3)
+    *_, (_, reaction, _, _), (_, force, *_) = page.starting("B2")
+    assert abs(float(force)) == approx(float(reaction) - 5 * np.pi / 4, rel=1e-3)
+
+
+@pytest.mark.allow("safe-bound")
+def test_patterns_and_moving_loads_appear_through_their_envelope(tmp_path):
+    truck = rm.MovingLoad([rm.PointLoad(9.0, (0, 0), size=0.3)], [(1, 1), (7, 1)], 2, case="truck")
+    bays = [[(i, 0), (i + 1, 0), (i + 1, 2), (i, 2)] for i in range(8)]
+    loads = [truck, *(rm.Pressure(1.0, on=bay, case=f"bay {bay[0][0]}") for bay in bays)]
+    section, ends = rm.Isotropic(30e6, 0, 0.4), rm.SimplySupported(["left", "right"])
+    result = rm.solve(rm.Plate(rm.rectangle(8, 2, 0.5), section, ends, loads))
+    envelope = result.envelope({"worst": dict.fromkeys(result.cases, (0, 1))})
+    result.record(tmp_path / "deck.html", envelope)
+    page = Page(tmp_path / "deck.html")
+    assert [view["group"] for view in page.data["views"][:2]] == ["Envelopes", "Load cases"]
+    texts = {one["key"]: one["text"] for one in page.data["views"][0]["results"]}
+    assert ("safe" in texts["M1_max"], "safe" in texts["Mx_max"]) == (True, False)
+    moments = page.array(page.data["layers"][0]["arrays"]["Mx_max"])
+    assert moments.max() == approx(envelope.extremes("Mx").max.value, rel=0.02)
+
+
 def test_combinations_that_share_a_name_are_told_apart(tmp_path):
     envelopes = {name: floor().envelope([factors]) for name, factors in FACTORS.items()}
     floor().record(tmp_path / "floor.html", envelopes)

@@ -9,7 +9,7 @@ from examples import Reader, blocks, unknown_to_the_project
 from helpers import ROOT, run_python
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
-OWN_TEST = {"CONTRIBUTING.md"}
+OWN_TEST = {"CONTRIBUTING.md", "tutorial.md"}  # the tutorial runs as its notebook
 
 
 def check_modelling(names):

@@ -3,6 +3,8 @@
 import ast
 import json
 import os
+import re
+import runpy
 
 import numpy as np
 import pytest
@@ -11,7 +13,7 @@ from pytest import approx
 from helpers import ROOT
 
 FOLDER = ROOT / "notebooks"
-NAMES = ["1-first-plate", "2-the-method", "3-floor-slab"]
+NAMES = ["1-first-plate", "2-the-method", "3-floor-slab", "4-drawing-to-record"]
 
 
 @pytest.fixture
@@ -21,7 +23,7 @@ def run(tmp_path):
     pytest.importorskip("ipykernel")
     import nbformat
 
-    def execute(name, **expressions):
+    def execute(name, folder=tmp_path, **expressions):
         notebook = nbformat.read(FOLDER / f"{name}.ipynb", as_version=4)
         pairs = ", ".join(f"{key}={text}" for key, text in expressions.items())
         source = f"import json\njson.dumps(dict({pairs}), default=list)"
@@ -30,7 +32,7 @@ def run(tmp_path):
         environment = {**os.environ, "PYTHONPATH": os.pathsep.join(paths)}
         environment.pop("MPLBACKEND", None)  # the kernel's own backend shows the pictures
         client = nbclient.NotebookClient(notebook, timeout=300)
-        client.execute(cwd=tmp_path, env=environment)
+        client.execute(cwd=folder, env=environment)
 
         *shown, answer = [
             o.data for c in notebook.cells for o in c.get("outputs", []) if "data" in o
@@ -118,3 +120,21 @@ def test_floor_slab(run, tmp_path):
     assert np.trapezoid(found["across"], dx=0.05) == approx(statics, rel=0.01)
     assert found["pictures"] == 4
     assert len(list((tmp_path / "output").glob("slab-*"))) == 3
+
+
+def test_the_tutorials_notebook_is_made_from_its_page():
+    script = runpy.run_path(str(ROOT / "scripts" / "tutorial_notebook.py"))
+    stored = json.loads(script["TARGET"].read_text(encoding="utf-8"))
+    assert stored == script["notebook"](), "Run scripts/tutorial_notebook.py."
+
+
+@pytest.mark.slow
+def test_drawing_to_record(run, tmp_path):
+    (tmp_path / "demos").symlink_to(ROOT / "demos")
+    (tmp_path / "notebooks").mkdir()
+    assert run("4-drawing-to-record", tmp_path / "notebooks")["pictures"] == 2
+    record = tmp_path / "notebooks/output/tutorial/case-results/record.html"
+    text = record.read_text(encoding="utf-8")
+    slab, ribs = (2.5 * 9.81 * 0.25 + 1.5) * 684, 2.5 * 9.81 * 0.3 * 0.35 * 33
+    assert float(re.search(r"<td>dead</td><td[^>]*>(.*?)<", text)[1]) == approx(slab + ribs, 1e-3)
+    assert "Envelope ULS" in text and len(text) < 10e6

@@ -28,7 +28,7 @@ def plot_beam(
             code="conflicting-arguments",
             argument="ax",
         )
-    along = f"distance along {title} from {checks.point_text(beam.points[0])}".replace("$", r"\$")
+    along = f"distance along {title} from {checks.point_text(beam.points[0])}"
     graphs = [
         Graph(
             beam.distance,

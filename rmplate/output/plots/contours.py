@@ -193,7 +193,8 @@ def range_title(name: str, *extremes: Any) -> str:
 
 def bound_title(name: str, bound: str, extreme: Any) -> str:
     start = f"least {name}, down" if bound == "min" else f"greatest {name}, up"
-    return f"{start} to {number(extreme.value)}" + " (singular)" * bool(extreme.singularity)
+    remark = " (singular)" * bool(extreme.singularity) + " (a safe bound)" * extreme.safe_bound
+    return f"{start} to {number(extreme.value)}" + remark
 
 
 def contours(

@@ -9,9 +9,9 @@ from matplotlib.colors import LightSource
 from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
-from rmplate.output.plots.canvas import Panel, draw_lines
+from rmplate.output.plots.canvas import AS_TEXT, Panel, draw_lines
 from rmplate.output.plots.colours import colour_scale
-from rmplate.output.plots.contours import divisions
+from rmplate.output.plots.contours import divisions, value_label
 from rmplate.output.surface import Surface, segments, surface
 from rmplate.results.deformation import Deformation
 from rmplate.results.quantities import QUANTITIES, Quantity
@@ -25,6 +25,8 @@ class Deformed(Panel):
     surface: Surface
     outline: np.ndarray
     quantity: Quantity
+    label: str
+    length_unit: str
 
     projection = "3d"
 
@@ -54,8 +56,11 @@ class Deformed(Panel):
 
         left, bottom = found.points.min(axis=0)
         ax.set(xlim=(left, left + extent[0]), ylim=(bottom, bottom + extent[1]))
-        ax.set(zlim=(high, low), xlabel="x", ylabel="y")  # the plate sags under a positive load
-        ax.set_zlabel("w", labelpad=16)
+        ax.set(zlim=(high, low))  # the plate sags under a positive load
+        unit = f" [{self.length_unit}]" * bool(self.length_unit)
+        ax.set_xlabel(f"x{unit}", **AS_TEXT)
+        ax.set_ylabel(f"y{unit}", **AS_TEXT)
+        ax.set_zlabel(f"w{unit * ('[' in self.label)}", labelpad=16, **AS_TEXT)  # a mode has none
         ax.zaxis.set_major_formatter("{x:.3g}")
         ax.set_box_aspect(box, zoom=0.92)
         ax.view_init(elev=34, azim=-60)
@@ -65,7 +70,8 @@ class Deformed(Panel):
             axis.set_major_locator(MaxNLocator(max(2, round(6 * length / box.max()))))
             axis.set_pane_color((1, 1, 1, 0))
         ax.grid(False)
-        bar = ax.figure.colorbar(colours, ax=ax, label=self.quantity.label, shrink=0.6, pad=0.12)
+        bar = ax.figure.colorbar(colours, ax=ax, shrink=0.6, pad=0.12)
+        bar.set_label(self.label, **AS_TEXT)
         bar.ax.set_ylim(*scale.levels[[0, -1]])
 
 
@@ -75,4 +81,5 @@ def deformed_panel(solution: Deformation, quantity: Quantity) -> Deformed | None
     parts = divisions(4, mesh.cell_count, _TRIANGLES)
     found = surface(mesh, parts, lambda at: solution._sample_all(shown, at))
     outline = segments(mesh, mesh.boundary)
-    return Deformed(found, outline, quantity) if found else None
+    label, unit = value_label(solution, quantity), solution.plate._units.length
+    return Deformed(found, outline, quantity, label, unit) if found else None

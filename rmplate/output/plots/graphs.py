@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from rmplate import _checks as checks
 from rmplate._parallel import Comm
 from rmplate.errors import PlateError
-from rmplate.output.plots.canvas import Panel, render
+from rmplate.model.units import Units
+from rmplate.output.plots.canvas import AS_TEXT, Panel, render
 from rmplate.output.saving import FilePath
 from rmplate.results.quantities import Quantity, quantity_named
 
@@ -35,9 +36,10 @@ class Graph(Panel):
             (line,) = ax.plot(self.distance, values, style, label=name)
             if len(self.curves) == 1:
                 ax.fill_between(self.distance, values, color=line.get_color(), alpha=0.15, lw=0)
-        ax.set(xlabel=self.along, ylabel=self.label)
+        ax.set_xlabel(self.along, **AS_TEXT)
+        ax.set_ylabel(self.label, **AS_TEXT)
         ax.margins(x=0)
-        ax.ticklabel_format(axis="y", scilimits=(-4, 5), useMathText=True)
+        ax.ticklabel_format(axis="y", scilimits=(-5, 7))
         ax.grid(color="0.9")
         ax.set_axisbelow(True)
         if len(self.curves) > 1:
@@ -52,6 +54,7 @@ def plot_line(
     names: Sequence[str],
     ax: Any,
     path: FilePath | None,
+    units: Units,
 ) -> Figure:
     kinds: dict[str, list[Quantity]] = defaultdict(list)
     for quantity in dict.fromkeys(map(quantity_named, names)):
@@ -67,8 +70,10 @@ def plot_line(
         Graph(
             distance,
             {quantity.name: values[quantity.name] for quantity in alike},
-            along,
-            alike[0].label if len(alike) == 1 else kind.replace("_", " "),
+            units.label(along, "length"),
+            units.label(
+                alike[0].label if len(alike) == 1 else kind.replace("_", " "), alike[0].dimension
+            ),
         )
         for kind, alike in kinds.items()
     ]

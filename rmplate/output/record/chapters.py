@@ -31,7 +31,7 @@ def write_record(calculation: Calculation, path: FilePath) -> None:
     data, packed = view_data(calculation)
     data |= drawing_data(result._problem)
     loadings = [*calculation.envelopes.values(), *calculation.combinations.values(), result]
-    given = [notice for loading in loadings for notice in getattr(loading, "warnings", ())]
+    given = [notice for loading in loadings for notice in loading.warnings]
     warnings = summaries.leading_warnings([*given, *calculation.warnings])
     chapters = {
         "Summary": _summary(calculation, warnings),
@@ -148,9 +148,7 @@ def _results(calculation: Calculation, shown: Sequence[Notice]) -> Html:
 
     def part(title: str, note: str, loading: Any, found: list[Table], plans: list[Html]) -> Html:
         kept = [table for table in found if table.title not in ("Plate", "Warnings")]
-        others = Table(
-            "Warnings", rows=[(n,) for n in getattr(loading, "warnings", ()) if n not in shown]
-        )
+        others = Table("Warnings", rows=[(n,) for n in loading.warnings if n not in shown])
         further = calculation.tables.get(loading, ())
         heading = tag("h3", title, " ", tag("small", note))
         return tag("article", heading, *plans, tables([*kept, *further, others]))

@@ -14,6 +14,7 @@ from rmplate.output.peaks import near_singularity
 from rmplate.results.deformation import Deformation
 
 _LEAST_LOSS, _GROWTH = 2e-4, 1.3  # what a lower degree may miss at first, and how that grows
+_SLIGHT = 1e-3
 _CLOSE = 0.02  # times that share of the plate's diameter: nodes so close become one
 _WEIGHTS = {"deflection": 1.0, "moments": 1.0, "shear_forces": 0.3}
 _MIDDLE = np.full((1, 3), 1 / 3)
@@ -63,7 +64,12 @@ def grid_for(solution: Deformation, most: int) -> Grid:
     losses, allowed = _losses(solution, degree), _LEAST_LOSS
     while True:
         degrees = 1 + np.argmax(losses <= allowed, axis=0)
-        grid = _grid(mesh, degrees, apart, _CLOSE * allowed * mesh.diameter, thinned=True)
+        if jumps and not fits(_node_count(degrees).sum()):
+            # Shared nodes lose the jumps between cells, so first lower the degrees a little.
+            jumps, allowed = (True, 2 * allowed) if allowed < _SLIGHT else (False, _LEAST_LOSS)
+            continue
+        close = _CLOSE * allowed * mesh.diameter
+        grid = _grid(mesh, degrees, apart | jumps, close, thinned=True)
         if fits(len(grid.nodes.cells)):
             return grid
         allowed *= _GROWTH if fits(2 * len(grid.nodes.cells) // 3) else _GROWTH**3

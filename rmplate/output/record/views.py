@@ -87,7 +87,7 @@ def _packed_views(calculation: Calculation, pack: Pack, most_values: int) -> dic
             {
                 "key": f"{name}_{bound}" if bound else name,
                 "name": f"{name}, {_BOUNDS[bound]}" if bound else name,
-                "text": QUANTITIES[name].description + _safe(source, name) * bool(bound),
+                "text": _description(source, name),
                 "unit": units.of(QUANTITIES[name].dimension),
                 "field": QUANTITIES[name].field,
             }
@@ -186,5 +186,6 @@ def _solution(source: Any) -> Any:
     return source._first if _is_envelope(source) else source
 
 
-def _safe(source: Any, name: str) -> str:
-    return ""
+def _description(source: Any, name: str) -> str:
+    safe = _is_envelope(source) and source.is_safe_bound(name)
+    return QUANTITIES[name].description + " (a safe bound)" * safe
