@@ -17,7 +17,7 @@ import browser  # noqa: E402
 
 POINT_AT_A_SPAN = """(() => {
   document.getElementById("viewer").scrollIntoView({ block: "center" });
-  const [u, v] = viewer.plan.toScreen([22.8 - data.centre[0], 13.2 - data.centre[1]]);
+  const [u, v] = viewer.plan.toScreen([26.4 - data.centre[0], 13.2 - data.centre[1]]);
   const plan = viewer.plan.canvas.getBoundingClientRect(), scale = plan.width / WIDTH;
   const box = document.getElementById("viewer").getBoundingClientRect();
   const height = plan.bottom - box.top;

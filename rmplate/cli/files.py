@@ -1,7 +1,9 @@
 """The files that a command writes."""
 
+import gc
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -123,6 +125,7 @@ class Files:
             blame("output"),
             replacing_together(self._comm, paths) as drafts,
             progress("writing") as step,
+            _old_objects_frozen(),
         ):
             for draft, write in zip(drafts, self._writers.values()):
                 step(draft.name)
@@ -148,6 +151,16 @@ class Files:
     def _add(self, name: str, suffix: str | None, write: Callable[..., Any]) -> None:
         if suffix:
             self._writers[self._output.folder / f"{name}.{suffix}"] = write
+
+
+@contextmanager
+def _old_objects_frozen() -> Iterator[None]:
+    """Matplotlib makes so many objects that the collector would keep going through all others."""
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
 
 
 def spare_inputs(inputs: list[Path], outputs: list[Path]) -> None:

@@ -2,6 +2,7 @@
 
 import io
 import math
+import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -171,8 +172,11 @@ def render(
         if target:
             with replacing(target) as (draft,):
                 # Plans in a figure of our own fill it already.
-                fitted = ax is None and isinstance(panels[0], Plan)
-                figure.savefig(draft, dpi=_DOTS, bbox_inches=None if fitted else "tight")
+                fitted = ax is None and _all_plans(panels)
+                options: Any = {"bbox_inches": None if fitted else "tight"}
+                if draft.suffix.lower() == ".png":  # flat colours pack well without a search
+                    options["pil_kwargs"] = {"compress_type": zlib.Z_RLE}
+                figure.savefig(draft, dpi=_DOTS, **options)
 
     on_root(comm, save)
     return figure
@@ -194,7 +198,7 @@ def _draw_grid(panels: list[Panel]) -> Figure:
     columns = min(count, max(1, round(math.sqrt(1.5 * count * height / width))))
     rows = count if panels[0].stacked else math.ceil(count / columns)
     columns = math.ceil(count / rows)
-    if isinstance(panels[0], Plan):
+    if _all_plans(panels):
         return _draw_plans(cast(list[Plan], panels), rows, columns)
     shrink = 1.0 if columns == 1 else 0.72
     size = shrink * width * columns, shrink * height * rows
@@ -202,6 +206,10 @@ def _draw_grid(panels: list[Panel]) -> Figure:
     for place, panel in enumerate(panels, start=1):
         panel.draw(figure.add_subplot(rows, columns, place, projection=panel.projection))
     return figure
+
+
+def _all_plans(panels: Sequence[Panel | None]) -> bool:
+    return all(isinstance(panel, Plan) for panel in panels)
 
 
 def _draw_plans(plans: list[Plan], rows: int, columns: int) -> Figure:
