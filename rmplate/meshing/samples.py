@@ -1,6 +1,7 @@
 """Weighted points in this rank's cells: the form that every integral over a load takes."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import basix
 import numpy as np
@@ -55,8 +56,13 @@ def triangle_rule(degree: int) -> tuple[np.ndarray, np.ndarray]:
 
 def line_rule(degree: int) -> tuple[np.ndarray, np.ndarray]:
     """Gauss points in (0, 1) and weights that sum to one."""
-    points, weights = np.polynomial.legendre.leggauss(degree // 2 + 1)
+    points, weights = _gauss(degree // 2 + 1)
     return (points + 1) / 2, weights / 2
+
+
+@cache
+def _gauss(count: int) -> tuple[np.ndarray, np.ndarray]:
+    return np.polynomial.legendre.leggauss(count)
 
 
 def in_cells(mesh: PlateMesh, mask: np.ndarray, degree: int) -> Samples:

@@ -104,7 +104,8 @@ class Triangles:
         edges = np.flatnonzero(mask[: self.edge_map.size_local])
         ends, curved = self.points[self.edges[edges]], self.curved[edges]
         steps, spans = ends[:, ::-1] - ends, self.spans[edges[curved]]
-        steps[curved] = self.curves.tangents(spans) * (spans[:, ::-1] - spans)[..., None]
+        if len(spans):
+            steps[curved] = self.curves.tangents(spans) * (spans[:, ::-1] - spans)[..., None]
         return steps / np.linalg.norm(steps, axis=2, keepdims=True)
 
     def true_turns(self, mask: np.ndarray) -> np.ndarray:

@@ -130,6 +130,7 @@ def test_a_polygon_converges_to_the_simply_supported_disc(p, support, thickness)
 
 @pytest.mark.allow("polygon-for-curve")
 @pytest.mark.parallel
+@pytest.mark.allow("singular-extreme")  # the corners of the polygon
 def test_chords_cut_into_several_edges_get_a_warning():
     def warned(mesh, support):
         return any("paradox" in text for text in solve(mesh, BEAM, support, p=2).warnings)

@@ -13,6 +13,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
+from rmplate._parallel import anywhere
 from rmplate.meshing.lines import curve_slopes, ordered_ends
 from rmplate.meshing.samples import line_rule
 from rmplate.methods.tdnns.element import on_side
@@ -39,6 +40,8 @@ def chord_correction(problem: Problem, space: Space) -> sparse.csr_array:
         edges: np.ndarray, basis: np.ndarray, shapes: np.ndarray, rows: np.ndarray, columns: list
     ) -> sparse.csr_array:
         """The best fit of `basis` to `shapes`, which has a table for each end's slope."""
+        if not anywhere(mesh.comm, edges):
+            return sparse.csr_array((space.size, space.size))
         fits = np.linalg.solve((basis.T * weights) @ basis, (basis.T * weights) @ shapes)
         slopes = -curve_slopes(mesh, edges)[space.edge_of]
         curved = np.flatnonzero(slopes.any(axis=1))
