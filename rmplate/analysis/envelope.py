@@ -38,7 +38,8 @@ class Envelope(Bounds, Design):
     Attributes:
         factors: Those of each combination, by its name.
         combinations: The result of each, by its name. Of a pair of factors it takes the greater,
-            and moving loads are parked. Looking one up for the first time is collective.
+            and moving loads are parked. On several ranks, the first look-up of one with a pair
+            is collective.
 
     Example:
         >>> envelope = result.envelope({"full": {"default": 1.5}, "empty": {"default": 1.0}})
@@ -61,7 +62,14 @@ class Envelope(Bounds, Design):
         self.combinations = OnDemand(factors, lambda name: make(parked, _greatest(factors[name])))
         self._examined = {self._label(one): self._result(one) for one in examined(self)}
         if self._first._mesh.comm.size > 1:
-            envelope_tables(self)  # so that one rank can print alone
+            self._prepare_reports()
+
+    def _prepare_reports(self) -> None:
+        """So that one rank alone can print this, and the result of any plain combination."""
+        envelope_tables(self)
+        for name, factors in self.factors.items():
+            if not any(isinstance(factor, tuple) for factor in factors.values()):
+                self.combinations[name]._forget_fields()
 
     @cached_property
     def warnings(self) -> tuple[Notice, ...]:  # type: ignore[override]

@@ -118,3 +118,9 @@ class Response(Combination):
         for name in REPORTED:
             self.extremes(name)
         _ = self.balance, self.error_estimate, self.warnings
+
+    def _forget_fields(self) -> None:
+        """Free what grows with the mesh. The report stays, and the rest is made again if needed."""
+        self._sampled.clear()
+        for name in "_vectors", "_fields", "_error_bars":
+            vars(self).pop(name, None)
