@@ -6,14 +6,17 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from rmplate._parallel import joined
+from rmplate._parallel import anywhere, joined
 from rmplate.meshing.samples import Samples
 from rmplate.problem.problem import Problem
 from rmplate.problem.singularities import LAYER, Singularities
 
 # As shares of the root of the plate's area:
 _LEAST_RADIUS, _GREATEST_RADIUS = 1 / 100, 1 / 20
-_VERY_THIN = 1 / 1500  # a boundary layer in a thinner plate takes too many cells to resolve
+# A boundary layer in a thinner plate takes too many cells to resolve, and a still thinner one
+# too many digits.
+_THIN, _VERY_THIN = 1 / 200, 1 / 1500
+_BAND, _THIN_BAND = 1.7, 3.0  # in thicknesses: for shear forces, and for a thin plate's moments
 
 
 class Zones:
@@ -24,7 +27,10 @@ class Zones:
         self._width = width = np.sqrt(problem.mesh.area)
         thickness = problem.sections.thickness
         self.radius = np.clip(thickness, _LEAST_RADIUS * width, _GREATEST_RADIUS * width)
-        self.very_thin = thickness < _VERY_THIN * width
+        band = np.clip(_BAND * thickness, _LEAST_RADIUS * width, _GREATEST_RADIUS * width)
+        thin = np.maximum(_THIN_BAND * thickness, _THIN_BAND * _VERY_THIN * width)
+        self._bands = {"shear_forces": band, "moments": thin * (thickness < _THIN * width)}
+        self._very_thin = anywhere(problem.mesh.comm, thickness < _VERY_THIN * width)
 
     def causes(self, field: str, at: Samples, cases: Collection[str]) -> dict[str, np.ndarray]:
         """For each kind of singularity, the mask of the samples that lie in its zones."""
@@ -44,20 +50,21 @@ class Zones:
         return within(spots, at.points(self._problem.mesh), radius)
 
     def in_band(self, field: str, at: Samples) -> np.ndarray:
-        """The band is a zone of the shear forces, and in a very thin plate of the moments too."""
-        inside, rim = np.zeros(len(at.cells), dtype=bool), self._rim
-        if field in ("moments", "shear_forces"):
-            asked = np.flatnonzero(self.very_thin[at.cells] | (field == "shear_forces"))
-            part = at.subset(asked)
-            inside[asked] = within(rim, part.points(self._problem.mesh), self.radius[part.cells])
+        """The band is a zone of the shear forces, and in a thin plate of the moments too."""
+        inside = np.zeros(len(at.cells), dtype=bool)
+        if field in self._bands:
+            width = self._bands[field][at.cells]
+            points = at.subset(width > 0).points(self._problem.mesh)
+            inside[width > 0] = within(self._rim, points, width[width > 0])
         return inside
 
     @cached_property
     def _rim(self) -> np.ndarray:
-        """Points along the free and soft edges, far closer to each other than the band is wide."""
-        mesh = self._problem.mesh
-        start, end = mesh.points[mesh.owned_edges(self._problem.twisting)].swapaxes(0, 1)
-        spacing = _LEAST_RADIUS * self._width / 8
+        """Points along the band's edges, far closer to each other than the band is wide."""
+        problem, mesh = self._problem, self._problem.mesh
+        edges = layer_edges(problem) if self._very_thin else problem.twisting | problem.hinged
+        start, end = mesh.points[mesh.owned_edges(edges)].swapaxes(0, 1)
+        spacing = _THIN_BAND * _VERY_THIN * self._width / 2
         counts = 2 + (np.hypot(*(end - start).T) / spacing).astype(int)
         edge = np.repeat(np.arange(len(counts)), counts)
         along = (np.arange(len(edge)) - (np.cumsum(counts) - counts)[edge]) / (counts[edge] - 1)

@@ -30,7 +30,8 @@ def with_layers(plate: Plate, degree: int, tolerance: float) -> Refined:
     decay = np.sqrt(0.4 * sections.rigidity / sections.weakest_shear)
     width = mesh.sum_at_edges(np.repeat(decay, 3)) / np.maximum(mesh.cells_at_edge, 1)
     width = np.maximum(width, _NARROWEST * np.sqrt(mesh.area))
-    strong, weak = problem.twisting, layer_edges(problem) & ~problem.twisting
+    strong = problem.twisting | problem.hinged
+    weak = layer_edges(problem) & ~strong
     pairs = zip_longest(
         *(_widths(*kind, degree, tolerance) for kind in (_STRONG, _WEAK)), fillvalue=0
     )

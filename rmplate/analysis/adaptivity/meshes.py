@@ -54,8 +54,9 @@ class Meshes:
             if base.comm.size > 1:
                 base = refine(base, edges=np.zeros(0), balance=True).mesh
             meshes = self._made(self.problem, self.tolerance, base)
-            if 1.02 * meshes.current.mesh.cell_count <= room:
-                return meshes
+            cells = meshes.current.mesh.cell_count
+            if 1.02 * cells <= room:  # a step that the budget has cut to next to nothing is none
+                return meshes if slack == 1 or cells > 1.05 * self.current.mesh.cell_count else None
         return None
 
     def _wanted(self, verdict: Verdict) -> tuple[Samples, np.ndarray]:

@@ -80,7 +80,7 @@ def _graded(problem: Problem) -> list[tuple[np.ndarray, float]]:
     mesh, soft = problem.mesh, problem.twisting & problem.carried
     ends = trace(mesh, mesh.boundary).corner & (mesh.valence(soft) > 0)
     thickness = -largest(mesh.comm, -problem.sections.thickness)
-    return [*graded, (joined(mesh.comm, mesh.points[ends]), max(thickness, radius / 20))]
+    return [*graded, (joined(mesh.comm, mesh.points[ends]), max(thickness / 2, radius / 20))]
 
 
 def _markers(problem: Problem) -> list[tuple[int, Any]]:
