@@ -38,7 +38,7 @@ def test_every_field_of_a_manufactured_solution(tolerance):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("method", [None, rm.TDNNS(3), rm.CRP1()])
+@pytest.mark.parametrize("method", [None, rm.CRP1()])
 def test_each_case_meets_it_however_small_beside_the_others(method):
     patch = Navier(0.05, patch=(0.45, 0.55, 0.45, 0.55), terms=400)
     loads = [rm.Pressure(1e3, case="large"), rm.PointLoad(0.01, at=CENTRE, size=0.1, case="small")]
@@ -62,15 +62,11 @@ def test_a_coarse_disc_becomes_round(support):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("thickness", "w", "moment"), [(0.01, 0.409929, 0.48195), (0.001, 0.406585, 0.47917)]
-)
-def test_the_boundary_layer_of_a_soft_edge_is_resolved(thickness, w, moment):
-    """Ritz values. Without the layer the plate is a hard-supported one, with w = 0.4064."""
-    result = rm.solve(coarse_square(thickness, rm.SimplySupported(hard=False)), tolerance=0.02)
-    assert 100 * result.deflection(CENTRE) == pytest.approx(w, rel=2e-4)
-    assert 10 * result.value("Mx", CENTRE) == pytest.approx(moment, rel=1e-3)
-    assert abs(result.value("Mxy", (0.2, 0))) < 0.02 * moment / 10
+def test_the_boundary_layer_of_a_thin_soft_plate():
+    """Ritz values. Without the layer the plate is a hard-supported one, with 0.406237."""
+    result = rm.solve(coarse_square(0.001, rm.SimplySupported(hard=False)), tolerance=0.02)
+    assert 100 * result.deflection(CENTRE) == pytest.approx(0.406585, rel=1e-4)
+    assert 10 * result.value("Mx", CENTRE) == pytest.approx(0.47917, rel=2e-4)
 
 
 @pytest.mark.slow

@@ -16,10 +16,12 @@ from rmplate.problem.problem import Problem
 from rmplate.problem.zones import layer_edges
 
 _MOST_STRIPS = 8
+_THIN = 1 / 650  # of the root of the area: a narrower layer lies in a zone of the moments
 _NARROWEST = 1 / 5000  # of the root of the area; narrower strips cost too many digits
-# In decay lengths, for 1 % at order 4: the first strip, and how far the strips must reach. On a
-# free or soft edge the layer is in the moments; elsewhere it is in the shear force alone.
-_STRONG, _WEAK = (1.7, 8.0), (2.4, 5.0)
+# In decay lengths, for 1 % at order 4: the first strip, and how far the strips must reach. The
+# layer is as large as the greatest moment on a soft edge, a fraction of it on a free one, and in
+# the shear force alone on the others.
+_SOFT, _FREE, _OTHER = (1.0, 8.0), (1.7, 8.0), (2.4, 5.0)
 
 
 def with_layers(plate: Plate, degree: int, tolerance: float) -> Refined:
@@ -30,12 +32,15 @@ def with_layers(plate: Plate, degree: int, tolerance: float) -> Refined:
     decay = np.sqrt(0.4 * sections.rigidity / sections.weakest_shear)
     width = mesh.sum_at_edges(np.repeat(decay, 3)) / np.maximum(mesh.cells_at_edge, 1)
     width = np.maximum(width, _NARROWEST * np.sqrt(mesh.area))
-    strong = problem.twisting | problem.hinged
-    weak = layer_edges(problem) & ~strong
-    pairs = zip_longest(
-        *(_widths(*kind, degree, tolerance) for kind in (_STRONG, _WEAK)), fillvalue=0
-    )
-    return with_strips(mesh, [width * (one * strong + other * weak) for one, other in pairs])
+    twisting = problem.twisting | problem.hinged
+    resolved = problem.carried & (width > _THIN * np.sqrt(mesh.area))
+    kinds = {
+        _SOFT: twisting & resolved,
+        _FREE: twisting & ~resolved,
+        _OTHER: layer_edges(problem) & ~twisting,
+    }
+    cuts = zip_longest(*(_widths(*kind, degree, tolerance) for kind in kinds), fillvalue=0)
+    return with_strips(mesh, [width * (np.array(cut) @ list(kinds.values())) for cut in cuts])
 
 
 def _widths(first: float, reach: float, degree: int, tolerance: float) -> list[float]:
