@@ -9,6 +9,7 @@ import numpy as np
 from rmplate import _checks as checks
 from rmplate._parallel import Comm
 from rmplate.errors import PlateError
+from rmplate.model.units import Units
 from rmplate.output.csv_files import write_csv
 from rmplate.output.saving import FilePath
 from rmplate.results.beams import BeamValues
@@ -39,6 +40,7 @@ class BeamLine(BeamValues):
     name: str
     _comm: Comm = field(repr=False)
     _better: Better | None = field(default=None, repr=False)
+    _units: Units = field(default=Units(), repr=False)
 
     def error(self, name: str) -> np.ndarray:
         """The estimated size of the error of a static result at each point. Collective.
@@ -66,7 +68,7 @@ class BeamLine(BeamValues):
         """
         from rmplate.output.plots.beams import plot_beam
 
-        return plot_beam(self._comm, self.name, self, names, ax, path)
+        return plot_beam(self._comm, self.name, self, names, ax, path, self._units)
 
     def write(self, path: FilePath) -> None:
         """Write a .csv file with a row for each point. Collective.
@@ -91,13 +93,15 @@ class BeamLines(Mapping[str, BeamLine]):
     def __init__(
         self,
         comm: Comm,
-        beams: tuple[Any, ...],
+        plate: Any,
         found: dict[str, BeamValues],
         better: Better | None = None,
     ) -> None:
-        self._beams = beams
+        self._beams, units = plate.beams, plate._units
         self._lines = {
-            name: BeamLine(one.points, one.distance, one.values, one._at_tip, name, comm, better)
+            name: BeamLine(
+                one.points, one.distance, one.values, one._at_tip, name, comm, better, units
+            )
             for name, one in found.items()
         }
 

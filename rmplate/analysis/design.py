@@ -104,9 +104,13 @@ class Design:
         if not cuts.lengths.any():
             raise _outside(f"The strip from {checks.point_text(points[0])}")
         values = _by_name(CUT_RESULTS, self._measured(cuts)) | {"length": cuts.lengths}
-        labels = {"moment": CUT_RESULTS["moment"]} | CUT_RESULTS
+        units = self._first.plate._units
+        labels = {
+            key: units.label(CUT_RESULTS[key], "force" if key == "shear" else "moment")
+            for key in ("moment", *CUT_RESULTS)
+        }
         distance = np.hypot(*(points - points[0]).T)
-        return Diagram(name, points, distance, values, labels, self._first._mesh.comm)
+        return Diagram(name, points, distance, values, labels, self._first._mesh.comm, units)
 
     def punching(self, distance: float) -> Punching:
         """What crosses a perimeter around each column, then each concentrated load. Collective.
@@ -163,9 +167,13 @@ class Design:
         statics = statics_of(self._first)
         route = statics.walls.route(support)
         values = _by_name(WALL_RESULTS, self._measured(lambda c: route.values(statics.taken(c))))
-        labels = {name: f"{label} per length" for name, label in WALL_RESULTS.items()}
+        units = self._first.plate._units
+        kinds = dict.fromkeys(WALL_RESULTS, "moment per length") | {"force": "force per length"}
+        labels = {
+            n: units.label(f"{text} per length", kinds[n]) for n, text in WALL_RESULTS.items()
+        }
         return Diagram(
-            support.name, route.points, route.distance, values, labels, statics.mesh.comm
+            support.name, route.points, route.distance, values, labels, statics.mesh.comm, units
         )
 
     def _walls(self) -> list[Diagram]:

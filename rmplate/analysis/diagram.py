@@ -7,6 +7,7 @@ import numpy as np
 
 from rmplate import _checks as checks
 from rmplate._parallel import Comm
+from rmplate.model.units import Units
 from rmplate.output.csv_files import write_csv
 from rmplate.output.saving import FilePath
 
@@ -33,6 +34,7 @@ class Diagram:
     values: dict[str, np.ndarray]
     _labels: dict[str, str] = field(repr=False)  # of what it can plot, the most wanted first
     _comm: Comm = field(repr=False)
+    _units: Units = field(repr=False)
 
     def __getitem__(self, name: str) -> np.ndarray:
         checks.one_of("A diagram's result", name, tuple(self.values))

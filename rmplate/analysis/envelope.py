@@ -120,7 +120,7 @@ class Envelope(Bounds, Design):
     @property
     def beams(self) -> BeamLines:
         """The bounds along each beam, as `beams[name]["M_max"]`."""
-        return BeamLines(self._first._mesh.comm, self._first.plate.beams, self._beam_values)
+        return BeamLines(self._first._mesh.comm, self._first.plate, self._beam_values)
 
     def reaction_along(self, name: str) -> Diagram:
         """The bounds of a line support's reaction per length, as "force_max" and so on. Collective.

@@ -60,7 +60,7 @@ class Result(Response, Solution, Design):
     def beams(self) -> BeamLines:
         """The moment, shear force, torsion and deflection along each beam, by its name."""
         better = partial(_better_beams, self._solved, self.factors)
-        return BeamLines(self._mesh.comm, self.plate.beams, self._beam_values, cache(better))
+        return BeamLines(self._mesh.comm, self.plate, self._beam_values, cache(better))
 
     @cached_property
     def cases(self) -> Mapping[str, "Result"]:

@@ -33,7 +33,7 @@ class Solution(Deformation):
     @cached_property
     def beams(self) -> BeamLines:
         """The moment, shear force, torsion and deflection along each beam, by its name."""
-        return BeamLines(self._mesh.comm, self.plate.beams, self._beam_values)
+        return BeamLines(self._mesh.comm, self.plate, self._beam_values)
 
     def probes(self, points: Any) -> Probes:
         """Every named result at the points.

@@ -28,3 +28,19 @@ def test_other_text_is_refused(units):
     with pytest.raises(rm.PlateError, match="a force and a length") as refusal:
         square(units)
     assert refusal.value.argument == "units"
+
+
+@pytest.mark.allow("singular-extreme")
+def test_graphs_carry_them():
+    plate, beam = square("kN, m"), rm.Beam("top", EI=1.0, name="$B")
+    parts = plate.mesh, plate.section, rm.SimplySupported(["left", "right"]), plate.loads
+    result = rm.solve(rm.Plate(*parts, beam, units=plate.units), tolerance=0.1)
+    graphs = {
+        "[kN m/m]": result.along((0, 0.5), (1, 0.5)).plot("Mx"),
+        "[kN]": result.beams["$B"].plot("V"),
+        "[kN m]": result.strip((0, 0.5), (1, 0.5), 1, count=3).plot("moment"),
+        "[kN/m]": result.reactions[0].along().plot("force"),
+    }
+    for unit, figure in graphs.items():
+        (ax,) = figure.axes
+        assert ax.get_ylabel().endswith(unit) and ax.get_xlabel().endswith("[m]")

@@ -8,14 +8,23 @@ from matplotlib.figure import Figure
 from rmplate import _checks as checks
 from rmplate._parallel import Comm
 from rmplate.errors import PlateError
+from rmplate.model.units import Units
 from rmplate.output.plots.canvas import render
 from rmplate.output.plots.graphs import Graph
 from rmplate.output.saving import FilePath
 from rmplate.results.beams import BEAM_RESULTS, BeamValues
 
+_DIMENSIONS = {"M": "moment", "V": "force", "T": "moment", "w": "length"}
+
 
 def plot_beam(
-    comm: Comm, title: str, beam: BeamValues, names: Sequence[str], ax: Any, path: FilePath | None
+    comm: Comm,
+    title: str,
+    beam: BeamValues,
+    names: Sequence[str],
+    ax: Any,
+    path: FilePath | None,
+    units: Units,
 ) -> Figure:
     """A graph for each name; those of an envelope show both bounds. Collective."""
     one_graph = comm.bcast(ax is not None)
@@ -33,8 +42,8 @@ def plot_beam(
         Graph(
             beam.distance,
             {key: values for key, values in beam.values.items() if key.partition("_")[0] == name},
-            along,
-            f"{BEAM_RESULTS[name]} {name}",
+            units.label(along, "length"),
+            units.label(f"{BEAM_RESULTS[name]} {name}", _DIMENSIONS[name]),
         )
         for name in dict.fromkeys(names)
     ]

@@ -38,13 +38,17 @@ class Panel(ABC):
     def draw(self, ax: Any) -> None: ...
 
 
-@dataclass(frozen=True)
-class Plan(Panel):
-    """A view from above, to scale. `outline` holds the ends (k, 2, 2) of the boundary's edges.
+class Fitted(Panel):
+    """It knows its margins, so its figure is drawn once. Matplotlib's layout draws three times."""
 
-    It knows its margins, so that a figure of plans is drawn once. Matplotlib's own layout would
-    draw it three times to measure them.
-    """
+    @abstractmethod
+    def draw_at(self, figure: Figure, corner: np.ndarray) -> None:
+        """With its lower left corner there, in inches."""
+
+
+@dataclass(frozen=True)
+class Plan(Fitted):
+    """A view from above, to scale. `outline` holds the ends (k, 2, 2) of the boundary's edges."""
 
     outline: np.ndarray
     length_unit: str = field(default="", kw_only=True)
@@ -87,7 +91,6 @@ class Plan(Panel):
         return left + self.box[0] + right, bottom + self.box[1] + top
 
     def draw_at(self, figure: Figure, corner: np.ndarray) -> None:
-        """With its lower left corner there, in inches."""
         self.draw(axes_at(figure, corner + self.margins[:2], self.box))
 
     def frame(self, ax: Axes) -> None:
@@ -171,8 +174,8 @@ def render(
     def save() -> None:
         if target:
             with replacing(target) as (draft,):
-                # Plans in a figure of our own fill it already.
-                fitted = ax is None and _all_plans(panels)
+                # Such panels fill a figure of our own already.
+                fitted = ax is None and _all_fitted(panels)
                 options: Any = {"bbox_inches": None if fitted else "tight"}
                 if draft.suffix.lower() == ".png":  # flat colours pack well without a search
                     options["pil_kwargs"] = {"compress_type": zlib.Z_RLE}
@@ -198,8 +201,8 @@ def _draw_grid(panels: list[Panel]) -> Figure:
     columns = min(count, max(1, round(math.sqrt(1.5 * count * height / width))))
     rows = count if panels[0].stacked else math.ceil(count / columns)
     columns = math.ceil(count / rows)
-    if _all_plans(panels):
-        return _draw_plans(cast(list[Plan], panels), rows, columns)
+    if _all_fitted(panels):
+        return _draw_fitted(cast(list[Fitted], panels), rows, columns)
     shrink = 1.0 if columns == 1 else 0.72
     size = shrink * width * columns, shrink * height * rows
     figure = Picture(figsize=size, dpi=150, layout="compressed")
@@ -208,14 +211,14 @@ def _draw_grid(panels: list[Panel]) -> Figure:
     return figure
 
 
-def _all_plans(panels: Sequence[Panel | None]) -> bool:
-    return all(isinstance(panel, Plan) for panel in panels)
+def _all_fitted(panels: Sequence[Panel | None]) -> bool:
+    return all(isinstance(panel, Fitted) for panel in panels)
 
 
-def _draw_plans(plans: list[Plan], rows: int, columns: int) -> Figure:
-    size = np.max([plan.size for plan in plans], axis=0)
+def _draw_fitted(panels: list[Fitted], rows: int, columns: int) -> Figure:
+    size = np.max([panel.size for panel in panels], axis=0)
     figure = Picture(figsize=tuple(size * (columns, rows)), dpi=150)
     figure.set_layout_engine("none")
-    for place, plan in enumerate(plans):
-        plan.draw_at(figure, size * (place % columns, rows - 1 - place // columns))
+    for place, panel in enumerate(panels):
+        panel.draw_at(figure, size * (place % columns, rows - 1 - place // columns))
     return figure

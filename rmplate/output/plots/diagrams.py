@@ -36,6 +36,6 @@ def plot_diagram(
 
     def graph(name: str) -> Graph:
         curves = {key: row for key, row in line.values.items() if key.partition("_")[0] == name}
-        return Graph(line.distance, curves, along, labels[name])
+        return Graph(line.distance, curves, line._units.label(along, "length"), labels[name])
 
     return render(comm, list(map(graph, shown)), ax, path)

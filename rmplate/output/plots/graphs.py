@@ -1,5 +1,6 @@
 """Results along a section line."""
 
+import textwrap
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,13 +13,13 @@ from rmplate import _checks as checks
 from rmplate._parallel import Comm
 from rmplate.errors import PlateError
 from rmplate.model.units import Units
-from rmplate.output.plots.canvas import AS_TEXT, Panel, render
+from rmplate.output.plots.canvas import AS_TEXT, Fitted, axes_at, render
 from rmplate.output.saving import FilePath
 from rmplate.results.quantities import Quantity, quantity_named
 
 
 @dataclass(frozen=True)
-class Graph(Panel):
+class Graph(Fitted):
     distance: np.ndarray
     curves: dict[str, np.ndarray]
     along: str
@@ -28,7 +29,10 @@ class Graph(Panel):
 
     @property
     def size(self) -> tuple[float, float]:
-        return 6.0, 2.8
+        return 6.6, 2.9
+
+    def draw_at(self, figure: Figure, corner: np.ndarray) -> None:
+        self.draw(axes_at(figure, corner + np.array([1.2, 0.5]), (5.15, 2.15)))
 
     def draw(self, ax: Any) -> None:
         ax.axhline(0, color="black", linewidth=0.6)
@@ -36,14 +40,16 @@ class Graph(Panel):
             (line,) = ax.plot(self.distance, values, style, label=name)
             if len(self.curves) == 1:
                 ax.fill_between(self.distance, values, color=line.get_color(), alpha=0.15, lw=0)
-        ax.set_xlabel(self.along, **AS_TEXT)
-        ax.set_ylabel(self.label, **AS_TEXT)
+        ax.set_xlabel(textwrap.shorten(self.along, 90), size="small", **AS_TEXT)
+        ax.set_ylabel(textwrap.fill(self.label, 36), size="small", **AS_TEXT)
         ax.margins(x=0)
+        ax.tick_params(labelsize="small")
+        ax.locator_params(nbins=6)
         ax.ticklabel_format(axis="y", scilimits=(-5, 7))
         ax.grid(color="0.9")
         ax.set_axisbelow(True)
         if len(self.curves) > 1:
-            ax.legend(frameon=False)
+            ax.legend(frameon=False, fontsize="small")
 
 
 def plot_line(

@@ -93,8 +93,11 @@ def _losses(solution: Deformation, degree: int) -> np.ndarray:
 def _grid(
     mesh: PlateMesh, degrees: np.ndarray, apart: np.ndarray, close: float, thinned: bool = False
 ) -> Grid:
+    def rounded(points: np.ndarray) -> np.ndarray:
+        return np.round((points - mesh.centre) / close)
+
     def squares(points: np.ndarray) -> np.ndarray:
-        x, y = np.moveaxis(np.round((points - mesh.centre) / close).astype(np.int64), -1, 0)
+        x, y = np.moveaxis(rounded(points).astype(np.int64), -1, 0)
         return x * 2**31 + y
 
     ends = squares(mesh.corners)
@@ -105,11 +108,10 @@ def _grid(
     owners = np.repeat(cells, counts)
     local = [np.tile(_lattice(p), (np.sum(degrees == p), 1)) for p in np.unique(degrees).tolist()]
     every = Samples(owners, np.concatenate([np.empty((0, 3)), *local]), np.ones(len(owners)))
-    points = every.points(mesh)
-    _, first, place = np.unique(squares(points), return_index=True, return_inverse=True)
+    _, place = np.unique(squares(every.points(mesh)), return_inverse=True)
     stand_in = np.where(apart[owners], np.arange(len(owners)), _first_shared(place, ~apart[owners]))
     kept, numbers = np.unique(stand_in, return_inverse=True)
-    corners = points[first[place[(np.cumsum(counts) - counts)[:, None] + np.arange(3)]]]
+    corners = mesh.centre + close * rounded(mesh.corners[cells])  # alike on all ranks, so no gaps
     return Grid(every.subset(kept), cells, degrees, numbers, corners, thinned)
 
 
