@@ -8,7 +8,7 @@ Nothing here looks at a clock. The parts that rmplate's refinement or meshing ca
 
 import argparse
 import json
-from functools import cache
+from functools import cache, partial
 from itertools import count, product
 from pathlib import Path
 
@@ -59,9 +59,16 @@ def adapted(name):
     return result, ours.outside_zones(result, reference(name).points, TIMED[name].cases)
 
 
-def true_error(name, values):
-    """Everywhere outside the zones, with a third of that of shear forces."""
-    return against_promise(worst_errors(values, reference(name).values[0], adapted(name)[1]))
+def true_error(name, values_at, enough=np.inf):
+    """Outside the zones, with a third of that of shear forces; roughly, if far above `enough`."""
+    true, counted = reference(name), adapted(name)[1]
+    for step in (16, 1):
+        masks = {field: mask[::step] for field, mask in counted.items()}
+        found = values_at(true.points[::step])
+        error = against_promise(worst_errors(found, true.values[0, ::step], masks))
+        if error > 1.5 * enough:
+            break
+    return error
 
 
 def design(name):
@@ -88,10 +95,10 @@ def rmplate(name):
 
 def uniform(name):
     """The coarsest mesh that keeps the promise with the same element, or the last one tried."""
-    slab, order = TIMED[name], adapted(name)[0].method.order
+    slab, order = TIMED[name], adapted(name)[0]._problem.degree
     for size in sizes(slab, 0.7):
         result = ours.solve(slab, size, order, drawn=True)
-        error = true_error(name, ours.values(result, reference(name).points))
+        error = true_error(name, partial(ours.values, result))
         if error <= TOLERANCE or result.info.unknowns > 0.6 * MOST_UNKNOWNS:
             return {"size": size, "order": order, "drawn": True, "error": round(error, 5)}
 
@@ -108,14 +115,15 @@ def ngsolve_loop(name):
     from drivers.ngsolve_slab import Model, adapt
 
     slab, true, model = TIMED[name], reference(name), Model(TIMED[name])
-    our_error = true_error(name, ours.values(adapted(name)[0], true.points))
+    our_error = true_error(name, partial(ours.values, adapted(name)[0]))
     found = {"design": [], "promise": [], "same": []}
     starts = (2, False), (6, True)
     for order, known, (across, graded) in product(ORDERS, (zones(name), None), starts):
         way = {"size": round(slab.width / across, 4), "order": order, "graded": graded}
         most = {
-            goal: min([4 * MOST_UNKNOWNS, *(1.5 * one["unknowns"] for one in reached)])
+            goal: min([3 * MOST_UNKNOWNS, *(1.2 * one["unknowns"] for one in reached)])
             for goal, reached in found.items()
+            if order > 2 or goal == "design"  # everywhere, order 2 takes several times the unknowns
         }
         spent = 0
         for steps, solution in enumerate(adapt(model, **way, zones=known), 1):
@@ -124,7 +132,8 @@ def ngsolve_loop(name):
                 "design": design_error(model.design_values(mesh, solution.fields), true.design)
                 <= TOLERANCE
             }
-            error = true_error(name, solution.fields(mesh(*true.points.T.copy())))
+            needed = TOLERANCE if "promise" in most else our_error
+            error = true_error(name, solution.at, needed) if set(most) - {"design"} else np.inf
             met |= {"promise": error <= TOLERANCE, "same": error <= our_error}
             for goal in [goal for goal in most if met[goal]]:
                 found[goal].append(

@@ -23,6 +23,9 @@ class Solution:
     shear_forces: ng.CF
     fields: ng.CF  # the six values
 
+    def at(self, points):
+        return self.fields(self.mesh(*points.T.copy()))
+
 
 def make_mesh(model, size, graded):
     """Netgen grades it round footprints in any case; `graded` does so gently, and at corners."""
@@ -121,7 +124,8 @@ def adapt(model, size, order, graded, zones=None):
     while True:
         yield (solution := solve(model, mesh, order))
         mesh.ngmesh.Elements2D().NumPy()["refine"] = _marked(model, solution, order, zones)
-        mesh.Refine()
+        mesh.ngmesh.Refine(adaptive=True)  # `mesh.Refine` would update the old spaces too
+        mesh = ng.Mesh(mesh.ngmesh)
 
 
 def run(slab, size, order, graded, steps=1, zones=None):

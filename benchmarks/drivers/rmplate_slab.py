@@ -106,7 +106,7 @@ def run(slab, again=False, **options):
     found = {"design": design_values(slab, result), "seconds": perf_counter() - start}
     if again:
         start = perf_counter()
-        plain = rm.solve(make_plate(slab, result.plate.mesh), result.method)
+        plain = rm.solve(make_plate(slab, result.plate.mesh), rm.TDNNS(result._problem.degree))
         design_values(slab, plain)
         found["last_seconds"] = perf_counter() - start
     return found | {"unknowns": result.info.unknowns, "steps": len(result.history)}

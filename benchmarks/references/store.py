@@ -6,6 +6,7 @@ after changing its plate.
 
 import os
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -34,6 +35,7 @@ class Reference:
     rough_design: np.ndarray
 
 
+@cache
 def reference(name):
     path = FOLDER / f"{name}.npz"
     if not path.exists():
