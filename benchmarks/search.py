@@ -87,10 +87,12 @@ def zones(name):
 
 
 def rmplate(name):
-    ways = [{"order": order, "drawn": drawn} for order in ORDERS for drawn in (False, True)]
-    return fewest(
-        coarsest(name, ours.run, [w for w in ways if TIMED[name].patches or not w["drawn"]])
-    )
+    drawn = (True, False) if TIMED[name].patches else (False,)
+    ways = [
+        dict(zip(("order", "drawn", "graded"), way))
+        for way in product(ORDERS, drawn, (False, True))
+    ]
+    return fewest(coarsest(name, ours.run, ways))
 
 
 def uniform(name):

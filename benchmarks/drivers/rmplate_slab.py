@@ -16,8 +16,8 @@ warnings.simplefilter("ignore", rm.PlateWarning)
 _START = 1 / 6  # the cells that a solve to a tolerance is given, over the plate's width
 
 
-def make_mesh(slab, size, drawn=False):
-    """`drawn` makes the cells follow footprints and patches."""
+def make_mesh(slab, size, drawn=False, graded=True):
+    """`drawn` makes the cells follow footprints and patches; `graded` is `polygon`'s default."""
     if any(loop.bulges for loop in (slab.outline, *slab.holes)):
         return _from_drawing(slab, size)
     held = {f"held{index}": held for index, held in enumerate(slab.held)}
@@ -31,6 +31,7 @@ def make_mesh(slab, size, drawn=False):
         lines={name: support.wall for name, support in held.items() if support.wall},
         regions=regions | {f"patch{i}": patch for i, patch in enumerate(slab.patches) if drawn},
         columns=[spot.at for spot in spots] or None,
+        fine_size=None if graded else size,
     )
 
 
@@ -77,10 +78,10 @@ def make_plate(slab, mesh):
     return rm.Plate(mesh, sections, supports, [load(given) for given in slab.loads])
 
 
-def solve(slab, size=None, order=None, drawn=False, **options):
+def solve(slab, size=None, order=None, drawn=False, graded=True, **options):
     """Order 1 is `CRP1`."""
     method = order and (rm.TDNNS(order) if order > 1 else rm.CRP1())
-    mesh = make_mesh(slab, size or _START * slab.width, drawn)
+    mesh = make_mesh(slab, size or _START * slab.width, drawn, graded)
     return rm.solve(make_plate(slab, mesh), method, **options)
 
 

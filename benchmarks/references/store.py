@@ -88,6 +88,8 @@ def _computed(name):
     elif name == "col":
         source, best = "series, checked by NGSolve", exact.square_on_column(slab, points, 4000)
         rough = high_order(8, 4)
+    elif name == "flat":  # it has many vertices, no strong singularity, and is judged to 1 % only
+        source, best, rough = "NGSolve, order 6, checked by 5", high_order(6, 3), high_order(5, 3)
     else:
         source, best, rough = "NGSolve, order 8, checked by 7", high_order(8, 7), high_order(7, 6)
 
