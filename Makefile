@@ -32,6 +32,7 @@ lint: $(READY)
 docs: $(READY)
 	$(BIN)/mkdocs build --strict
 
+# The default jobs, or those named in ONLY; `benchmarks/run.py --help` lists them.
 bench: $(READY)
 	$(BIN)/python -m pip install -q -c constraints.txt -e ".[peers]"
 	$(BIN)/python benchmarks/run.py $(ONLY)

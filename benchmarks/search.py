@@ -24,19 +24,19 @@ TOLERANCE = 0.01
 ORDERS = 4, 3, 2
 MOST_UNKNOWNS = 150_000
 _STEP = 0.85  # of one cell size to the last
-_HOPELESS = 3  # a way is given up when it takes this many times the unknowns of the best
+_HOPELESS = 2  # an order is given up when it takes this many times the unknowns of another
 
 
-def sizes(slab, step=_STEP):
-    return (round(slab.width * step**index / 2, 4) for index in count())
+def sizes(slab, step=_STEP, first=0):
+    return (round(slab.width * step**index / 2, 4) for index in count(first))
 
 
-def coarsest(name, run, ways):
+def coarsest(name, run, ways, first=0):
     """For each way, the arguments of `run` with the largest size that gives the design values."""
     slab, wanted, found = TIMED[name], reference(name).design, []
     for way in ways:
-        most = min([MOST_UNKNOWNS, *(_HOPELESS * one["unknowns"] for one in found)])
-        for size in sizes(slab):
+        most = min([MOST_UNKNOWNS, *(_slack(way, one) * one["unknowns"] for one in found)])
+        for size in sizes(slab, first=first):
             tried = run(slab, size=size, **way)
             if design_error(tried["design"], wanted) <= TOLERANCE:
                 found.append({"size": size, **way, "unknowns": tried["unknowns"]})
@@ -44,6 +44,10 @@ def coarsest(name, run, ways):
             if tried["unknowns"] > most:
                 break
     return found
+
+
+def _slack(way, rival):
+    return 1 if way.get("order") == rival.get("order") else _HOPELESS
 
 
 def fewest(found):
@@ -119,13 +123,14 @@ def ngsolve_loop(name):
     slab, true, model = TIMED[name], reference(name), Model(TIMED[name])
     our_error = true_error(name, partial(ours.values, adapted(name)[0]))
     found = {"design": [], "promise": [], "same": []}
-    starts = (2, False), (6, True)
-    for order, known, (across, graded) in product(ORDERS, (zones(name), None), starts):
+    starts = (6, True), (2, False)
+    for order, known, (across, graded) in product(ORDERS, (None, zones(name)), starts):
         way = {"size": round(slab.width / across, 4), "order": order, "graded": graded}
         most = {
             goal: min([3 * MOST_UNKNOWNS, *(1.2 * one["unknowns"] for one in reached)])
             for goal, reached in found.items()
-            if order > 2 or goal == "design"  # everywhere, order 2 takes several times the unknowns
+            if order == 4
+            or goal == "design"  # everywhere, lower orders take more unknowns and steps
         }
         spent = 0
         for steps, solution in enumerate(adapt(model, **way, zones=known), 1):
@@ -156,10 +161,9 @@ def ngsolve_loop(name):
 def opensees(name):
     from drivers.opensees_slab import run
 
-    graded = TIMED[name].patches or TIMED[name].holes
-    return fewest(
-        coarsest(name, run, [{"fine": fine} for fine in ((0.1, 0.2, 0.4) if graded else (1,))])
-    )
+    slab = TIMED[name]
+    fine = (0.01, 0.003) if slab.holes else (0.1, 0.04) if slab.patches else (1,)
+    return fewest(coarsest(name, run, [{"fine": share} for share in fine], first=9))
 
 
 PARTS = {

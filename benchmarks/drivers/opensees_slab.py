@@ -151,7 +151,7 @@ def _recovered(grid, at):
     return [interpolated(grid.nodes[nodes], w), *interpolated(grid.centres[cells], forces)]
 
 
-def run(slab, size, fine, system="UmfPack"):
+def run(slab, size, fine, system="Mumps"):
     sketch, start = Sketch(slab), perf_counter()
     _build(sketch, grid := Grid(sketch, size, fine))
     ops.constraints("Plain")

@@ -19,6 +19,8 @@ def _searched():
 
 
 def _stored(name, part):
+    if f"{name} {part}" not in _searched():
+        raise SystemExit(f"First run: python benchmarks/search.py {name} --parts {part}")
     return _searched()[f"{name} {part}"]
 
 
