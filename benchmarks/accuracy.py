@@ -6,9 +6,9 @@ import numpy as np
 
 from drivers import rmplate_slab as ours
 from measure import table
-from plates.catalogue import DEVELOPMENT, HELD_OUT, PLATES
-from plates.values import ALLOWED, FIELDS, NAMES, worst_errors
 from references.store import EVEN, reference
+from slabs.catalogue import DEVELOPMENT, HELD_OUT, PLATES
+from slabs.values import ALLOWED, FIELDS, NAMES, worst_errors
 
 GROUPS = {"development plates": DEVELOPMENT, "held-out plates": HELD_OUT}
 # Each element's order, and the cells across an ordinary mesh for it.

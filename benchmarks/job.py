@@ -6,7 +6,7 @@ import resource
 import sys
 
 from measure import quickest
-from plates.catalogue import PLATES
+from slabs.catalogue import PLATES
 
 name, function, arguments = sys.argv[1:]
 driver = importlib.import_module(f"drivers.{name}")

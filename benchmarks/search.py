@@ -15,9 +15,9 @@ from pathlib import Path
 import numpy as np
 
 from drivers import rmplate_slab as ours
-from plates.catalogue import TIMED
-from plates.values import against_promise, design_error, worst_errors
 from references.store import reference
+from slabs.catalogue import TIMED
+from slabs.values import against_promise, design_error, worst_errors
 
 STORE = Path(__file__).with_name("searched.json")
 TOLERANCE = 0.01

@@ -5,9 +5,9 @@ import numpy as np
 import shapely
 from netgen.geom2d import SplineGeometry
 
-from plates.description import box, value_at
-from plates.sketch import Sketch
-from plates.values import named
+from slabs.description import box, value_at
+from slabs.sketch import Sketch
+from slabs.values import named
 
 ng.SetNumThreads(1)
 ng.ngsglobals.msg_level = 0

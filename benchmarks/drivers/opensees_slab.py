@@ -12,9 +12,9 @@ import numpy as np
 import openseespy.opensees as ops
 import shapely
 
-from plates.description import box
-from plates.sketch import NEAR, Sketch
-from plates.values import named
+from slabs.description import box
+from slabs.sketch import NEAR, Sketch
+from slabs.values import named
 
 _GROWTH = 0.3  # of the cells' size with the distance from a fine place
 

@@ -8,9 +8,9 @@ from time import perf_counter
 import numpy as np
 
 import rmplate as rm
-from plates.description import Force, LineLoad, Solid
-from plates.values import FIELDS
 from rmplate.meshing.locate import search
+from slabs.description import Force, LineLoad, Solid
+from slabs.values import FIELDS
 
 warnings.simplefilter("ignore", rm.PlateWarning)
 _START = 1 / 6  # the cells that a solve to a tolerance is given, over the plate's width

@@ -5,8 +5,8 @@ from functools import cache
 from statistics import geometric_mean
 
 from measure import HERE, available, job, table, toy, turns
-from plates.catalogue import TIMED
-from plates.values import design_error
+from slabs.catalogue import TIMED
+from slabs.values import design_error
 
 TOLERANCE = 0.01
 OURS = {"tolerance": TOLERANCE}

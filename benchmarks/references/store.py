@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from plates.catalogue import PLATES
-from plates.sketch import Sketch
-from plates.values import named
 from references import exact
+from slabs.catalogue import PLATES
+from slabs.sketch import Sketch
+from slabs.values import named
 
 FOLDER = Path(os.environ.get("RMPLATE_REFERENCES", Path(__file__).parents[2] / "build/references"))
 EVEN = 4000  # so many points come first, spread evenly over the plate

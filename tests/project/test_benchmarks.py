@@ -43,8 +43,8 @@ def test_the_other_jobs(ours):
 def test_a_described_plate_agrees_with_its_series(monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "benchmarks")
     from drivers import rmplate_slab
-    from plates.catalogue import PLATES
     from references.exact import square_on_column
+    from slabs.catalogue import PLATES
 
     slab, points = PLATES["col"], np.array([(3.0, 4.0), (7.5, 6.5), (1.0, 10.0)])
     (values,), (forces,) = square_on_column(slab, points, 100)
@@ -55,7 +55,7 @@ def test_a_described_plate_agrees_with_its_series(monkeypatch):
 
 
 def test_the_harness_prints_a_table():
-    command = sys.executable, ROOT / "benchmarks" / "run.py", "--toy", "refinement"
+    command = sys.executable, ROOT / "benchmarks" / "run.py", "--toy", "modes"
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
     run = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
-    assert "\n| balcony | " in run.stdout
+    assert len([line for line in run.stdout.splitlines() if line.count("|") == 4]) == 3

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from plates.description import (
+from slabs.description import (
     QUARTER,
     Column,
     Force,
