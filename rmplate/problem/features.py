@@ -5,8 +5,10 @@ from typing import Any, Literal
 
 import numpy as np
 
+from rmplate._parallel import joined
 from rmplate.meshing.locate import search
 from rmplate.meshing.mesh import PlateMesh
+from rmplate.meshing.outline import trace
 from rmplate.meshing.samples import Samples
 from rmplate.model._fields import is_path
 from rmplate.problem.problem import Problem
@@ -75,3 +77,12 @@ def _along(corners: np.ndarray, spacing: float) -> np.ndarray:
     count = min(max(4 * len(corners), int(distance[-1] / spacing)), _MOST_POINTS)
     places = np.append(distance, (np.arange(count) + 1 / np.e) * distance[-1] / count)
     return np.column_stack([np.interp(places, distance, corners[:, axis]) for axis in (0, 1)])
+
+
+def load_corners(problem: Problem) -> np.ndarray:
+    """The corners of patches, footprints and the plate, where Q goes like r log r. Collective."""
+    mesh, outlines = problem.mesh, features(problem)
+    sharp = [
+        f.corners for f in outlines if f.kind == "patch" or (f.width and len(f.corners) < _ROUND)
+    ]
+    return np.vstack([joined(mesh.comm, mesh.points[trace(mesh, mesh.boundary).corner]), *sharp])

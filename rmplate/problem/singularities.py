@@ -8,6 +8,7 @@ import numpy as np
 from rmplate._parallel import ghost_sum, joined
 from rmplate.meshing.outline import SLIGHT_TURN, interior_angles, trace
 from rmplate.problem.kinks import kinks
+from rmplate.problem.layers import skewed_edges
 from rmplate.problem.loads import Applied
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import PlacedColumn
@@ -79,6 +80,8 @@ class Singularities:
             {
                 "a re-entrant corner": kinked & (angle > np.pi),
                 OBTUSE_CORNER: kinked & obtuse & (held + mirrored == 2) & (both == 0),
+                "a corner across the axes of the section": kinked
+                & (self._meeting(skewed_edges(problem)) > 0),
                 "a change of support": changing & (obtuse | (held == 1) & (both == 1))
                 | restrained & (mirrored == 0) & (obtuse | (held == 1)),
             }

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 
 from rmplate._parallel import anywhere, joined
 from rmplate.meshing.samples import Samples
+from rmplate.problem.layers import layer_edges
 from rmplate.problem.problem import Problem
 from rmplate.problem.singularities import LAYER, Singularities
 
@@ -69,15 +70,6 @@ class Zones:
         edge = np.repeat(np.arange(len(counts)), counts)
         along = (np.arange(len(edge)) - (np.cumsum(counts) - counts)[edge]) / (counts[edge] - 1)
         return joined(mesh.comm, start[edge] + along[:, None] * (end - start)[edge])
-
-
-def layer_edges(problem: Problem) -> np.ndarray:
-    """The edges with a boundary layer: all but hard simple supports and lines of symmetry."""
-    mesh = problem.mesh
-    turning = problem.held("across") | problem.sprung("rotational_stiffness")
-    lines = problem.carried | turning | problem.hinged | problem.sections.changes()
-    inner = (lines & ~mesh.boundary) | problem.stiffened
-    return problem.twisting | (turning & problem.carried) | inner
 
 
 def within(spots: np.ndarray, points: np.ndarray, radius: np.ndarray) -> np.ndarray:

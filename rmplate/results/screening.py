@@ -11,7 +11,7 @@ from rmplate._parallel import largest
 from rmplate.errors import Notice
 from rmplate.meshing.piecewise import Piecewise
 from rmplate.meshing.samples import barycentric_gradients, in_every_cell
-from rmplate.problem.zones import layer_edges
+from rmplate.problem.layers import layer_edges
 from rmplate.results.combination import Combination
 from rmplate.results.extremes import peak
 from rmplate.results.footprints import unresolved_footprints

@@ -20,9 +20,10 @@ from rmplate.meshing.strips import with_tips
 from rmplate.meshing.towards import edge_lengths, refine_towards
 from rmplate.methods.tdnns.method import TDNNS
 from rmplate.model.plate import Plate
-from rmplate.problem.features import crossings, features
+from rmplate.problem.features import crossings, features, load_corners
 from rmplate.problem.problem import Problem
 from rmplate.problem.singularities import POINT_COLUMN, POINT_LOAD, Singularities
+from rmplate.problem.zones import within
 from rmplate.results.solved import Finer, S, Setting
 
 _HALVINGS = 3
@@ -62,7 +63,10 @@ def solve_finer_adapted(setting: Setting, solve: Callable[[Plate, Choice], S]) -
     refined = Refined(mesh, np.arange(len(mesh.cells)))
     if anywhere(mesh.comm, mesh.curved):
         refined = refined.then(refine(mesh, edges=mesh.curved, balance=False))
-    spots = singular_points(problem, setting.singularities)
+    places = setting.singularities.places("moments", problem.cases)
+    corners, columns = load_corners(problem), places.get(POINT_COLUMN, np.empty((0, 2)))
+    corners = corners[~within(columns, corners, np.full(len(corners), 1e-9 * mesh.diameter))]
+    spots = np.vstack([singular_points(problem, setting.singularities), corners])
     refined = refined.then(with_tips(refined.mesh, spots, _TIP))
     return Finer(solve(replace(problem.plate, mesh=refined.mesh), next_order(problem)), refined)
 

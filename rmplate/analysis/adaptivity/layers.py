@@ -12,8 +12,8 @@ import numpy as np
 from rmplate.meshing.refinement import Refined
 from rmplate.meshing.strips import with_strips
 from rmplate.model.plate import Plate
+from rmplate.problem.layers import layer_edges
 from rmplate.problem.problem import Problem
-from rmplate.problem.zones import layer_edges
 
 _MOST_STRIPS = 8
 _THIN = 1 / 650  # of the root of the area: a narrower layer lies in a zone of the moments

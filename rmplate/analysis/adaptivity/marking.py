@@ -22,8 +22,10 @@ from rmplate.analysis.adaptivity.verdict import Verdict, inner_lattice
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.samples import Samples, concatenate, on_edges
 from rmplate.meshing.towards import edge_lengths
+from rmplate.problem.features import load_corners
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges
+from rmplate.problem.zones import within
 from rmplate.results.extremes import peak
 from rmplate.results.scales import magnitude
 from rmplate.results.solved import Finer, Solved
@@ -45,6 +47,8 @@ def judge(solved: Solved, finer: Finer[Solved], tolerance: float) -> Verdict:
     local = np.zeros(len(mesh.cells))
     reactions = np.zeros(len(problem.supports))
     swinging = beyond_degree(int(problem.degree > 2), points)
+    tiny = np.full(len(mesh.points), 1e-9 * mesh.diameter)
+    kinked = within(load_corners(problem), mesh.points, tiny)[mesh.cells]
     chorded = (mesh.valence(mesh.curved) > 0)[mesh.cells].any(axis=1)
     for found in comparison.differences():
         reactions = np.maximum(reactions, found.reactions)
@@ -55,6 +59,9 @@ def judge(solved: Solved, finer: Finer[Solved], tolerance: float) -> Verdict:
             errors[name] = np.maximum(errors[name], sizes)
             own = _own_part(swinging @ found.fields[name], sizes)
             shares = np.minimum(shares, _shares(problem, name, own / allowed))
+            if name == "shear_forces":  # at such a corner its error only halves with the cell
+                slow = 1 / np.maximum(1.5 * own[:, :3] / allowed, 1e-30)
+                shares[:, :3] = np.minimum(shares[:, :3], np.where(kinked, slow, np.inf).clip(0.13))
             rate = 1 if name == "shear_forces" else 1.7  # of the error that chords cause
             local = np.maximum(local, (own.max(axis=1, initial=0) / allowed) ** (1 / rate))
             whole, part = (values.max(axis=1, initial=0) for values in (sizes, own))
