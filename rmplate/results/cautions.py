@@ -10,6 +10,7 @@ from rmplate.errors import Notice
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.samples import Samples, concatenate, on_edges
 from rmplate.problem.problem import Problem
+from rmplate.problem.singularities import LAYER
 from rmplate.problem.supports import HeldEdges, PlacedColumn, PlacedFoundation
 from rmplate.results.deformation import Deformation
 from rmplate.results.extremes import peak
@@ -119,6 +120,8 @@ def singular_extremes(result: Deformation, negligible: float) -> list[Notice]:
         for name, extreme in extremes:
             if extreme.singularity and abs(extreme.value) > max(0.2 * scale, floor):
                 found[extreme.singularity].setdefault(name, extreme.at)
+    if LAYER in found and not _twists_an_edge(result):
+        del found[LAYER]
     return [
         Notice(
             f"An extreme of {', '.join(places)} sits on a singularity, {cause} near "
@@ -129,6 +132,15 @@ def singular_extremes(result: Deformation, negligible: float) -> list[Notice]:
         )
         for cause, places in found.items()
     ]
+
+
+def _twists_an_edge(result: Deformation) -> bool:
+    """A free or soft edge has no boundary layer unless there is a twisting moment to take away."""
+    mesh = result._mesh
+    at = on_edges(mesh, result._problem.twisting, 1)
+    (x, y), (Mx, My, Mxy) = at.normals.T, result._fields.moments.at(at).T
+    twist = largest(mesh.comm, np.abs(x * y * (My - Mx) + (x * x - y * y) * Mxy))
+    return twist > 0.002 * largest(mesh.comm, np.abs(result._everywhere("moments")[1]))
 
 
 def coarse_mesh(estimate: float) -> list[Notice]:
