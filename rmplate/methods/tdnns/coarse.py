@@ -6,7 +6,7 @@ from rmplate.meshing.towards import edge_lengths
 from rmplate.methods.tdnns.space import Space
 from rmplate.problem.problem import Problem
 
-_SLENDER = 4
+_SLENDER = 3  # the worst cell that is not factored sets the count of iterations
 
 
 def coarse_mask(problem: Problem, space: Space) -> np.ndarray:
