@@ -19,7 +19,7 @@ if function == "run":
 elif function in ("iterations", "repeat"):
     measured = job(**arguments)
 else:
-    job(**arguments | {"n": min(arguments["n"], 8)})  # loads the libraries and the compiled forms
+    job(**arguments | {"n": min(arguments["n"], 16)})  # loads the libraries and the compiled forms
     measured = quickest(job, **arguments) if arguments["n"] <= 32 else job(**arguments)
 measured["megabytes"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
 if getattr(driver, "speaks", lambda: True)():

@@ -44,7 +44,7 @@ def seconds_of(*arguments, **options):
 
 def job(driver="ours", function="solve", ranks=1, **arguments):
     if toy() and "n" in arguments:
-        arguments["n"] = min(arguments["n"], 8)
+        arguments["n"] = min(arguments["n"], 16)
     run = python(HERE / "job.py", driver, function, json.dumps(arguments), ranks=ranks)
     return next(json.loads(line) for line in run.stdout.splitlines() if line[:1] == "{")
 

@@ -60,7 +60,7 @@ def start_up():
     with tempfile.TemporaryDirectory() as folder:
         misspelt = _office(folder, 'metod = "crp1"', 1)
         commands = {
-            "`import dolfinx`": (("-c", "import dolfinx"), 0),
+            "`import dolfinx`": (("-c", "import mpi4py.MPI, dolfinx"), 0),
             "`rmplate --help`": ((*COMMAND, "--help"), 0),
             "a misspelt key": ((*COMMAND, "solve", misspelt), 2),
         }
