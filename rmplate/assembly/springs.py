@@ -1,20 +1,15 @@
-"""The matrices of foundations and elastic edges, from a method's rows."""
+"""The matrices of elastic edges, from a method's rows."""
 
 from rmplate.assembly.discretisation import Discretisation
 from rmplate.assembly.line_forces import spring_rule
 from rmplate.assembly.rows import weighted_square
-from rmplate.meshing.samples import in_cells, on_edges
-from rmplate.problem.supports import EdgeSprings, PlacedFoundation
+from rmplate.meshing.samples import on_edges
+from rmplate.problem.supports import EdgeSprings
 from rmplate.solvers.system import Blocks, add_blocks
 
 
-def spring_blocks(
-    discretisation: Discretisation, support: PlacedFoundation | EdgeSprings
-) -> Blocks:
+def spring_blocks(discretisation: Discretisation, support: EdgeSprings) -> Blocks:
     mesh, degree = discretisation.problem.mesh, discretisation.problem.degree
-    if isinstance(support, PlacedFoundation):
-        rule = in_cells(mesh, support.cells, 2 * degree)
-        return weighted_square(discretisation.deflection_rows(rule), support.modulus * rule.weights)
     rule = spring_rule(discretisation.problem, support)
     blocks = weighted_square(discretisation.deflection_rows(rule), support.stiffness * rule.weights)
     rule = on_edges(mesh, support.edges, 2 * degree)

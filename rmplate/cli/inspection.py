@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from mpi4py import MPI
 
 import rmplate as rm
 from rmplate._parallel import largest, total
 from rmplate.cli.layers import layer_facts, layers_text, role_of, surveyed
-from rmplate.cli.process import COMM
 from rmplate.errors import Notice, warn_all
 from rmplate.meshing.data import LINES, POINTS, REGIONS, Group
 from rmplate.meshing.mesh import PlateMesh
@@ -62,7 +62,7 @@ class Inspection:
                 )
                 for role, layer in shown[:_LAYERS_DRAWN]
             ]
-        render(COMM, panels, None, path)
+        render(MPI.COMM_WORLD, panels, None, path)
 
 
 def of_file(path: Path, size: float | None) -> Inspection:

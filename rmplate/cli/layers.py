@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from mpi4py import MPI
 
 from rmplate._parallel import on_root
-from rmplate.cli.process import COMM
 from rmplate.output.report import place
 from rmplate.output.tables import Table, as_text
 from rmplate.readers.dxf.guess import Guess
@@ -24,7 +24,7 @@ def surveyed(path: Path) -> Survey | None:
         except Exception:  # parsers meet a broken file with whatever error comes first
             return None
 
-    return COMM.bcast(on_root(COMM, look))
+    return MPI.COMM_WORLD.bcast(on_root(MPI.COMM_WORLD, look))
 
 
 def layer_facts(found: Survey) -> dict[str, Any]:

@@ -25,14 +25,6 @@ _OPTION = re.compile(r"-[A-Za-z]\w*")
 _OF_SOLVERS = re.compile(r"(?!options_|log_|malloc|memory|info|on_error|no_signal|fp_trap)")
 
 
-def __getattr__(name: str) -> Any:
-    """`COMM` is all ranks. MPI starts only when it is asked for."""
-    if name != "COMM":
-        raise AttributeError(name)
-    start()
-    return world()
-
-
 def split_options(words: Sequence[str]) -> tuple[list[str], dict[str, str | None]]:
     """The command's own words, and the PETSc options, which start with a single dash."""
     own: list[str] = []

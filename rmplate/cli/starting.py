@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from mpi4py import MPI
 
 import rmplate as rm
 from rmplate._parallel import largest, on_root
 from rmplate.cli.layers import is_floor, mesh_keys, quoted, surveyed, unit_remark
-from rmplate.cli.process import COMM, collected_warnings
+from rmplate.cli.process import collected_warnings
 from rmplate.errors import Notice, warn_all
 from rmplate.readers.dxf.guess import Guess
 from rmplate.readers.dxf.survey import Survey
@@ -81,9 +82,13 @@ def _part(file: Path, named: str, size: float | None, stated: str | None) -> Sta
     """Any other plate keeps its metres or millimetres."""
     mesh = rm.read_mesh(file, size=size)
     if file.suffix.lower() in (".step", ".stp"):
-        metres = COMM.bcast(on_root(COMM, lambda: stated_unit(file.expanduser())))
+        metres = MPI.COMM_WORLD.bcast(
+            on_root(MPI.COMM_WORLD, lambda: stated_unit(file.expanduser()))
+        )
         stated = next((unit for unit in METRES if math.isclose(METRES[unit], metres)), None)
-    extent = max(largest(COMM, axis) + largest(COMM, -axis) for axis in np.transpose(mesh.points))
+    extent = max(
+        largest(mesh.comm, axis) + largest(mesh.comm, -axis) for axis in np.transpose(mesh.points)
+    )
     unit = unit_of_part(stated, extent)
     remark = unit_remark(unit, stated)
     if unit != (stated or "m"):
