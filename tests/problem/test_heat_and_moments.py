@@ -8,7 +8,7 @@ import rmplate as rm
 from helpers import CENTRE, rectangle, square, unit_section
 
 pytestmark = pytest.mark.allow("large-deflection", "singular-extreme", "coarse-mesh")
-METHODS = pytest.mark.parametrize("method, n", [(rm.CRP1(), 64), (rm.TDNNS(3), 8)])
+METHODS = pytest.mark.parametrize("method, n", [(rm.CRP1(), 32), (rm.TDNNS(3), 8)])
 TRIPOD = [rm.Column(at) for at in [(0, 0), (1, 0), (0, 1)]]
 ENDS = [rm.SimplySupported(["left", "right"]), rm.Symmetry(["bottom", "top"])]
 BEAM = unit_section(0.01, nu=0)
@@ -32,7 +32,7 @@ def test_a_free_plate_sags_without_moments(method, n):
     result = rm.solve(rm.Plate(square(n), section, TRIPOD, rm.Temperature(20, 1e-5)), method)
     held = 2e6 * 0.02**3 / 12 * 0.01  # about the moment that would keep it flat
     assert result.deflection(CENTRE) == approx(0.01 / 4, 5e-3)
-    assert result.moments([CENTRE, (1, 0.5)]) == approx(np.zeros((2, 3)), abs=0.01 * held)
+    assert result.moments([CENTRE, (1, 0.5)]) == approx(np.zeros((2, 3)), abs=0.0015 * held)
     assert result.balance.error < 1e-8
 
 
