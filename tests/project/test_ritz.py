@@ -5,6 +5,7 @@ import runpy
 import sys
 from unittest.mock import patch
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -31,7 +32,22 @@ def test_the_scripts_import_only_numpy_and_scipy():
 
 def test_each_static_case_is_computed_or_has_a_closed_form():
     closed_forms = {"twisted by corner forces", "two spans over a wall", "cantilever"}
-    assert {case.name for case in CASES} - set(RITZ["STATICS"]) == closed_forms
+    closed_forms |= {"heat, clamped", "soil that cannot pull"}
+    series = {"Pasternak's layer", "heat, hard"}
+    assert {case.name for case in CASES} - set(RITZ["STATICS"]) == closed_forms | series
+
+
+def test_naviers_series():
+    """At the centre of a hard square, where Mx is 0.65 times the Marcus moment for nu = 0.3."""
+    stored = {case.name: [reading.reference for reading in case.readings] for case in CASES}
+    odd = np.arange(1, 400, 2)
+    halves = 4 / np.pi * (-1) ** (odd // 2) / odd
+    one, waves = np.outer(halves, halves), np.pi**2 * np.add.outer(odd**2, odd**2)
+    assert stored["heat, hard"] == approx([np.sum(one / waves), 0.65 - 1], rel=FIVE_DIGITS)
+    yielding = 1 / waves**2 + 1 / (350 * waves)  # S = 350 D at t = 0.1
+    carried = one / (1 + (200 + 10 * waves) * yielding)
+    on_soil = [np.sum(carried * yielding), 0.65 * np.sum(carried / waves)]
+    assert stored["Pasternak's layer"] == approx(on_soil, rel=FIVE_DIGITS)
 
 
 @pytest.mark.parametrize(
