@@ -1,7 +1,7 @@
 """Where plate theory itself gives values that no mesh converges to."""
 
 from collections.abc import Collection
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from rmplate._parallel import ghost_sum, joined
 from rmplate.meshing.outline import SLIGHT_TURN, interior_angles, trace
 from rmplate.problem.kinks import kinks
 from rmplate.problem.layers import skewed_edges
+from rmplate.problem.load_ends import load_ends
 from rmplate.problem.loads import Applied
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import PlacedColumn
@@ -29,8 +30,7 @@ class Singularities:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._line_ends: dict[Applied, np.ndarray] = {}
-        self._heated: dict[Applied, np.ndarray] = {}
+        self._ends_of = cache(partial(load_ends, problem))
 
     def places(self, field: str, cases: Collection[str]) -> Places:
         """Where a field is unbounded or has no one value, under those load cases."""
@@ -40,8 +40,7 @@ class Singularities:
         if field in ("moments", "shear_forces"):
             places |= {POINT_COLUMN: self._point_columns} | self._of_outline | self._of_inner_lines
             places["the end of an edge moment"] = self._ends(acting, "moment")
-            heated = [self._heated_corners(a) for a in acting if a.outline is not None]
-            places["a corner of a heated area"] = _stacked(heated)
+            places["a corner of a heated area"] = self._ends(acting, "curvature")
         if field == "shear_forces":
             places |= self._of_shear_alone
             places["the end or corner of a line load"] = self._ends(acting, "line")
@@ -144,35 +143,7 @@ class Singularities:
         return self._vertices(mesh.valence(edges) > 0)
 
     def _ends(self, acting: list[Applied], kind: str) -> np.ndarray:
-        """The ends and corners of those loads, but for ends that a line of symmetry continues."""
-        loads = [applied for applied in acting if applied.kind == kind]
-        for applied in loads:
-            if applied not in self._line_ends:
-                self._line_ends[applied] = self._find_ends(applied)
-        return _stacked([self._line_ends[applied] for applied in loads])
-
-    def _heated_corners(self, applied: Applied) -> np.ndarray:
-        """Where its outline turns or ends, and where a simple support meets another edge in it."""
-        if applied not in self._heated:
-            problem, mesh = self._problem, self._problem.mesh
-            assert applied.outline is not None
-            chains = trace(mesh, applied.outline)
-            mirrored = self._meeting(problem.held("across") & ~problem.held("deflection")) > 0
-            simple = self._meeting(problem.carried & ~problem.held("across")) > 0
-            cells = np.bincount(applied.samples.cells, minlength=len(mesh.cells)) > 0
-            inside = mesh.sum_at_vertices(cells.astype(float)) > 0
-            corners = trace(mesh, mesh.boundary).corner & simple & inside
-            ends = (chains.valence == 1) | corners
-            self._heated[applied] = self._vertices((ends & ~mirrored) | chains.corner)
-        return self._heated[applied]
-
-    def _find_ends(self, applied: Applied) -> np.ndarray:
-        problem = self._problem
-        if applied.edges is None:
-            return np.array(applied.item.on)
-        chains = trace(problem.mesh, applied.edges)
-        mirrored = self._meeting(problem.held("across") & ~problem.held("deflection")) > 0
-        return self._vertices(((chains.valence == 1) & ~mirrored) | chains.corner)
+        return _stacked([self._ends_of(applied) for applied in acting if applied.kind == kind])
 
     def _irregular(self, lines: np.ndarray) -> np.ndarray:
         """Where inner lines do anything but run on, cross square, or end square on a support."""

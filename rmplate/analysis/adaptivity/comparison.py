@@ -16,6 +16,7 @@ from rmplate.results.solved import Finer, Solved
 
 FIELDS = ("deflection", "moments", "shear_forces")
 ALLOWED = {"deflection": 1, "moments": 1, "shear_forces": 3, "reactions": 1}  # in tolerances
+_SETTLED = 0.01  # of the moments that would bend as far: a settlement's rounding error is large
 _CANCELLED = 0.1  # loads that cancel are measured against this share of the largest case
 
 
@@ -67,6 +68,9 @@ class Comparison:
             counted[name] = ~hidden.reshape(shape)
             scales[name] = max(largest(mesh.comm, np.abs(values[name][counted[name]])), 0.0)
         forces = better.combination._resultants[:, 0]
+        sunk = abs(ours._settled) * max(abs(s.settlement) for s in self.problem.supports)
+        bending = sunk * self.problem.sections.typical_rigidity / mesh.area
+        scales["moments"] = max(scales["moments"], _SETTLED * bending)
         scales = floored(ours, scales | {"reactions": float(np.abs(forces).max())})
         by = {name: max(scales[name], floors[name]) or np.inf for name in scales}
         reactions = SAFETY * np.abs(forces - ours._resultants[:, 0]) / by["reactions"]

@@ -11,6 +11,7 @@ from rmplate.analysis.adaptivity.comparison import (
     ALLOWED,
     FIELDS,
     Comparison,
+    Differences,
 )
 from rmplate.analysis.adaptivity.energy import (
     beyond_degree,
@@ -34,62 +35,89 @@ _MARGIN = 2.2  # aim this far below the tolerance, so that the next step is the 
 # The error that chords cause in the shear only halves with them: the better solution keeps half.
 _CHORDS = 1.5
 _MOST_CHORDS = 16  # that one chord becomes in a step
+_QUARTER = 0.26  # two halvings
 _LOCAL = 0.5  # the share of an error that must swing for it to count as the cell's own
 
 
 def judge(solved: Solved, finer: Finer[Solved], tolerance: float) -> Verdict:
-    problem = solved.discretisation.problem
-    mesh = problem.mesh
-    points = inner_lattice(problem)
-    comparison = Comparison(solved, finer, points)
-    errors = {name: np.zeros((len(mesh.cells), len(points))) for name in FIELDS}
-    shares, energies = np.full(errors["moments"].shape, np.inf), np.zeros(len(mesh.cells))
-    local = np.zeros(len(mesh.cells))
-    reactions = np.zeros(len(problem.supports))
-    swinging = beyond_degree(int(problem.degree > 2), points)
-    tiny = np.full(len(mesh.points), 1e-9 * mesh.diameter)
-    kinked = within(load_corners(problem), mesh.points, tiny)[mesh.cells]
-    chorded = (mesh.valence(mesh.curved) > 0)[mesh.cells].any(axis=1)
+    comparison = Comparison(solved, finer, inner_lattice(solved.discretisation.problem))
+    tally = _Tally(comparison, tolerance)
     for found in comparison.differences():
-        reactions = np.maximum(reactions, found.reactions)
-        inherited = found.reactions.max() > tolerance
-        for name in FIELDS:
-            sizes, allowed = found.sizes(name), tolerance * ALLOWED[name]
-            sizes[chorded] *= _CHORDS if name == "shear_forces" else 1
-            errors[name] = np.maximum(errors[name], sizes)
-            own = _own_part(swinging @ found.fields[name], sizes)
-            shares = np.minimum(shares, _shares(problem, name, own / allowed))
-            if name == "shear_forces":  # at such a corner its error only halves with the cell
-                slow = 1 / np.maximum(1.5 * own[:, :3] / allowed, 1e-30)
-                shares[:, :3] = np.minimum(shares[:, :3], np.where(kinked, slow, np.inf).clip(0.13))
-            rate = 1 if name == "shear_forces" else 1.7  # of the error that chords cause
-            local = np.maximum(local, (own.max(axis=1, initial=0) / allowed) ** (1 / rate))
-            whole, part = (values.max(axis=1, initial=0) for values in (sizes, own))
-            inherited |= anywhere(mesh.comm, (whole > allowed / _MARGIN) & (part < _LOCAL * whole))
-        if inherited:
-            energies += unresolved_energy(problem, points, found.better)
+        tally.add(found)
 
-    greatest = {name: max(largest(mesh.comm, errors[name]), 0.0) for name in FIELDS}
-    greatest["reactions"] = float(reactions.max())
+    problem, mesh = comparison.problem, comparison.problem.mesh
+    greatest = {name: max(largest(mesh.comm, tally.errors[name]), 0.0) for name in FIELDS}
+    greatest["reactions"] = float(tally.reactions.max())
     worst = max(greatest, key=lambda name: greatest[name] / ALLOWED[name])
     if worst == "reactions":
-        at = problem.supports[np.argmax(reactions)].at
+        at = problem.supports[np.argmax(tally.reactions)].at
     else:
-        at = peak(mesh, comparison.samples, errors[worst].ravel())[1]
+        at = peak(mesh, comparison.samples, tally.errors[worst].ravel())[1]
     excess = greatest[worst] / ALLOWED[worst] / tolerance
+    return Verdict(greatest, excess, worst, at, *tally.sizes(solved, excess))
 
-    longest = edge_lengths(mesh).max(axis=1)[:, None]
-    # All the error of a cell at a singularity comes from that corner.
-    corners = np.logical_or(*singular_corners(solved))
-    blamed = corners & (shares.min(axis=1, initial=np.inf) < 1)[:, None]
-    shares[blamed.any(axis=1)] = np.inf
-    shares[:, :3][blamed] = 0.26
-    shares[_at_junctions(problem, reactions > tolerance / _MARGIN), :3] = 0.4
-    sizes = np.minimum(longest * shares, sizes_by_energy(solved, points, energies, excess))
-    wanted = (sizes < longest).ravel()
-    chords, lengths = _along_chords(mesh, local)
-    samples = concatenate([comparison.samples.subset(wanted), chords])
-    return Verdict(greatest, excess, worst, at, samples, np.append(sizes.ravel()[wanted], lengths))
+
+class _Tally:
+    """The worst of all loadings, at the points of each cell. Its first three are the corners."""
+
+    def __init__(self, comparison: Comparison, tolerance: float) -> None:
+        self._comparison, self._tolerance = comparison, tolerance
+        self._problem = problem = comparison.problem
+        mesh, shape = problem.mesh, (len(problem.mesh.cells), len(comparison.points))
+        self.errors = {name: np.zeros(shape) for name in FIELDS}
+        self.reactions = np.zeros(len(problem.supports))
+        self._shares = np.full(shape, np.inf)  # of its size, that the cell may keep there
+        self._energies, self._chord_excess = np.zeros((2, len(mesh.cells)))
+
+        self._swinging = beyond_degree(int(problem.degree > 2), comparison.points)
+        tiny = np.full(len(mesh.points), 1e-9 * mesh.diameter)
+        self._at_load_corner = within(load_corners(problem), mesh.points, tiny)[mesh.cells]
+        self._chorded = (mesh.valence(mesh.curved) > 0)[mesh.cells].any(axis=1)
+
+    def add(self, found: Differences) -> None:
+        self.reactions = np.maximum(self.reactions, found.reactions)
+        inherited = [self._add_field(found, name) for name in FIELDS]
+        if any(inherited) or found.reactions.max() > self._tolerance:
+            self._energies += unresolved_energy(
+                self._problem, self._comparison.points, found.better
+            )
+
+    def sizes(self, solved: Solved, excess: float) -> tuple[Samples, np.ndarray]:
+        """Points, and how large their cells should be."""
+        mesh, shares, points = self._problem.mesh, self._shares.copy(), self._comparison.points
+        # All the error of a cell at a singularity comes from that corner.
+        corners = np.logical_or(*singular_corners(solved))
+        blamed = corners & (shares.min(axis=1, initial=np.inf) < 1)[:, None]
+        shares[blamed.any(axis=1)] = np.inf
+        shares[:, :3][blamed] = _QUARTER
+        shares[_at_junctions(self._problem, self.reactions > self._tolerance / _MARGIN), :3] = 0.4
+
+        longest = edge_lengths(mesh).max(axis=1)[:, None]
+        sizes = np.minimum(
+            longest * shares, sizes_by_energy(solved, points, self._energies, excess)
+        )
+        wanted = (sizes < longest).ravel()
+        chords, lengths = _along_chords(mesh, self._chord_excess)
+        samples = concatenate([self._comparison.samples.subset(wanted), chords])
+        return samples, np.append(sizes.ravel()[wanted], lengths)
+
+    def _add_field(self, found: Differences, name: str) -> bool:
+        """Returns whether an error that matters has come from elsewhere."""
+        shear, sizes = name == "shear_forces", found.sizes(name)
+        sizes[self._chorded] *= _CHORDS if shear else 1
+        self.errors[name] = np.maximum(self.errors[name], sizes)
+        excess = sizes / (self._tolerance * ALLOWED[name])
+        swings = self._swinging @ found.fields[name] / (self._tolerance * ALLOWED[name])
+        own = _own_part(swings, excess)
+
+        shares = _shares(self._problem, name, own)
+        if shear:  # at the corner of a load, its error only halves with the cell
+            slow = np.maximum(1 / np.maximum(1.5 * own[:, :3], 1e-30), _QUARTER / 2)
+            shares[:, :3] = np.where(self._at_load_corner, slow, shares[:, :3])
+        self._shares = np.minimum(self._shares, shares)
+        whole, part = excess.max(axis=1, initial=0), own.max(axis=1, initial=0)
+        self._chord_excess = np.maximum(self._chord_excess, part if shear else part**0.6)
+        return anywhere(self._problem.mesh.comm, (_MARGIN * whole > 1) & (part < _LOCAL * whole))
 
 
 def _own_part(swings: np.ndarray, sizes: np.ndarray) -> np.ndarray:
@@ -100,7 +128,7 @@ def _own_part(swings: np.ndarray, sizes: np.ndarray) -> np.ndarray:
 def _shares(problem: Problem, name: str, excess: np.ndarray) -> np.ndarray:
     """The share of its size that a cell may keep, to bring an excess below one."""
     rate = max(problem.degree, 2) + (name == "deflection")
-    return np.maximum(np.maximum(_MARGIN * excess, 1e-30) ** (-1 / rate), 0.26)
+    return np.maximum(np.maximum(_MARGIN * excess, 1e-30) ** (-1 / rate), _QUARTER)
 
 
 def _along_chords(mesh: PlateMesh, excess: np.ndarray) -> tuple[Samples, np.ndarray]:
