@@ -126,11 +126,7 @@ class Reader:
             self._check_warnings(block, {one["code"]: one["message"] for one in details})
 
     def _check_warnings(self, block, messages):
-        unexpected = {
-            code: text
-            for code, text in messages.items()
-            if code not in (*block.warns, "inaccurate")
-        }
+        unexpected = {code: text for code, text in messages.items() if code not in block.warns}
         assert not unexpected, f"{self._place(block)}: {unexpected}"
 
     def _shell(self, block):
