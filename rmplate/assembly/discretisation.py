@@ -1,6 +1,7 @@
 """What a method must provide. Supports, loads, solvers and results are built on this alone."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,6 +30,19 @@ class Fields:
     moments: Piecewise
     shear_forces: Piecewise
     other_moments: Piecewise  # a second approximation, whose distance estimates the error
+
+
+class LazyFields(Fields):
+    """`make` works out each field from its name, when it is first read. That is collective."""
+
+    def __init__(self, make: Callable[[str], Piecewise]) -> None:
+        self._make = make
+
+    def __getattr__(self, name: str) -> Piecewise:
+        if name not in Fields.__annotations__:
+            raise AttributeError(name)
+        field = vars(self)[name] = self._make(name)
+        return field
 
 
 class Discretisation(ABC):
@@ -114,6 +128,10 @@ class Discretisation(ABC):
 
     @abstractmethod
     def fields(self, solution: Vectors) -> Fields: ...
+
+    def field_of_each(self, name: str, solutions: Sequence[Vectors]) -> list[Piecewise]:
+        """One of the `fields` of several solutions. A method may do them quicker together."""
+        return [getattr(self.fields(solution), name) for solution in solutions]
 
     @abstractmethod
     def functions(self, solution: Vectors) -> dict[str, Any]:

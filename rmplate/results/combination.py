@@ -30,10 +30,12 @@ class Combination(Deformation):
 
     @cached_property
     def _vectors(self) -> Vectors:  # type: ignore[override]
-        return {
-            name: np.sum([factor * case.vectors[name] for factor, case in self._parts], axis=0)
-            for name in self._parts[0][1].vectors
-        }
+        (first, case), *rest = self._parts
+        sums = {name: first * vector for name, vector in case.vectors.items()}
+        for factor, case in rest:
+            for name, vector in sums.items():
+                vector += factor * case.vectors[name]
+        return sums
 
     @cached_property
     def _resultants(self) -> np.ndarray:

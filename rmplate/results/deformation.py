@@ -15,7 +15,7 @@ from rmplate.results.beams import BeamValues, beam_values
 from rmplate.results.extremes import Extreme, Extremes, peak
 from rmplate.results.functions import as_function
 from rmplate.results.quantities import QUANTITIES, Quantity, quantity_named
-from rmplate.results.reported import ReportedFields, reported
+from rmplate.results.reported import ReportedFields
 from rmplate.results.solved import Setting
 from rmplate.solvers.system import Vectors
 
@@ -100,7 +100,8 @@ class Deformation:
 
     @cached_property
     def _fields(self) -> ReportedFields:
-        return reported(self._problem, self._discretisation.fields(self._vectors), self._factors)
+        fields = self._discretisation.fields(self._vectors)
+        return ReportedFields(self._problem, fields, self._factors)
 
     @cached_property
     def _beam_values(self) -> dict[str, BeamValues]:

@@ -21,7 +21,7 @@ _DIMENSIONS = {
 
 @dataclass(frozen=True)
 class Quantity:
-    """A function of the components (n, k) of one field; for stresses, of the face stresses."""
+    """A function of the components (n, k, ...) of one field, or of the face stresses."""
 
     name: str
     description: str
@@ -46,8 +46,13 @@ def _component(index: int) -> Callable[[np.ndarray], np.ndarray]:
     return lambda values: values[:, index]
 
 
+def length(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Several times quicker than np.hypot, whose care for overflow no result needs."""
+    return np.sqrt(x * x + y * y)
+
+
 def _principal(sign: int) -> Callable[[np.ndarray], np.ndarray]:
-    return lambda m: (m[:, 0] + m[:, 1]) / 2 + sign * np.hypot((m[:, 0] - m[:, 1]) / 2, m[:, 2])
+    return lambda m: (m[:, 0] + m[:, 1]) / 2 + sign * length((m[:, 0] - m[:, 1]) / 2, m[:, 2])
 
 
 def _von_mises(s: np.ndarray) -> np.ndarray:
@@ -67,7 +72,7 @@ QUANTITIES = {
         Quantity("M2", "smaller principal moment", "moments", _principal(-1)),
         Quantity("Qx", "shear force", "shear_forces", _component(0)),
         Quantity("Qy", "shear force", "shear_forces", _component(1)),
-        Quantity("Q", "resultant shear force", "shear_forces", lambda q: np.hypot(*q.T)),
+        Quantity("Q", "resultant shear force", "shear_forces", lambda q: length(q[:, 0], q[:, 1])),
         Quantity("sigma_x", "face stress", "moments", _component(0), stress=True),
         Quantity("sigma_y", "face stress", "moments", _component(1), stress=True),
         Quantity("tau_xy", "face shear stress", "moments", _component(2), stress=True),

@@ -1,11 +1,10 @@
 """The fields that a user sees: a method's, with the heat's restraint and the soil's pressure."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
-from rmplate.assembly.discretisation import Fields
+from rmplate.assembly.discretisation import Fields, LazyFields
 from rmplate.meshing.piecewise import Piecewise
 from rmplate.problem.heat import holding_moments
 from rmplate.problem.problem import Problem
@@ -13,23 +12,26 @@ from rmplate.results.overshoot import without_overshoot
 from rmplate.results.soil_pressure import SoilPressure
 
 
-@dataclass(frozen=True)
-class ReportedFields(Fields):
-    soil_pressure: SoilPressure | None = None
+class ReportedFields(LazyFields):
+    """From the method's fields under load cases with those factors."""
+
+    def __init__(self, problem: Problem, fields: Fields, factors: Mapping[str, float]) -> None:
+        super().__init__(lambda name: reported(problem, name, getattr(fields, name), factors))
+        settled = factors.get(problem.settlement_case, 0.0)
+        self.soil_pressure = SoilPressure(problem, fields, settled)
 
 
-def reported(problem: Problem, fields: Fields, factors: Mapping[str, float]) -> ReportedFields:
-    """From the method's fields under load cases with those factors. Collective."""
+def reported(
+    problem: Problem, name: str, field: Piecewise, factors: Mapping[str, float]
+) -> Piecewise:
+    """From the method's field of that name. Collective."""
+    if name == "shear_forces":
+        return without_overshoot(problem, field, factors)
+    if name not in ("moments", "other_moments"):
+        return field
     heat = [(factors.get(a.case), a) for a in problem.loads if a.kind == "curvature"]
-
-    def restrained(moments: Piecewise) -> Piecewise:
-        held = [f * holding_moments(problem, a, moments.degree).values for f, a in heat if f]
-        if not held:
-            return moments
-        own = np.take(moments.values, moments.nodes, axis=0)
-        return Piecewise.by_cell(moments.degree, own + np.sum(held, axis=0).reshape(own.shape))
-
-    changed = {name: restrained(getattr(fields, name)) for name in ("moments", "other_moments")}
-    changed["shear_forces"] = without_overshoot(problem, fields.shear_forces, factors)
-    soil = SoilPressure(problem, fields, factors.get(problem.settlement_case, 0.0))
-    return ReportedFields(**(vars(fields) | changed), soil_pressure=soil)
+    held = [f * holding_moments(problem, a, field.degree).values for f, a in heat if f]
+    if not held:
+        return field
+    own = np.take(field.values, field.nodes, axis=0)
+    return Piecewise.by_cell(field.degree, own + np.sum(held, axis=0).reshape(own.shape))

@@ -1,6 +1,7 @@
 """Bounds of a result that is not linear, from those of linear ones. They are never too narrow."""
 
 from collections.abc import Callable
+from functools import cache
 from itertools import pairwise, product
 
 import numpy as np
@@ -32,6 +33,7 @@ _FLOORS = {"M2": [_MOHR], "Mx_top": _ALONG_X, "My_top": _ALONG_Y}
 _AXES = {"von_mises": np.array([[1, 1, 0], [1, -1, 0], [0, 0, 1]])}
 
 
+@cache
 def is_linear(quantity: Quantity) -> bool:
     """Of the named results, only the linear ones change sign with their loads."""
     some = np.array([[3.0, -1.0, 2.0], [1.0, 4.0, -2.0]])[:, : 3 - (quantity.field != "moments")]
@@ -40,8 +42,7 @@ def is_linear(quantity: Quantity) -> bool:
 
 def evaluated(quantity: Quantity, components: np.ndarray) -> np.ndarray:
     """From components (rows, k, points), the values (rows, points)."""
-    columns = components.swapaxes(0, 1).reshape(components.shape[1], -1).T
-    return quantity.formula(columns).reshape(len(components), components.shape[2])
+    return quantity.formula(components)
 
 
 def safe_bounds(

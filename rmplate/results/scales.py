@@ -3,6 +3,7 @@
 import numpy as np
 
 from rmplate.results.combination import Combination
+from rmplate.results.quantities import length
 
 _RIGID = 1e-5  # with less than this share of its deflection from bending, a plate moves rigidly
 
@@ -26,6 +27,6 @@ def magnitude(components: np.ndarray) -> np.ndarray:
     """The greatest size in any direction, of scalars, vectors or moments along the last axis."""
     x, *rest = np.moveaxis(components, -1, 0)
     if len(rest) < 2:
-        return np.hypot(x, rest[0]) if rest else np.abs(x)
+        return length(x, rest[0]) if rest else np.abs(x)
     y, xy = rest
-    return np.abs(x + y) / 2 + np.hypot((x - y) / 2, xy)
+    return np.abs(x + y) / 2 + length((x - y) / 2, xy)

@@ -1,20 +1,21 @@
 """A field under many loadings at once. All of it is collective, unless it says otherwise."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
 from rmplate._parallel import total
 from rmplate._progress import progress
-from rmplate.meshing.piecewise import Piecewise, shape_functions
+from rmplate.meshing.piecewise import Piecewise, lattice, shape_functions
 from rmplate.meshing.samples import Samples
 from rmplate.results.combination import Combination
+from rmplate.results.reported import reported
 from rmplate.results.solved import Solved
 
 # Fields are kept while they hold fewer numbers than this, or than so many times the solutions.
 _KEPT, _KEPT_SHARE = 2**23, 3.2
-_LIKELY = "moments", "deflection", "shear_forces"  # worked out beside any other, if there is room
+_BLOCK = 16  # loadings at a time
 _FEW_SAMPLES = 1024
 
 
@@ -23,6 +24,26 @@ class Stack:
 
     def __init__(self, like: Piecewise, values: np.ndarray) -> None:
         self.like, self.values = like, values
+
+    def sampler(self, samples: Samples) -> Callable[[slice], np.ndarray]:
+        """Gives `at` for a part of the samples. Not collective."""
+        points, cells = lattice(2 * self.like.degree), len(self.like.nodes)
+        if (
+            len(samples.cells) == cells * len(points)
+            and np.array_equal(samples.cells, np.repeat(np.arange(cells), len(points)))
+            and (samples.barycentric.reshape(cells, *points.shape) == points).all()
+        ):
+            return partial(self._in_every_cell, shape_functions(self.like.degree, points).T)
+        return lambda part: self.at(samples.subset(part))  # type: ignore[arg-type]
+
+    def _in_every_cell(self, weights: np.ndarray, part: slice) -> np.ndarray:
+        """When all cells have the same points, one product with `weights` (k, points) does."""
+        width, points = weights.shape
+        start, stop, _ = part.indices(len(self.like.nodes) * points)
+        nodes = self.like.nodes[start // points : -(-stop // points)]
+        found = np.take(self.values, nodes, axis=2).reshape(-1, width) @ weights
+        found = found.reshape(*self.values.shape[:2], len(nodes) * points)
+        return found[:, :, start % points :][:, :, : stop - start]
 
     def at(self, samples: Samples) -> np.ndarray:
         """(loadings, components, samples). Not collective."""
@@ -53,46 +74,51 @@ class Stacks:
     def sampler(self, name: str, samples: Samples) -> Callable[[slice], np.ndarray]:
         """Gives (loadings, components, samples) for a part of the samples, on each rank alone."""
         if name != "soil_pressure":
-            stack = self.stack(name)
-            return lambda part: stack.at(samples.subset(part))  # type: ignore[arg-type]
+            return self.stack(name).sampler(samples)
         problem = self._solved.discretisation.problem
         if not any(hasattr(support, "soil") for support in problem.supports):
             return lambda part: np.zeros((len(self._loadings), 1, len(samples.cells[part])))
         each = map(partial(Combination, self._solved), self._loadings)
-        values = np.array([one._fields.soil_pressure.at(samples).T for one in each])  # type: ignore[union-attr]
+        values = np.array([one._fields.soil_pressure.at(samples).T for one in each])
         return lambda part: values[:, :, part]
 
     def stack(self, name: str) -> Stack:
         if name not in self._kept:
-            first = Combination(self._solved, self._loadings[0])
-            fields = {n: _field(first, n) for n in dict.fromkeys([name, *_LIKELY])}
-            wanted = self._fitting(first, fields)
-            self._kept = {n: stack for n, stack in self._kept.items() if n in wanted}
-            self._kept |= self._stacked({n: fields[n] for n in wanted if n not in self._kept})
+            self._kept[name] = self._stacked(name)
         return self._kept[name]
 
-    def _fitting(self, first: Combination, fields: dict[str, Piecewise]) -> list[str]:
-        """The first field, and as many of the next as there is room for."""
-        sizes = [sum(map(np.size, first._vectors.values()))]
-        solution, *sizes = total(first._mesh.comm, sizes + [f.values.size for f in fields.values()])
-        room = max(_KEPT / len(self._loadings), _KEPT_SHARE * solution)
-        return list(fields)[: max(1, int(np.sum(np.cumsum(sizes) <= room)))]
-
-    def _stacked(self, like: dict[str, Piecewise]) -> dict[str, Stack]:
-        count = len(self._loadings)
-        stacks = {n: Stack(f, np.empty((count, *f.values.T.shape))) for n, f in like.items()}
+    def _stacked(self, name: str) -> Stack:
+        count, stack = len(self._loadings), None
         with progress("Working out the envelope") as step:
-            for row, loading in enumerate(self._loadings):
-                step(f"{row + 1} of {count}")
-                one = Combination(self._solved, loading)
-                for name, stack in stacks.items():
-                    stack.values[row] = _field(one, name).values.T
-        return stacks
+            for start in range(0, count, _BLOCK):
+                step(f"{start + 1} of {count}")
+                for row, field in enumerate(self._block(name, start), start):
+                    if stack is None:
+                        self._make_room(field)
+                        values = np.empty((count, *field.values.T.shape))
+                        stack = Stack(field.with_values(values[0].T), values)
+                    stack.values[row] = field.values.T
+        assert stack is not None
+        return stack
 
+    def _block(self, name: str, start: int) -> Iterator[Piecewise]:
+        method, loadings = self._solved.discretisation, self._loadings[start : start + _BLOCK]
+        solutions = [Combination(self._solved, loading)._vectors for loading in loadings]
+        # Heat makes the moments jump between cells, in some loadings only.
+        jumps = name == "moments" and any(a.kind == "curvature" for a in method.problem.loads)
+        for loading, own in zip(loadings, method.field_of_each(name, solutions)):
+            field = reported(method.problem, name, own, loading)
+            if jumps:
+                field = Piecewise.by_cell(field.degree, np.take(field.values, field.nodes, axis=0))
+            yield field
 
-def _field(one: Combination, name: str) -> Piecewise:
-    field: Piecewise = getattr(one._fields, name)
-    if name != "moments" or not any(a.kind == "curvature" for a in one._problem.loads):
-        return field
-    # Heat makes the moments jump between cells, in some loadings only.
-    return Piecewise.by_cell(field.degree, np.take(field.values, field.nodes, axis=0))
+    def _make_room(self, field: Piecewise) -> None:
+        """Drop the oldest stacks until one of such fields fits."""
+        vectors = next(iter(self._solved.cases.values())).vectors
+        sizes = [sum(map(np.size, vectors.values())), field.values.size]
+        sizes += [stack.like.values.size for stack in self._kept.values()]
+        solution, new, *kept = total(self._solved.discretisation.problem.mesh.comm, sizes)
+        room = max(_KEPT / len(self._loadings), _KEPT_SHARE * solution)
+        for place, name in enumerate(list(self._kept)):
+            if new + sum(kept[place:]) > room:
+                del self._kept[name]

@@ -1,5 +1,6 @@
 """The CR/P1 method on one problem."""
 
+from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -10,7 +11,7 @@ from scipy import sparse
 from rmplate._parallel import anywhere
 from rmplate.assembly.action import Action
 from rmplate.assembly.crouzeix_raviart import CrouzeixRaviart
-from rmplate.assembly.discretisation import Discretisation, Fields
+from rmplate.assembly.discretisation import Discretisation, Fields, LazyFields
 from rmplate.assembly.frames import vertex_frames
 from rmplate.assembly.recovery import Recovery
 from rmplate.assembly.rows import Rows, Slopes, sample_rows
@@ -25,7 +26,7 @@ from rmplate.methods.crp1.forms import mixed_forms
 from rmplate.methods.crp1.hinges import Hinges
 from rmplate.methods.crp1.preconditioner import preconditioner_matrices, strips
 from rmplate.methods.crp1.recovery.fields import RecoveredFields
-from rmplate.methods.crp1.recovery.moments import moments_of
+from rmplate.methods.crp1.recovery.own import OwnFields
 from rmplate.methods.crp1.split import Split
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges, PlacedColumn
@@ -133,24 +134,11 @@ class CRP1Discretisation(Discretisation):
         return {"phi": twice, "w": edges, "anchor": vertices, "zeta": twice}
 
     def fields(self, solution: Vectors) -> Fields:
-        mesh = self.problem.mesh
-        slopes, means = self.cell_operators
-        phi, zeta = solution["phi"].reshape(-1, 2), solution["zeta"].reshape(-1, 2)
-        moments = moments_of(self.bending, *(slope @ phi for slope in slopes))
-        at_edges = np.take(solution["w"], mesh.cell_edges)
-        grad_w = np.column_stack(
-            [-2 * np.einsum("ck,ck->c", at_edges, s.data.reshape(-1, 3)) for s in slopes]
-        )
-        shear = np.einsum("cij,cj->ci", self.split.alpha, grad_w - means @ phi) - means @ zeta
-        if self.split.graded:
-            return self._recovered(solution, moments, shear)
-        return Fields(
-            deflection=self.deflection.reported(solution),
-            rotation=Piecewise(1, self.nodes.of_cells, phi),
-            moments=self._recovery(moments),
-            shear_forces=self._recovery(shear),
-            other_moments=Piecewise.by_cell(0, moments[:, None, :]),
-        )
+        own = self._own([solution])
+        return LazyFields(lambda name: self._field_of_each(name, own)[0])
+
+    def field_of_each(self, name: str, solutions: Sequence[Vectors]) -> list[Piecewise]:
+        return self._field_of_each(name, self._own(solutions))
 
     def functions(self, solution: Vectors) -> dict[str, Any]:
         return {name: function(space, solution[name], name) for name, space in self.spaces.items()}
@@ -173,6 +161,22 @@ class CRP1Discretisation(Discretisation):
         if self.split.graded:  # alpha is then everywhere as large as in a layer
             return True
         return anywhere(problem.mesh.comm, problem.twisting) or bool(problem.placed(PlacedColumn))
+
+    def _own(self, solutions: Sequence[Vectors]) -> OwnFields:
+        mesh = self.problem.mesh
+        return OwnFields(solutions, mesh, self.bending, self.split.alpha, *self.cell_operators)
+
+    def _field_of_each(self, name: str, own: OwnFields) -> list[Piecewise]:
+        if name == "rotation":
+            return [Piecewise(1, self.nodes.of_cells, phi) for phi in np.moveaxis(own.phi, 2, 0)]
+        if name == "other_moments":
+            return [Piecewise.by_cell(0, one[:, None]) for one in np.moveaxis(own.moments, 2, 0)]
+        if self.split.graded:
+            return self._recovered(name, own)
+        if name == "deflection":
+            return [self.deflection.reported(solution) for solution in own.solutions]
+        in_cells = own.moments if name == "moments" else own.shear
+        return [self._recovery(one) for one in np.moveaxis(in_cells, 2, 0)]
 
     @cached_property
     def _action(self) -> Action:

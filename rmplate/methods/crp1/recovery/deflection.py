@@ -1,15 +1,21 @@
 """The quadratic deflection whose slope is nearest to phi + Q / k. Collective."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import sparse
 
+from rmplate._parallel import ghost_sum
 from rmplate.assembly.basis import free_basis, unknown_map
 from rmplate.assembly.crouzeix_raviart import CrouzeixRaviart
+from rmplate.assembly.many import each_times, product
+from rmplate.assembly.recovery import Sectors
 from rmplate.assembly.rows import sample_rows
 from rmplate.meshing.piecewise import Piecewise
 from rmplate.meshing.samples import Samples, barycentric_gradients, concatenate, on_edges
+from rmplate.meshing.sectors import Nodes
 from rmplate.methods.crp1.recovery.factors import kept_factors
-from rmplate.methods.crp1.recovery.sides import END, START
+from rmplate.methods.crp1.recovery.sides import END, START, components
 from rmplate.methods.crp1.split import inverse
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import EdgeSprings, PlacedColumn, PlacedFoundation
@@ -27,12 +33,29 @@ class IntegratedDeflection:
     deflection on rigid supports and at columns, and are pulled towards it by springs.
     """
 
-    def __init__(self, problem: Problem, element: CrouzeixRaviart, nodes: np.ndarray) -> None:
+    def __init__(
+        self, problem: Problem, element: CrouzeixRaviart, nodes: Sectors, turning: Nodes
+    ) -> None:
+        """The rotation has the nodes `turning`, and its gradient the `nodes`."""
         self._mesh = mesh = problem.mesh
-        self._element, self._nodes, count = element, nodes, len(mesh.points)
-        self._flexibility = inverse(problem.sections.shear())
-        self._steps = mesh.corners[:, END] - mesh.corners[:, START]
-        self._bulging = ~problem.held("deflection") / mesh.cells_at_edge
+        self._element, count = element, len(mesh.points)
+        steps = mesh.corners[:, END] - mesh.corners[:, START]
+        self._straining = steps @ inverse(problem.sections.shear())
+        # From the rotation, its component along each side at the two ends, times the length.
+        self._first, self._last = (
+            sample_rows(
+                components(turning.of_cells[:, at].ravel(), 2), steps, 2 * len(turning.vertices)
+            )
+            for at in (START, END)
+        )
+        squares = steps[..., None] * steps[:, :, None] / 12
+        self._bends = [
+            sample_rows(components(nodes.nodes[:, at].ravel(), 4), squares, 4 * len(nodes.points))
+            for at in (START, END)
+        ]
+        edges = mesh.cell_edges.ravel()
+        bulging = ~problem.held("deflection") / mesh.cells_at_edge / 8
+        self._bulging = sample_rows(edges, bulging[edges], len(mesh.edges)).T
 
         gradients = barycentric_gradients(mesh)
         cotangents = -np.einsum("cki,cki->ck", gradients[:, START], gradients[:, END])
@@ -63,28 +86,34 @@ class IntegratedDeflection:
         self._solve = kept_factors(self._system)
 
     def __call__(
-        self, solution: Vectors, phi: np.ndarray, gradients: np.ndarray, shear: np.ndarray
+        self,
+        solutions: Sequence[Vectors],
+        phi: np.ndarray,
+        gradients: np.ndarray,
+        shear: np.ndarray,
     ) -> Piecewise:
-        """From the rotation at the corners, its gradient at the nodes, and each cell's shear."""
-        mesh, steps = self._mesh, self._steps
-        first, last = (np.einsum("cki,cki->ck", steps, phi[:, ends]) for ends in (START, END))
-        strain = np.einsum("cij,cj->ci", self._flexibility, shear)
-        at_corners = np.take(gradients, self._nodes, axis=0)
-        bend = np.einsum("ckij,ckj->cki", at_corners[:, START] - at_corners[:, END], steps)
-        rises = (first + last) / 2 + np.einsum("cki,cki->ck", steps, strain[:, None] + bend / 12)
-        bulges = self._bulging * mesh.sum_at_edges((first - last) / 8)
+        """From the rotation and its gradient at the nodes, and each cell's shear force."""
+        mesh, system, free = self._mesh, self._system, self._free.matrix
+        first, last = product(self._first, phi), product(self._last, phi)
+        rises = (first + last) / 2
+        rises += each_times(self._straining, shear).reshape(rises.shape)
+        rises += product(self._bends[0], gradients)
+        rises -= product(self._bends[1], gradients)
+        bulges = ghost_sum(mesh.edge_map, self._bulging @ (first - last))
 
-        values = np.where(self._element.anchored, solution["anchor"], 0)
+        anchors, w = (np.column_stack([one[n] for one in solutions]) for n in ("anchor", "w"))
+        values = np.where(self._element.anchored[:, None], anchors, 0)
         # The element's w is the mean over an edge, which has two thirds of the bulge.
-        pulled = (self._pull * (solution["w"] - bulges * 2 / 3)) @ self._middles
-        work = self._rise_work @ rises.ravel() + pulled - self._matrix @ values
-        shares = {"w": work @ self._free.matrix}
+        pulled = self._middles.T @ (self._pull[:, None] * (w - bulges * (2 / 3)))
+        work = self._rise_work @ rises + pulled - self._matrix @ values
+        shares = [{"w": column} for column in (free.T @ work).T]
         if self._columns:
-            shares["columns"] = self._columns.gaps(solution, values, bulges)
-        found = self._system.expand(self._solve(self._system.flatten(shares)))
-        values += self._free.matrix @ found["w"]
+            for share, solution, held, bulge in zip(shares, solutions, values.T, bulges.T):
+                share["columns"] = self._columns.gaps(solution, held, bulge)
+        found = self._solve(np.array([system.flatten(share) for share in shares]))
+        values += free @ np.column_stack([system.expand(flat)["w"] for flat in found])
         nodes = np.hstack([mesh.cells, len(values) + mesh.cell_edges])
-        return Piecewise(2, nodes, np.append(values, self._middles @ values + bulges)[:, None])
+        return Piecewise(2, nodes, np.vstack([values, self._middles @ values + bulges])[:, None])
 
 
 class _Footprints:

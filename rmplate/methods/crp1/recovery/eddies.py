@@ -6,6 +6,7 @@ than the plate is thick, they do not fade as the mesh is refined.
 
 import numpy as np
 
+from rmplate.assembly.many import product
 from rmplate.assembly.recovery import Sectors
 from rmplate.assembly.rows import sample_rows
 from rmplate.methods.crp1.recovery.sides import outward_normals
@@ -43,9 +44,10 @@ class Eddies:
         self.passes = int(np.clip((_REACH * cells_across) ** 2, 1, _MOST_PASSES))
 
     def found(self, roughness: np.ndarray, done: int) -> np.ndarray:
-        """The eddies (cells, 2) in a field's distance from a smooth one, after so many passes."""
-        steps = self._steps if done < _LAYER_PASSES else self._later_steps
-        work, stream = self._work @ roughness.ravel(), np.zeros(len(steps))
-        for _ in range(_SWEEPS):
+        """The eddies (cells, 2, solutions) in distances from smooth fields, after some passes."""
+        steps = (self._steps if done < _LAYER_PASSES else self._later_steps)[:, None]
+        work = product(self._work, roughness)
+        stream = steps * self._sum(work)
+        for _ in range(_SWEEPS - 1):
             stream += steps * self._sum(work - self._laplacian @ stream)
-        return (self._curl @ stream).reshape(-1, 2)
+        return product(self._curl, stream, 2)

@@ -20,14 +20,14 @@ _SUPERLU = {
 
 
 def kept_factors(system: BlockSystem) -> Callable[[np.ndarray], np.ndarray]:
-    """The solver of a scalar field with a few constraints, for a flat vector. Collective."""
+    """The solver of a scalar field with a few constraints, for rows of flat vectors. Collective."""
     if system.size == 0:
         return np.copy
     if system.comm.size == 1:
         matrix = stack([[system.block(row, other) for other in system.maps] for row in system.maps])
-        return splu(matrix.T, "MMD_AT_PLUS_A", **_SUPERLU).solve
+        factors = splu(matrix.T, "MMD_AT_PLUS_A", **_SUPERLU)
+        return lambda rows: factors.solve(rows.T).T
     # Ranks need not drop a result at the same moment, so petsc4py only queues its objects then.
     # Here all ranks are together, and can destroy those of earlier results.
     PETSc.garbage_cleanup(system.comm)
-    solver = LinearSolver(system, Structure(), "saddle", "direct", {})
-    return lambda flat: solver.solve(flat[None])[0]
+    return LinearSolver(system, Structure(), "saddle", "direct", {}).solve

@@ -3,19 +3,21 @@
 import numpy as np
 from scipy import sparse
 
+from rmplate.assembly.many import each_times, product, side_by_side
 from rmplate.assembly.recovery import Recovery
+from rmplate.assembly.rows import sample_rows
 from rmplate.meshing.piecewise import Piecewise
 from rmplate.methods.crp1.recovery.patches import Patches
-from rmplate.methods.crp1.recovery.sides import END, START, Seams, outward_normals
+from rmplate.methods.crp1.recovery.sides import END, START, Seams, components, outward_normals
 from rmplate.problem.problem import Problem
 
 _STRAIGHT = np.cos(np.radians(36 / 2))  # a rim that turns by more has no one normal
 
 
 def moments_of(bending: np.ndarray, by_x: np.ndarray, by_y: np.ndarray) -> np.ndarray:
-    """(Mx, My, Mxy) from matrices (n, 3, 3) and the derivatives (n, 2) of the rotation."""
-    curvature = np.column_stack([by_x[:, 0], by_y[:, 1], by_y[:, 0] + by_x[:, 1]])
-    return -np.einsum("nij,nj->ni", bending, curvature)
+    """(Mx, My, Mxy) from matrices (n, 3, 3) and the rotation's derivatives (n, 2, solutions)."""
+    curvature = np.stack([by_x[:, 0], by_y[:, 1], by_y[:, 0] + by_x[:, 1]], axis=1)
+    return -each_times(bending, curvature)
 
 
 class Moments:
@@ -26,8 +28,10 @@ class Moments:
         self._rim = _Rim(problem, recovery, self._bending)
         seams = Seams(problem.mesh, recovery.nodes, recovery.barriers)
         self._nodes = np.hstack([recovery.nodes, len(recovery.points) + seams.of_cells])
-        self._ends = start, end = seams.ends.T.copy()
-        self._steps = recovery.points[end] - recovery.points[start]
+        ends, count = seams.ends, len(recovery.points)
+        steps = recovery.points[ends[:, 1]] - recovery.points[ends[:, 0]]
+        self._means = sample_rows(ends, np.full(ends.shape, 0.5), count)
+        self._bulges = sample_rows(components(ends, 2), np.hstack([steps, -steps]) / 8, 2 * count)
 
     def __call__(
         self, gradients: np.ndarray, in_cells: np.ndarray, shear_in_cells: np.ndarray
@@ -35,11 +39,12 @@ class Moments:
         """From the rotation's gradient at the nodes, and the element's own forces in each cell."""
         values = moments_of(self._bending, gradients[:, 0], gradients[:, 1])
         values += self._rim.correction(values, in_cells, shear_in_cells)
-        slopes = self._patches.gradients(values)
-        sums = np.take(values, self._ends[0], axis=0) + np.take(values, self._ends[1], axis=0)
-        bends = np.take(slopes, self._ends[0], axis=0) - np.take(slopes, self._ends[1], axis=0)
-        middles = sums / 2 + np.einsum("si,sic->sc", self._steps, bends) / 8
-        return Piecewise(2, self._nodes, np.vstack([values, middles]))
+        columns = side_by_side(values)
+        middles = self._means @ columns
+        middles += product(self._bulges, self._patches.gradients(columns))
+        return Piecewise(
+            2, self._nodes, np.vstack([values, middles.reshape(-1, *values.shape[1:])])
+        )
 
 
 class _Rim:
@@ -86,8 +91,9 @@ class _Rim:
         self._response[straight] = response / np.where(stiffness > 0, stiffness, np.inf)[:, None]
 
     def correction(self, fitted: np.ndarray, moments: np.ndarray, shear: np.ndarray) -> np.ndarray:
-        balanced = self._bent @ moments.ravel() + self._sheared @ shear.ravel()
-        return self._response * self._sum((balanced - self._fitted @ fitted.ravel())[:, None])
+        balanced = product(self._bent, moments) + product(self._sheared, shear)
+        missed = self._sum(balanced - product(self._fitted, fitted))
+        return self._response[:, :, None] * missed[:, None]
 
 
 def _between(a: np.ndarray, b: np.ndarray) -> np.ndarray:

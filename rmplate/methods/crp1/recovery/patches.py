@@ -1,6 +1,7 @@
 """The gradient of a nodal field, from a cubic that is fitted around each node. Collective."""
 
 import numpy as np
+from scipy import sparse
 
 from rmplate._parallel import joined
 from rmplate.assembly.recovery import Recovery
@@ -26,7 +27,7 @@ class Patches:
         incidence = sample_rows(cells, np.ones(cells.shape, dtype=bool), len(points))
         ring = incidence.T.tocsr() @ incidence
         used = np.bincount(recovery.nodes.ravel(), minlength=self._count) > 0
-        self._groups = []
+        groups = []
         for nodes, rings in ((used & ~recovery.on_rim, 2), (used & recovery.on_rim, 3)):
             centres = np.flatnonzero(nodes)
             reach = ring[centres]
@@ -38,15 +39,13 @@ class Patches:
                 for rows in np.split(alike, range(_CHUNK, len(alike), _CHUNK)):
                     members = reach.indices[reach.indptr[rows, None] + np.arange(size)]
                     weights = _weights(points, centres[rows], members)
-                    self._groups.append((centres[rows], members, weights))
+                    groups.append((centres[rows], members, weights))
+        self._matrix = _assembled(groups, self._count, len(points))
 
     def gradients(self, values: np.ndarray) -> np.ndarray:
         """The derivatives (nodes, 2, components), of values (nodes, components)."""
-        found = np.zeros((self._count, 2, values.shape[1]))
-        values = self._extended(values)
-        for centres, members, weights in self._groups:
-            found[centres] = weights @ np.take(values, members, axis=0)
-        return found
+        found: np.ndarray = self._matrix @ self._extended(values)
+        return found.reshape(self._count, 2, values.shape[1])
 
     def _extended(self, values: np.ndarray) -> np.ndarray:
         """The values at this rank's nodes, followed by those in its halo."""
@@ -57,6 +56,21 @@ class Patches:
         extended[: self._count] = values
         extended[places] = joined(self._comm, values[self._lent])[sources]
         return extended
+
+
+def _assembled(
+    groups: list[tuple[np.ndarray, np.ndarray, np.ndarray]], count: int, width: int
+) -> sparse.csr_array:
+    """Two rows for each node, from the centres, members and weights of patches of one size."""
+    sizes = np.zeros(count, dtype=np.int32)
+    for centres, members, _ in groups:
+        sizes[centres] = members.shape[1]
+    starts = np.append(0, np.cumsum(np.repeat(sizes, 2))).astype(np.int32)
+    entries, columns = np.empty(starts[-1]), np.empty(starts[-1], dtype=np.int32)
+    for centres, members, weights in groups:
+        places = starts[2 * centres, None, None] + np.arange(weights[0].size).reshape(2, -1)
+        entries[places], columns[places] = weights, members[:, None]
+    return sparse.csr_array((entries, columns, starts), shape=(2 * count, width))
 
 
 def _weights(points: np.ndarray, centres: np.ndarray, members: np.ndarray) -> np.ndarray:

@@ -1,15 +1,18 @@
 """Shear forces that are in equilibrium with the load in every cell. Collective."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from rmplate.assembly.crouzeix_raviart import CrouzeixRaviart
+from rmplate.assembly.many import each_times, product, side_by_side
 from rmplate.assembly.recovery import Recovery
 from rmplate.assembly.rows import sample_rows
 from rmplate.meshing.piecewise import Piecewise
 from rmplate.meshing.sectors import Nodes
 from rmplate.methods.crp1.recovery.eddies import Eddies
 from rmplate.methods.crp1.recovery.side_loads import SideLoads
-from rmplate.methods.crp1.recovery.sides import outward_normals
+from rmplate.methods.crp1.recovery.sides import components, outward_normals
 from rmplate.problem.problem import Problem
 from rmplate.solvers.system import Vectors
 
@@ -43,20 +46,27 @@ class BalancedShear:
         # The mean of the Raviart-Thomas field that has the fluxes of a linear one.
         through = self._arms[:, :, :, None] * self._normals[:, :, None, :]
         shares = (through - through.sum(axis=1, keepdims=True)).transpose(0, 2, 1, 3) / 2
-        dofs = np.repeat(2 * nodes[:, :, None] + np.arange(2, dtype=nodes.dtype), 2, axis=0)
+        dofs = np.repeat(components(nodes, 2), 2, axis=0)
         self._as_fluxes = sample_rows(dofs, shares, 2 * count)
 
-    def __call__(self, own: np.ndarray, solution: Vectors) -> Piecewise:
-        """From the element's own shear force in each cell."""
-        loads = self._loads(solution)
-        balanced = means = own + np.einsum("ck,cki->ci", loads, self._arms)
+    def __call__(self, own: np.ndarray, solutions: Sequence[Vectors]) -> Piecewise:
+        """From the element's own shear force (cells, 2, solutions)."""
+        loads = np.stack([self._loads(solution) for solution in solutions], axis=2)
+        balanced = own + each_times(self._arms.swapaxes(1, 2), loads)
+        means, nodes, shape = side_by_side(balanced), self._recovery.nodes, own.shape[1:]
         for done in range(self._eddies.passes):
             smooth = self._recovery(means).values
-            missed = balanced - (self._as_fluxes @ smooth.ravel()).reshape(-1, 2)
+            missed = product(self._as_fluxes, smooth.reshape(-1, *shape), 2)
+            np.subtract(balanced, missed, out=missed)
             eddies = self._eddies.found(missed, done)
-            balanced, missed = balanced - eddies, missed - eddies
-            means = self._centres @ smooth + missed
-        corners = np.take(smooth, self._recovery.nodes, axis=0)
-        unbalanced = np.einsum("cki,cki->c", corners, self._normals) / 2 - loads.sum(axis=1)
-        corners += missed[:, None] + unbalanced[:, None, None] * self._arms
-        return Piecewise.by_cell(1, corners)
+            balanced -= eddies
+            missed -= eddies
+            means = self._centres @ smooth
+            means += side_by_side(missed)
+        corners = np.take(smooth, nodes, axis=0).reshape(-1, 3, *shape)
+        outflow = each_times(self._normals.reshape(-1, 1, 6), corners.reshape(-1, 6, shape[1]))
+        unbalanced = outflow / 2 - (loads[:, :1] + loads[:, 1:2] + loads[:, 2:])
+        corners += missed[:, None]
+        corners += unbalanced[:, None] * self._arms[..., None]
+        own_nodes = np.arange(nodes.size, dtype=np.int32).reshape(nodes.shape)
+        return Piecewise(1, own_nodes, corners.reshape(-1, *shape))

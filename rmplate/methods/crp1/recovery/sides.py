@@ -13,6 +13,11 @@ def outward_normals(mesh: PlateMesh) -> np.ndarray:
     return barycentric_gradients(mesh) * (-2 * mesh.areas[:, None, None])
 
 
+def components(nodes: np.ndarray, width: int) -> np.ndarray:
+    """The places (..., width) of some nodes' values, in a flat array with so many for each."""
+    return width * nodes[..., None] + np.arange(width, dtype=nodes.dtype)
+
+
 class Seams:
     """The mesh's edges, each once; a barrier once for each of its two cells.
 
