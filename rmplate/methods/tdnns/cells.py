@@ -68,14 +68,29 @@ class Cells:
         return forces
 
     def moments(self, values: np.ndarray) -> np.ndarray:
-        """The moments (cells, lattice, 3) in x and y."""
-        modal = -self._sections.bending() @ (_turns(self._space) @ self._curvatures(values))
-        return self._nodal_modes @ modal.swapaxes(1, 2)
+        """The moments (cells, lattice, 3, n) in x and y, of n solutions (cells, size, n)."""
+        tables, count, nodal = self._element.curvatures, values.shape[2], self._nodal_modes
+        bending = -self._sections.bending() @ _turns(self._space)
+        moments = np.empty((len(values), len(nodal), 3, count))
+        for chunk in self._chunks():
+            B = self._stiffened(chunk, np.tensordot(self._factors[chunk], tables, axes=1))
+            cells, _, modes, size = B.shape
+            if count == 1:  # then the values go in first, which leaves less to turn
+                B, size = B.reshape(cells, -1, size) @ values[chunk], 1
+            modal = (bending[chunk] @ B.reshape(cells, 3, -1)).reshape(cells, 3, modes, size)
+            rows = (nodal @ modal.swapaxes(1, 2).reshape(cells, modes, -1)).reshape(cells, -1, size)
+            found = rows if count == 1 else rows @ values[chunk]
+            moments[chunk] = found.reshape(cells, -1, 3, count)
+        return moments
 
     def shear_forces(self, values: np.ndarray) -> np.ndarray:
-        """The projection (cells, lattice, 2) of k gamma, in x and y."""
+        """The projection (cells, lattice, 2, n) of k gamma, in x and y, of n solutions."""
         projection = self._nodal_modes @ (self._element.modes(self._points).T * self._weights)
-        return projection @ self._strains(values) @ (self._space.inverses @ self._sections.shear())
+        if self._tapers is not None:
+            projection = projection * self._tapers[:, None]
+        table = np.tensordot(projection, self._gamma, axes=1)
+        maps = self._space.inverses @ self._sections.shear()
+        return mapped(table, values[:, self._element.slices["gamma"]], maps)
 
     @property
     def _nodal_modes(self) -> np.ndarray:
@@ -121,6 +136,18 @@ class Cells:
         modes = self._element.modes(self._points)
         weights = self._weights / self._tapers[chunk] ** 3
         return np.linalg.inv((modes.T * weights[:, None, :]) @ modes)[:, None] @ curvatures
+
+
+def mapped(table: np.ndarray, values: np.ndarray, maps: np.ndarray | None = None) -> np.ndarray:
+    """A field (cells, points, components, n) from a basis (points, k, components), which each cell
+    may have its own of, the values (cells, k, n) of n solutions, and each cell's map to x and y."""
+    *own, points, width, components = table.shape
+    rows = table.swapaxes(-1, -2).reshape(*own, points * components, width)
+    if maps is not None:
+        by_axis = np.moveaxis(table, -1, -3).reshape(*own, components, points * width)
+        turned = (maps.swapaxes(1, 2) @ by_axis).reshape(-1, components, points, width)
+        rows = turned.swapaxes(1, 2).reshape(-1, points * components, width)
+    return np.reshape(rows @ values, (-1, points, components, values.shape[2]))
 
 
 def _turns(space: Space) -> np.ndarray:

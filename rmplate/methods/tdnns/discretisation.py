@@ -1,17 +1,19 @@
 """The TDNNS method on one problem."""
 
-from functools import cached_property, partial
+from collections.abc import Sequence
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from rmplate.assembly.basis import Basis, basis_from, number_free, unknown_map
-from rmplate.assembly.discretisation import Discretisation, Fields
+from rmplate.assembly.discretisation import Discretisation, Fields, LazyFields
+from rmplate.assembly.many import apart
 from rmplate.assembly.rows import Rows, Slopes
 from rmplate.meshing.piecewise import Piecewise, lattice
 from rmplate.meshing.samples import EdgeSamples, Samples
-from rmplate.methods.tdnns.cells import Cells
+from rmplate.methods.tdnns.cells import Cells, mapped
 from rmplate.methods.tdnns.coarse import coarse_mask
 from rmplate.methods.tdnns.curves import chord_correction, corrected_matrices
 from rmplate.methods.tdnns.forms import function_spaces, interpolated, plate_forms
@@ -50,7 +52,7 @@ class TDNNSDiscretisation(Discretisation):
 
     def internal_forces(self, solution: Vectors) -> Vectors:
         """The stiffness times a solution, with far less rounding error than the matrix gives."""
-        space, forces = self.space, self._cells.forces(self._cell_values(solution))
+        space, forces = self.space, self._cells.forces(self._cell_values(solution[U]))
         shares = np.bincount(space.dofs.ravel(), forces.ravel(), space.size)
         return {U: shares + shares @ self._correction}
 
@@ -112,24 +114,29 @@ class TDNNSDiscretisation(Discretisation):
         return {U: self.space.entities()}
 
     def fields(self, solution: Vectors) -> Fields:
-        space, values = self.space, self._cell_values(solution)
-        element, degree = space.element, space.element.order - 1
-        phi = np.tensordot(
-            values[:, : element.slices["theta"].start], element.rotation(lattice(degree)), (1, 1)
-        )
-        moments = self._cells.moments(values)
-        return Fields(
-            deflection=self._part("w", values),
-            rotation=space.piecewise(degree, phi @ space.inverses),
-            moments=space.piecewise(degree, moments),
-            shear_forces=space.piecewise(degree, self._cells.shear_forces(values)),
-            other_moments=space.piecewise(degree, space.averaged(moments, self.problem.barriers)),
+        own = cache(lambda name: self.field_of_each(name, [solution])[0])
+        return LazyFields(
+            lambda name: self._averaged(own("moments")) if name == "other_moments" else own(name)
         )
 
+    def field_of_each(self, name: str, solutions: Sequence[Vectors]) -> list[Piecewise]:
+        if name == "other_moments":
+            return [self._averaged(one) for one in self.field_of_each("moments", solutions)]
+        space, values = self.space, self._cell_values(np.column_stack([s[U] for s in solutions]))
+        element, degree = space.element, space.element.order - 1
+        if name == "deflection":
+            return apart(self._part("w", values))
+        if name == "rotation":
+            turning = values[:, : element.slices["theta"].start]
+            nodal = mapped(element.rotation(lattice(degree)), turning, space.inverses)
+        else:
+            nodal = (self._cells.moments if name == "moments" else self._cells.shear_forces)(values)
+        return apart(space.piecewise(degree, nodal))
+
     def functions(self, solution: Vectors) -> dict[str, Any]:
-        space, values = self.space, self._cell_values(solution)
-        fields = {name: self._part(name, values) for name in space.element.parts}
-        fields["M"] = space.piecewise(space.element.order - 1, self._cells.moments(values))
+        values = self._cell_values(solution[U][:, None])
+        fields = {name: apart(self._part(name, values))[0] for name in self.space.element.parts}
+        fields["M"] = self.fields(solution).moments
         return {name: interpolated(self._spaces[name], fields[name], name) for name in fields}
 
     @cached_property
@@ -154,18 +161,21 @@ class TDNNSDiscretisation(Discretisation):
         return basis_from(unknowns, space.size, np.arange(space.size), numbers, np.ones(space.size))
 
     def _part(self, name: str, values: np.ndarray) -> Piecewise:
-        """w, gamma or theta as a field."""
+        """w, gamma or theta as a field, for several solutions (cells, size, n)."""
         space, element = self.space, self.space.element
         degree = element.parts[name].degree
         table = element.table(name, lattice(degree))[0]
-        nodal = np.tensordot(values[:, element.slices[name]], table, axes=(1, 1))
-        if name != "w":
-            nodal = nodal @ (space.inverses if name == "gamma" else space.piola)
-        return space.piecewise(degree, nodal)
+        maps = None if name == "w" else space.inverses if name == "gamma" else space.piola
+        return space.piecewise(degree, mapped(table, values[:, element.slices[name]], maps))
 
-    def _cell_values(self, solution: Vectors) -> np.ndarray:
-        u = solution[U]
-        return np.take(u + self._correction @ u, self.space.dofs)
+    def _averaged(self, moments: Piecewise) -> Piecewise:
+        values = moments.values.reshape(*moments.nodes.shape, 3)
+        return moments.with_values(
+            self.space.averaged(values, self.problem.barriers).reshape(-1, 3)
+        )
+
+    def _cell_values(self, u: np.ndarray) -> np.ndarray:
+        return np.take(u + self._correction @ u, self.space.dofs, axis=0)
 
     def _deflection(self, samples: Samples) -> sparse.csr_array:
         space = self.space

@@ -104,6 +104,8 @@ def _squared(directions: np.ndarray) -> np.ndarray:
 
 def _matches(cells: np.ndarray, owners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The places in both lists of each owner that is among the cells."""
+    if len(owners) == 0:
+        return owners, owners
     there = np.flatnonzero(np.isin(owners, cells))
     order = np.argsort(cells) if len(there) else there
     return order[np.searchsorted(cells[order], owners[there])], there

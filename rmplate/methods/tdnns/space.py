@@ -1,5 +1,8 @@
 """The element on a mesh: the map of each cell, and the numbers of the degrees of freedom."""
 
+from functools import cache
+from itertools import permutations
+
 import numpy as np
 from scipy import sparse
 
@@ -122,12 +125,19 @@ class Space:
         return means
 
     def piecewise(self, degree: int, values: np.ndarray) -> Piecewise:
-        """From values (cells, k, components) at the `lattice` of each cell's sorted vertices."""
-        field = Piecewise.by_cell(degree, values)
-        nodes, keys = lattice(degree), self.order @ [3, 1, 0]
-        places = np.zeros((9, len(nodes)), dtype=np.int32)
-        for key, cell in zip(*np.unique(keys, return_index=True)):
-            places[key] = (
-                np.abs(nodes[:, None, self.order[cell]] - nodes).sum(axis=2).argmin(axis=1)
-            )
-        return Piecewise(degree, field.nodes[:, :1] + places[keys], field.values)
+        """From values (cells, k, ...) at the `lattice` of each cell's sorted vertices."""
+        cells, count, *rest = values.shape
+        firsts = count * np.arange(cells, dtype=np.int32)[:, None]
+        places = np.take(_places(degree), self.order @ [3, 1, 0], axis=0)
+        return Piecewise(degree, firsts + places, values.reshape(cells * count, *rest))
+
+
+@cache
+def _places(degree: int) -> np.ndarray:
+    """For each order of a cell's vertices, where its nodes are among those of the sorted cell."""
+    nodes = lattice(degree)
+    places = np.zeros((9, len(nodes)), dtype=np.int32)
+    for order in permutations(range(3)):
+        gaps = np.abs(nodes[:, None, order] - nodes).sum(axis=2)
+        places[3 * order[0] + order[1]] = gaps.argmin(axis=1)
+    return places

@@ -1,0 +1,28 @@
+"""The fields of several solutions at once are those of each alone."""
+
+import numpy as np
+import pytest
+
+import rmplate as rm
+
+NAMES = "deflection", "rotation", "moments", "shear_forces", "other_moments"
+
+
+@pytest.mark.parallel
+@pytest.mark.allow("inaccurate", "coarse-mesh", "singular-extreme")
+@pytest.mark.parametrize("method", [rm.CRP1(), rm.TDNNS(2)], ids=["CRP1", "TDNNS"])
+def test_solutions_in_a_block_do_not_mix(method):
+    loads = [rm.PointLoad(1e4, at=(x, 0.7), size=0.2, case=f"at {x}") for x in (0.4, 1.1, 2.3)]
+    section = rm.Isotropic(30e9, 0.2, lambda x: 0.2 + 0.02 * x[0])
+    supports = [rm.Clamped(), rm.Column(at=(1.6, 1.1), size=0.3)]
+    plate = rm.Plate(rm.rectangle(3, 2, 0.4), section, supports, [rm.Pressure(5e4), *loads])
+    solved = rm.solve(plate, method)._solved
+    solutions = [case.vectors for case in solved.cases.values()]
+
+    for name in NAMES:
+        together = solved.discretisation.field_of_each(name, solutions)
+        for field, solution in zip(together, solutions, strict=True):
+            alone = getattr(solved.discretisation.fields(solution), name)
+            rounding = 1e-11 * np.abs(alone.values).max()
+            np.testing.assert_array_equal(field.nodes, alone.nodes)
+            np.testing.assert_allclose(field.values, alone.values, rtol=0, atol=rounding)
