@@ -19,6 +19,7 @@ from rmplate.cli.case.petsc import petsc_options
 from rmplate.cli.case.varying import varying
 
 SUPPORT, LOAD = 'type = "simply-supported"', "value = 0.01"
+MORE_KEYS = EVERY_KEY.with_name("more-keys-v1.toml")
 
 
 @pytest.mark.slow
@@ -41,21 +42,29 @@ def test_version_1_file_with_every_key_still_opens(rmplate):
     assert len(rmplate("buckle", EVERY_KEY, "--json", "--no-files").json["factors"]) == 2
 
 
-def test_stored_file_has_every_type_and_key():
-    stored = tomllib.loads(EVERY_KEY.read_text(encoding="utf-8"))
-    tables = [*stored["sections"], *stored["supports"], *stored["loads"]]
-    tables += stored["vibration"]["masses"]
+@pytest.mark.slow
+def test_version_1_file_with_more_keys_still_opens(rmplate):
+    cases = rmplate("solve", MORE_KEYS, "--json", "--no-files").json["cases"]
+    loads = [cases[name]["balance"]["load"] for name in ("dead", "wind", "sun")]
+    assert loads[0][0] == pytest.approx(2e3)
+    assert loads[1:] == [pytest.approx([0, 30, -20]), [0, 0, 0]]
+
+
+def test_stored_files_have_every_type_and_key():
+    stored, more = (tomllib.loads(path.read_text("utf-8")) for path in (EVERY_KEY, MORE_KEYS))
+    tables = list(stored["vibration"]["masses"])
+    for key in "sections", "supports", "loads":
+        tables += stored[key] + more[key]
     for base in items.Section, items.Support, items.Load, items.Mass:
         for name, kind in items.kinds(base).items():
             used = {key for table in tables if table["type"] == name for key in table}
-            rest = {"on"} if name == "isotropic" else set()
-            assert used | rest == {"type", *inspect.signature(kind).parameters}, name
+            assert used == {"type", *inspect.signature(kind).parameters}, name
 
 
 @pytest.mark.parametrize(
     ("text", "method"),
     [
-        ("", rm.CRP1()),
+        ("", None),
         ('method = "TDNNS3"', rm.TDNNS(3)),
         ('method = { type = "tdnns", order = 4 }', rm.TDNNS(4)),
         ('method = { multiplier = "Linear", split = 2.0 }', rm.CRP1("linear", 2.0)),

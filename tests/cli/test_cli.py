@@ -84,7 +84,7 @@ def test_names_cannot_lead_files_astray(rmplate):
     files = rmplate.on(case + "[output]\npictures = false", "--json", "--output", "here").json[
         "files"
     ]
-    assert len({name for name in files if name.endswith("reactions.csv")}) == 3
+    assert len({name for name in files if name.endswith("/reactions.csv")}) == 3
     assert all(Path(name).resolve().is_relative_to(Path("here").resolve()) for name in files)
     assert all(Path(name).is_file() for name in files)
 

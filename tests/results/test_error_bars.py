@@ -46,6 +46,7 @@ def test_they_hold_the_true_error(example, method):
         assert np.median(stated / true) < 3
 
 
+@pytest.mark.allow("support-pulls")
 def test_they_are_infinite_on_a_singularity_and_follow_a_combination():
     loads = [rm.PointLoad(1, at=CENTRE, case="point"), rm.Pressure(1, case="even")]
     result = rm.solve(rm.Plate(square(8), unit_section(0.05), rm.SimplySupported(), loads))

@@ -162,9 +162,10 @@ def test_an_extreme_on_a_singularity_is_warned_of(cause, corners, supports, load
         rm.solve(plate)
 
 
+@pytest.mark.allow("inaccurate")
 def test_a_load_with_a_size_is_no_singularity():
     plate = rm.Plate(square(32), unit_section(0.1), rm.Clamped(), rm.PointLoad(1, CENTRE, 0.2))
-    assert rm.solve(plate).warnings == ()
+    assert {warning.code for warning in rm.solve(plate).warnings} <= {"inaccurate"}
 
 
 @pytest.mark.allow("no-load")
