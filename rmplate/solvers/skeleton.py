@@ -50,6 +50,8 @@ class Skeleton:
         sizes = ((len(order), ends[-1]),) * 2
         matrix = PETSc.Mat().createSBAIJ(sizes, 1, nnz=lengths, comm=where.comm)
         matrix.setOption(PETSc.Mat.Option.IGNORE_LOWER_TRIANGULAR, True)
+        # PETSc sets this itself, but not on a rank with no rows, and its assembly then hangs.
+        matrix.setOption(PETSc.Mat.Option.NEW_NONZERO_ALLOCATION_ERR, True)
         if len(self.indices):
             cells = np.ascontiguousarray(numbers[self.indices])
             matrix.setValuesRCV(cells, cells, self.matrices.reshape(len(cells), -1), addv=True)

@@ -9,7 +9,7 @@ from dolfinx import fem
 from mpi4py import MPI
 
 import rmplate as rm
-from helpers import CENTRE, COMM, unit_section
+from helpers import CENTRE, COMM, on_rank_zero, unit_section
 from rmplate.verification.closed_forms import Disc, Manufactured, Navier
 
 pytestmark = pytest.mark.allow("singular-extreme", "large-deflection")
@@ -80,6 +80,17 @@ def test_a_polygon_for_a_disc_is_rounded_and_warned_of():
     assert result.deflection((0, 0)) == pytest.approx(
         exact.deflection(np.zeros((1, 2)))[0, 0], rel=0.005
     )
+
+
+@pytest.mark.parallel
+@pytest.mark.allow("inaccurate")
+def test_with_ranks_that_own_no_cell():
+    mesh = on_rank_zero(rm.rectangle(1, 1, 0.25, comm=MPI.COMM_SELF))
+    plate = rm.Plate(mesh, unit_section(0.1), rm.SimplySupported(), rm.Pressure(1))
+    coarse, exact = rm.solve(plate, rm.TDNNS(2)), 0.00427284
+    true = abs(coarse.deflection(CENTRE) - exact)
+    assert true / 2 < coarse.error("w", CENTRE) < 3 * true
+    assert rm.solve(plate, tolerance=0.01).deflection(CENTRE) == pytest.approx(exact, rel=1e-4)
 
 
 def test_a_marker_keeps_what_it_picked():
