@@ -80,6 +80,10 @@ class Discretisation(ABC):
         """
         raise NotImplementedError
 
+    def internal_forces_of_each(self, solutions: Sequence[Vectors]) -> list[Vectors]:
+        """Those of several solutions. A method may do them quicker together."""
+        return [self.internal_forces(solution) for solution in solutions]
+
     @abstractmethod
     def held(self, support: HeldEdges) -> Vectors:
         """Masks of the degrees of freedom on which the support acts."""

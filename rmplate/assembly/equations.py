@@ -23,6 +23,8 @@ from rmplate.problem.supports import EdgeSprings, HeldEdges, Placed, PlacedColum
 from rmplate.solvers.structure import Border, Structure
 from rmplate.solvers.system import Blocks, BlockSystem, Vectors, add_blocks
 
+_TOGETHER = 16  # solutions; more take much memory, cell by cell
+
 
 class Equations:
     """A dimensionless `system` in the free unknowns, and the ways to it and back.
@@ -225,16 +227,20 @@ class Equations:
 def _precise_product(
     discretisation: Discretisation, transforms: Rows, supports: BlockSystem, flat: np.ndarray
 ) -> np.ndarray:
-    """The system times a flat vector, with the plate's own part from the method."""
-    free = supports.expand(flat)
-    shares = {name: np.zeros_like(part) for name, part in free.items()}
-    names = [name for name in discretisation.bases if name in free]
-    if names:
-        forces = discretisation.internal_forces(
-            {name: transforms[name] @ free[name] for name in names}
-        )
-        shares |= {name: forces[name] @ transforms[name] for name in names}
-    return supports.flatten(shares) + supports.apply(flat)
+    """The system times a flat vector, or rows of them, with the plate's part from the method."""
+    rows = np.atleast_2d(flat)
+    if len(rows) > _TOGETHER:
+        parts = np.split(rows, range(_TOGETHER, len(rows), _TOGETHER))
+        return np.vstack([_precise_product(discretisation, transforms, supports, p) for p in parts])
+    products = np.array([supports.apply(row) for row in rows])
+    if names := [name for name in discretisation.bases if name in supports.maps]:
+        free = [supports.expand(row) for row in rows]
+        solutions = [{name: transforms[name] @ one[name] for name in names} for one in free]
+        nothing = {name: np.zeros_like(part) for name, part in free[0].items()}
+        back = {name: transforms[name].T for name in names}
+        for row, forces in zip(products, discretisation.internal_forces_of_each(solutions)):
+            row += supports.flatten(nothing | {name: back[name] @ forces[name] for name in names})
+    return products.reshape(flat.shape)
 
 
 def _left_product(rows: Rows, blocks: Blocks) -> Rows:

@@ -87,6 +87,8 @@ def _product(blocks: Blocks, vectors: Vectors) -> Vectors:
 
 def _sum(plain: BlockSystem, extra: BlockSystem, flat: np.ndarray) -> np.ndarray:
     """Both systems times a flat vector of the second, whose first fields are those of `plain`."""
+    if flat.ndim == 2:
+        return np.array([_sum(plain, extra, row) for row in flat])
     product, own = extra.apply(flat), plain.apply(flat)
     product[: len(own)] += own
     return product

@@ -155,7 +155,7 @@ class Direct:
         return bool(self._norms(error)[0] <= _EXACT * np.sqrt(len(sizes)))
 
     def _corrections(self, right_sides: np.ndarray, solutions: np.ndarray) -> np.ndarray:
-        return self.solve_once(right_sides - np.array([self._system.apply(x) for x in solutions]))
+        return self.solve_once(right_sides - self._system.apply(solutions))
 
     def _norms(self, rows: np.ndarray) -> np.ndarray:
         return np.sqrt(total(self._system.comm, np.einsum("ij,ij->i", rows, rows)))

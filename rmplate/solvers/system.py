@@ -61,9 +61,11 @@ class BlockSystem:
         }
 
     def apply(self, flat: np.ndarray) -> np.ndarray:
-        """The matrix times a flat vector. Collective."""
+        """The matrix times a flat vector, or each of several rows. Collective."""
         if self.precise:
             return self.precise(flat)
+        if flat.ndim == 2:
+            return np.array([self.apply(row) for row in flat])
         values = self.expand(flat)
         product = {name: np.zeros_like(part) for name, part in values.items()}
         for (row, column), block in self.blocks.items():

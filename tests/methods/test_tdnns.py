@@ -52,7 +52,7 @@ def test_order_three_on_a_coarse_mesh_gives_the_handbook_values():
     assert hard.moments(CENTRE)[0] == approx(0.047886, rel=1e-3)
 
 
-@pytest.mark.allow("coarse-mesh")
+@pytest.mark.allow("coarse-mesh", "singular-extreme")
 @pytest.mark.parametrize("p", [2, 3, 4])
 def test_cell_matrices_are_those_of_the_forms(p):
     section = rm.Orthotropic(

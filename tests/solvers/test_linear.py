@@ -69,7 +69,7 @@ def test_a_block_is_checked_by_one_residual_and_refined_if_it_fails(flaw, produc
     expected, sides = known(exact, 20)
     calls = []
     blocks = {pair: block * (1 + flaw) for pair, block in exact.blocks.items()}
-    system = replace(exact, blocks=blocks, precise=lambda x: calls.append(1) or exact.apply(x))
+    system = replace(exact, blocks=blocks, precise=lambda x: calls.extend(x) or exact.apply(x))
     with LinearSolver(system, structure, "saddle", "direct", {}) as kept:
         assert error(system, kept.solve(sides), expected) < 1e-9
     assert len(calls) == products

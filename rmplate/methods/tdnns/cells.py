@@ -47,23 +47,21 @@ class Cells:
         moments = self._bending[cells] @ self._stiffened(cells, B).reshape(len(B), 3, -1)
         flat = len(B), -1, self._element.size
         matrices = B.reshape(flat).swapaxes(1, 2) @ moments.reshape(flat)
-        moduli = self._shear[cells]
-        if self._tapers is not None:
-            moduli = self._tapers[cells, :, None, None] * moduli[:, None]
-        matrices += np.tensordot(moduli, products, axes=moduli.ndim - 1)
+        matrices += self._sheared(cells, products)
         self._slivers.add_matrices(cells, matrices)
         return matrices
 
     def forces(self, values: np.ndarray) -> np.ndarray:
-        """The matrices times the values, by way of the moments, so that they balance exactly."""
-        element, forces = self._element, np.empty_like(values)
-        moments = self._bending @ self._curvatures(values)
+        """The matrices times n solutions (cells, size, n), by way of the moments, which balance."""
+        forces, gamma = np.empty_like(values), self._element.slices["gamma"]
         for chunk in self._chunks():
-            terms = self._factors[chunk, :, None, None] * moments[chunk, None]
-            forces[chunk] = np.tensordot(terms, element.curvatures, axes=3)
-        shear = self._strains(values) @ self._shear
-        tests = self._weights[:, None, None] * self._gamma
-        forces[:, element.slices["gamma"]] += np.tensordot(shear, tests, axes=([1, 2], [0, 2]))
+            B = np.tensordot(self._factors[chunk], self._element.curvatures, axes=1)
+            cells, _, modes, size = B.shape
+            B = B.reshape(cells, -1, size)
+            curvatures = self._stiffened(chunk, (B @ values[chunk]).reshape(cells, 3, modes, -1))
+            moments = self._bending[chunk] @ curvatures.reshape(cells, 3, -1)
+            forces[chunk] = B.swapaxes(1, 2) @ moments.reshape(cells, 3 * modes, -1)
+            forces[chunk, gamma] += self._sheared(chunk, self._products) @ values[chunk, gamma]
         self._slivers.add_forces(values, forces)
         return forces
 
@@ -100,32 +98,29 @@ class Cells:
     def _tables(self) -> tuple[np.ndarray, np.ndarray]:
         """The element's curvatures, and the products of its shear strains, `by_entity`."""
         element = self._element
-        gamma = np.zeros((2, element.size, len(self._points)))
-        gamma[:, element.slices["gamma"]] = self._gamma.T
-        gamma = gamma[:, element.by_entity] * np.sqrt(self._weights)
+        span, order = element.slices["gamma"], element.by_entity
+        products = np.zeros((*self._products.shape[:-2], element.size, element.size))
+        products[..., span, span] = self._products
+        products = np.take(np.take(products, order, axis=-1), order, axis=-2)
+        return np.take(element.curvatures, order, axis=3), products
+
+    @cached_property
+    def _products(self) -> np.ndarray:
+        """Those of the components of gamma's basis; with a taper, at each point."""
+        gamma = self._gamma.T * np.sqrt(self._weights)
         if self._tapers is None:
-            products = gamma[:, None] @ gamma.swapaxes(1, 2)
-        else:
-            products = np.einsum("aiq,bjq->qabij", gamma, gamma, order="C")
-        return np.take(element.curvatures, element.by_entity, axis=3), products
+            return gamma[:, None] @ gamma.swapaxes(1, 2)
+        return np.einsum("aiq,bjq->qabij", gamma, gamma, order="C")
+
+    def _sheared(self, cells: slice | np.ndarray, products: np.ndarray) -> np.ndarray:
+        """S of some cells."""
+        moduli = self._shear[cells]
+        if self._tapers is not None:
+            moduli = self._tapers[cells, :, None, None] * moduli[:, None]
+        return np.tensordot(moduli, products, axes=moduli.ndim - 1)
 
     def _chunks(self) -> Iterator[slice]:
         return chunks(len(self._factors), self._element.size)
-
-    def _curvatures(self, values: np.ndarray) -> np.ndarray:
-        """The `_stiffened` curvatures (cells, 3, modes)."""
-        tables = self._element.curvatures
-        curvatures = np.empty((len(values), *tables.shape[1:3]))
-        for chunk in self._chunks():
-            terms = np.tensordot(values[chunk], tables, axes=(1, 3))
-            bent = np.einsum("ct,ctik->cik", self._factors[chunk], terms)
-            curvatures[chunk] = self._stiffened(chunk, bent[..., None])[..., 0]
-        return curvatures
-
-    def _strains(self, values: np.ndarray) -> np.ndarray:
-        """The taper times gamma (cells, points, 2)."""
-        gamma = np.tensordot(values[:, self._element.slices["gamma"]], self._gamma, axes=(1, 1))
-        return gamma if self._tapers is None else gamma * self._tapers[:, :, None]
 
     def _stiffened(self, chunk: slice | np.ndarray, curvatures: np.ndarray) -> np.ndarray:
         """Apply the part of A^-1 that is due to a thickness that varies, and to slivers."""

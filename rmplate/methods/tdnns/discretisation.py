@@ -9,8 +9,8 @@ from scipy import sparse
 
 from rmplate.assembly.basis import Basis, basis_from, number_free, unknown_map
 from rmplate.assembly.discretisation import Discretisation, Fields, LazyFields
-from rmplate.assembly.many import apart
-from rmplate.assembly.rows import Rows, Slopes
+from rmplate.assembly.many import apart, product
+from rmplate.assembly.rows import Rows, Slopes, sample_rows
 from rmplate.meshing.piecewise import Piecewise, lattice
 from rmplate.meshing.samples import EdgeSamples, Samples
 from rmplate.methods.tdnns.cells import Cells, mapped
@@ -52,9 +52,13 @@ class TDNNSDiscretisation(Discretisation):
 
     def internal_forces(self, solution: Vectors) -> Vectors:
         """The stiffness times a solution, with far less rounding error than the matrix gives."""
-        space, forces = self.space, self._cells.forces(self._cell_values(solution[U]))
-        shares = np.bincount(space.dofs.ravel(), forces.ravel(), space.size)
-        return {U: shares + shares @ self._correction}
+        return self.internal_forces_of_each([solution])[0]
+
+    def internal_forces_of_each(self, solutions: Sequence[Vectors]) -> list[Vectors]:
+        forces = self._cells.forces(self._cell_values(solutions))
+        dofs = self.space.dofs.ravel()
+        shares = product(sample_rows(dofs, np.ones(len(dofs)), self.space.size).T, forces)
+        return [{U: column} for column in (shares + self._correction.T @ shares).T]
 
     def held(self, support: HeldEdges) -> Vectors:
         space, mask = self.space, np.zeros(self.space.size, dtype=bool)
@@ -122,7 +126,7 @@ class TDNNSDiscretisation(Discretisation):
     def field_of_each(self, name: str, solutions: Sequence[Vectors]) -> list[Piecewise]:
         if name == "other_moments":
             return [self._averaged(one) for one in self.field_of_each("moments", solutions)]
-        space, values = self.space, self._cell_values(np.column_stack([s[U] for s in solutions]))
+        space, values = self.space, self._cell_values(solutions)
         element, degree = space.element, space.element.order - 1
         if name == "deflection":
             return apart(self._part("w", values))
@@ -134,7 +138,7 @@ class TDNNSDiscretisation(Discretisation):
         return apart(space.piecewise(degree, nodal))
 
     def functions(self, solution: Vectors) -> dict[str, Any]:
-        values = self._cell_values(solution[U][:, None])
+        values = self._cell_values([solution])
         fields = {name: apart(self._part(name, values))[0] for name in self.space.element.parts}
         fields["M"] = self.fields(solution).moments
         return {name: interpolated(self._spaces[name], fields[name], name) for name in fields}
@@ -174,7 +178,8 @@ class TDNNSDiscretisation(Discretisation):
             self.space.averaged(values, self.problem.barriers).reshape(-1, 3)
         )
 
-    def _cell_values(self, u: np.ndarray) -> np.ndarray:
+    def _cell_values(self, solutions: Sequence[Vectors]) -> np.ndarray:
+        u = np.column_stack([solution[U] for solution in solutions])
         return np.take(u + self._correction @ u, self.space.dofs, axis=0)
 
     def _deflection(self, samples: Samples) -> sparse.csr_array:

@@ -48,8 +48,8 @@ class Slivers:
 
     def add_forces(self, values: np.ndarray, forces: np.ndarray) -> None:
         owners, rows, weights = self._beams
-        moments = weights * np.einsum("nqi,ni->nq", rows, values[owners])
-        np.add.at(forces, owners, np.einsum("nq,nqi->ni", moments, rows))
+        moments = weights[:, :, None] * (rows @ values[owners])
+        np.add.at(forces, owners, rows.swapaxes(1, 2) @ moments)
 
     def _find_springs(self, edges: np.ndarray, turns: np.ndarray) -> tuple[np.ndarray, ...]:
         element = self._space.element
