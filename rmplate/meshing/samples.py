@@ -105,6 +105,5 @@ def barycentric_of(mesh: PlateMesh, cells: np.ndarray, points: np.ndarray) -> np
 
 
 def barycentric_gradients(mesh: PlateMesh) -> np.ndarray:
-    """The gradient (cells, 3, 2) of each barycentric coordinate."""
-    sides = np.roll(mesh.corners, -1, axis=1) - np.roll(mesh.corners, -2, axis=1)
-    return sides[..., ::-1] * (np.array([0.5, -0.5]) / mesh.signed_areas[:, None, None])
+    """The gradient (cells, 3, 2) of each barycentric coordinate. The mesh keeps this array."""
+    return mesh._gradients

@@ -58,6 +58,11 @@ class Triangles:
         return (self.corners[:, 0] + self.corners[:, 1] + self.corners[:, 2]) / 3
 
     @cached_property
+    def _gradients(self) -> np.ndarray:
+        sides = np.roll(self.corners, -1, axis=1) - np.roll(self.corners, -2, axis=1)
+        return sides[..., ::-1] * (np.array([0.5, -0.5]) / self.signed_areas[:, None, None])
+
+    @cached_property
     def centre(self) -> np.ndarray:
         """The centroid of the plate. Collective on first use, like the properties below."""
         return total(self.comm, self.areas @ self.centroids) / self.area
