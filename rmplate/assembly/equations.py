@@ -240,7 +240,7 @@ def _precise_product(
         back = {name: transforms[name].T for name in names}
         for row, forces in zip(products, discretisation.internal_forces_of_each(solutions)):
             row += supports.flatten(nothing | {name: back[name] @ forces[name] for name in names})
-    return products.reshape(flat.shape)
+    return products if flat.ndim == 2 else products[0]
 
 
 def _left_product(rows: Rows, blocks: Blocks) -> Rows:
