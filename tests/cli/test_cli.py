@@ -42,7 +42,7 @@ def test_init_then_solve_gives_a_checked_answer_and_pictures(rmplate):
 def test_the_examples_in_the_comments_of_a_new_case_run(rmplate):
     rmplate("init")
     text = re.sub(r"(?m)^# (\[|\w+ = )", r"\1", Path("case.toml").read_text())
-    text = text.replace("size = 0.1 ", "size = 1.0 ")
+    text = text.replace("size = 0.1 ", "size = 1.0 ").replace("tolerance = 0.01 ", "")
     assert list(rmplate.answer(text)["combinations"]) == ["ULS", "SLS"]
     assert len(rmplate.answer(text, verb="buckle")["factors"]) == 1
 

@@ -12,6 +12,7 @@ import pytest
 import rmplate as rm
 from helpers import COMM, unit_section
 from rmplate.output.field_files import write_solutions
+from rmplate.output.surface import own_surface
 from rmplate.results.quantities import QUANTITIES
 
 pytestmark = pytest.mark.allow("singular-extreme")
@@ -49,11 +50,17 @@ def test_field_file_holds_the_beam_with_its_jump(shared_path, name):
     assert set(fields) == {*QUANTITIES, "displacement"}
     assert np.array_equal(fields["displacement"][:, 2], fields["w"])
     assert fields["Mx"] == pytest.approx(beam_moment(x), abs=0.05 * LOAD / 8)
-    # Each vertex once, also between ranks, and those on the wall twice.
-    assert len(x) == 65 * 9 + 9
     assert np.ptp(fields["Qx"][np.isclose(x, 1)]) > 1.1 * LOAD
     first, second = np.diff(found.points[found.cells_dict["triangle"]], axis=1).transpose(1, 0, 2)
-    assert np.cross(first, second)[:, 2] / 2 == pytest.approx(0.5 / 1024)
+    assert np.cross(first, second)[:, 2] / 2 == pytest.approx(0.5 / 1024 / 4)  # w is quadratic
+
+
+@pytest.mark.parallel
+def test_each_point_is_kept_once_and_twice_at_a_jump():
+    mesh = two_spans().plate.mesh
+    right = mesh.corners[:, :, 0].mean(axis=1) > 1
+    part = own_surface(mesh, 1, lambda at: {"step": at.points(mesh)[:, 1] + right[at.cells]})
+    assert mesh.comm.allreduce(len(part.points)) == 65 * 9 + 9
 
 
 def test_high_order_fields_are_written_within_the_cells(tmp_path):

@@ -27,8 +27,6 @@ U = "u"  # the one field of the system, with w, gamma and theta together
 
 
 class TDNNSDiscretisation(Discretisation):
-    parts_at_hinges = True
-
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.space = space = Space(problem.mesh, problem.degree, problem.hinged)
