@@ -17,7 +17,6 @@ def pytest_runtest_setup(item):
     A warnings filter cannot see a code. pytest undoes both changes after each test.
     """
     allowed = {code for marker in item.iter_markers("allow") for code in marker.args}
-    allowed.add("inaccurate")
     show_other = warnings.showwarning
 
     def show(message, *where):

@@ -10,7 +10,7 @@ from scipy.optimize import nnls
 import rmplate as rm
 from helpers import CENTRE, on_rank_zero, rectangle, square, unit_section
 
-pytestmark = pytest.mark.allow("large-deflection", "singular-extreme", "coarse-mesh")
+pytestmark = pytest.mark.allow("inaccurate", "large-deflection", "singular-extreme", "coarse-mesh")
 METHODS = pytest.mark.parametrize("method, n", [(rm.CRP1(), 16), (rm.TDNNS(3), 4)])
 STIFF, BEAM = unit_section(0.1), unit_section(0.01, nu=0)
 SOIL = rm.Foundation(1e-3, tension=False, name="Soil")
@@ -24,6 +24,7 @@ def footing(n=4, method=None, wind=0.1, **options):
     return rm.solve(rm.Plate(square(n), STIFF, SOIL, loads), method or rm.TDNNS(2), **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 @METHODS
 def test_each_combination_of_a_rigid_footing_has_its_own_triangle_of_pressure(method, n):
@@ -84,6 +85,7 @@ def test_a_combination_has_error_bars_of_its_own():
     assert storm.error("soil_pressure", (0.1, 0.4)) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 @pytest.mark.parametrize("method", [rm.CRP1(), rm.TDNNS(2)])
 def test_a_rank_without_cells(method):
@@ -203,6 +205,7 @@ def test_a_slab_curls_off_its_soil_in_any_units():
     assert lift(1, 1) < 0 and lift(1000, 1e-3) == approx(lift(1, 1), 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"solver": "fieldsplit"}, {"formulation": "definite"}])
 def test_every_solver_finds_the_same_contact(options):
     def lift(**options):

@@ -10,7 +10,7 @@ import rmplate as rm
 from rmplate.results.quantities import QUANTITIES
 from rmplate.results.safe_bounds import evaluated, is_linear, safe_bounds
 
-pytestmark = pytest.mark.allow("singular-extreme", "coarse-mesh", "support-pulls")
+pytestmark = pytest.mark.allow("inaccurate", "singular-extreme", "coarse-mesh", "support-pulls")
 CONCRETE = rm.Isotropic(E=30e9, nu=0.2, thickness=0.4)
 HARD = rm.SimplySupported(hard=True)
 POINTS = np.array([(1.3, 0.7), (3.0, 1.0), (5.1, 1.6)])
@@ -104,6 +104,7 @@ def test_patterns_bound_plies_and_beams():
     close(envelope._beam_extremes("edge", "M").min.value, moments.min())
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 @METHODS
 def test_a_moving_load_matches_its_positions(method):

@@ -17,6 +17,7 @@ def slab(size, *more):
     return rm.Plate(rm.rectangle(6, 4, size=size), SECTION, supports, rm.Pressure(1e3))
 
 
+@pytest.mark.allow("inaccurate")
 @pytest.mark.parallel
 @pytest.mark.parametrize("name", ["w", "phi_x", "Mx", "Qy", "tau_xy"])
 def test_it_is_the_result_under_a_unit_load(name):

@@ -12,7 +12,7 @@ import rmplate as rm
 from helpers import COMM, ROOT, on_rank_zero, perturbed, run_python
 from rmplate.meshing.data import REGIONS
 
-pytestmark = pytest.mark.allow("coarse-mesh", "singular-extreme", "unsuitable-method")
+pytestmark = pytest.mark.allow("inaccurate", "coarse-mesh", "singular-extreme", "unsuitable-method")
 
 PROBES = np.array([(0.7, 0.9), (2.0, 1.0), (2.55, 0.3), (3.0, 2.0), (0.0, 1.1)])
 SAME = 1e-8

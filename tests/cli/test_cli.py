@@ -39,6 +39,7 @@ def test_init_then_solve_gives_a_checked_answer_and_pictures(rmplate):
     assert deflection == pytest.approx(0.00220 * 5e3 * 4**4 / rigidity, rel=0.05)
 
 
+@pytest.mark.slow
 def test_the_examples_in_the_comments_of_a_new_case_run(rmplate):
     rmplate("init")
     text = re.sub(r"(?m)^# (\[|\w+ = )", r"\1", Path("case.toml").read_text())
@@ -47,6 +48,7 @@ def test_the_examples_in_the_comments_of_a_new_case_run(rmplate):
     assert len(rmplate.answer(text, verb="buckle")["factors"]) == 1
 
 
+@pytest.mark.slow
 def test_init_for_a_mesh_in_another_folder(rmplate):
     write_frame('mesh "é"/frame.vtu')
     assert rmplate("init", 'mesh "é"/frame.vtu', "cases/frame.toml").status == 0

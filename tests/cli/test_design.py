@@ -61,7 +61,7 @@ def test_mistakes_name_their_key(rmplate, right, wrong, key):
     assert key in rmplate.refusal(SPAN.replace(right, wrong))
 
 
-@pytest.mark.allow("singular-extreme", "coarse-mesh")
+@pytest.mark.allow("inaccurate", "singular-extreme", "coarse-mesh")
 def test_a_wheel_that_crosses_a_span():
     wheel = rm.MovingLoad(
         [rm.PointLoad(1.0, (0, 0), size=0.2)], [(1, 0.8), (5, 1.2)], np.hypot(1, 0.1), case="truck"

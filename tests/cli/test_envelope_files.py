@@ -45,6 +45,7 @@ def solved(tmp_path, text):
     return analyses.solve(read_case(tmp_path / "deck.toml"))
 
 
+@pytest.mark.allow("inaccurate")
 @pytest.mark.slow
 def test_named_envelopes_reach_the_report_the_json_and_the_files(tmp_path):
     answer = solved(tmp_path, DECK + COMBINED)
@@ -66,6 +67,7 @@ def test_named_envelopes_reach_the_report_the_json_and_the_files(tmp_path):
     assert {"envelope-SLS/envelope-reactions.csv", "envelope-ULS/envelope-probes.csv"} < set(files)
 
 
+@pytest.mark.allow("inaccurate")
 def test_a_moving_load_has_an_envelope_without_combinations(tmp_path):
     greatest = solved(tmp_path, DECK).data["envelope"]["extremes"]["w"]["max"]
     assert (greatest["combination"], greatest["positions"]) == ("all loads", {"=truck": 2.0})

@@ -136,6 +136,7 @@ def test_a_curve_never_turns_a_cell_over():
     assert fine.area < mesh.area
 
 
+@pytest.mark.allow("inaccurate")
 def test_a_refined_disc_deflects_as_the_disc():
     section = unit_section(0.1)
     plate = rm.Plate(rm.disc(1, 0.5).refined(2), section, rm.SimplySupported(), rm.Pressure(0.1))

@@ -21,6 +21,7 @@ def manufactured(method, thickness, n, kind):
     return rm.solve(plate, method), exact
 
 
+@pytest.mark.allow("inaccurate")
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", ["structured", "perturbed"])
 @pytest.mark.parametrize("thickness", [0.1, 1e-4])
@@ -33,6 +34,7 @@ def test_order_two_in_l2_and_one_in_h1(make, multiplier, thickness, kind):
     assert min(orders["w H1"], orders["phi H1"]) > 0.9
 
 
+@pytest.mark.allow("inaccurate")
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", ["structured", "perturbed"])
 @pytest.mark.parametrize("multiplier", ["dual", "linear"])

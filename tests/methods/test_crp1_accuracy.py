@@ -13,7 +13,7 @@ from norms import order, relative_error
 from rmplate.meshing.refinement import refine
 from rmplate.verification.closed_forms import Manufactured
 
-pytestmark = pytest.mark.allow("large-deflection", "singular-extreme", "coarse-mesh")
+pytestmark = pytest.mark.allow("inaccurate", "large-deflection", "singular-extreme", "coarse-mesh")
 
 KINDS = ["structured", "perturbed", "gmsh"]
 THIN, BEAM, UNIFORM = unit_section(0.001), unit_section(0.001, nu=0), rm.Pressure(1)
@@ -27,6 +27,7 @@ def solve(*parts):
     return rm.solve(rm.Plate(*parts))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(("n", "tolerance"), [(8, 0.04), (12, 0.02)])
 def test_the_deflection_of_coarse_squares(n, tolerance, kind):

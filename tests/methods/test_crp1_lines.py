@@ -37,6 +37,7 @@ def reference():
     return rm.solve(floor(0.1), rm.TDNNS(3))
 
 
+@pytest.mark.allow("inaccurate")
 @pytest.mark.slow
 @pytest.mark.parallel
 @pytest.mark.parametrize(

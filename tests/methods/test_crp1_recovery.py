@@ -13,7 +13,9 @@ from rmplate.meshing.samples import on_edges
 from rmplate.methods.crp1.recovery.patches import Patches
 from rmplate.problem.problem import Problem
 
-pytestmark = pytest.mark.allow("large-deflection", "singular-extreme", "coarse-mesh", "lift-off")
+pytestmark = pytest.mark.allow(
+    "inaccurate", "large-deflection", "singular-extreme", "coarse-mesh", "lift-off"
+)
 
 THIN = unit_section(0.001)
 

@@ -13,6 +13,8 @@ from helpers import CENTRE, COMM, rebuilt, square, unit_section
 from norms import order, relative_error
 from rmplate.verification.closed_forms import Disc, Manufactured
 
+pytestmark = pytest.mark.allow("inaccurate")
+
 RIVALS = [rm.ArnoldFalk(), rm.Lovadina(), rm.P1Bubble(), rm.P1Bubble("linear")]
 each_rival = pytest.mark.parametrize("method", RIVALS, ids=repr)
 UNIFORM = rm.Pressure(1)

@@ -10,7 +10,7 @@ from helpers import CENTRE, square, unit_section
 from norms import order, relative_error
 from rmplate.verification.closed_forms import Disc
 
-pytestmark = pytest.mark.allow("large-deflection")
+pytestmark = pytest.mark.allow("inaccurate", "large-deflection")
 
 UNIFORM = rm.Pressure(1)
 ENDS = ["left", "right"]
@@ -91,6 +91,7 @@ def test_elastic_edges():
     assert result.deflection(CENTRE) == approx(1 / 80 + 5 / 384 - fixing / 8 + 1 / (8 * SHEAR))
 
 
+@pytest.mark.allow("singular-extreme")
 def test_edge_moments():
     result = solve(square(3), BEAM, rm.SimplySupported(ENDS), rm.EdgeMoment(2, on=ENDS), p=2)
     assert result.deflection(CENTRE) == approx(2 / 8)
@@ -131,6 +132,7 @@ def test_a_polygon_converges_to_the_simply_supported_disc(p, support, thickness)
 @pytest.mark.allow("polygon-for-curve")
 @pytest.mark.parallel
 @pytest.mark.allow("singular-extreme")  # the corners of the polygon
+@pytest.mark.allow("singular-extreme")
 def test_chords_cut_into_several_edges_get_a_warning():
     def warned(mesh, support):
         return any("paradox" in text for text in solve(mesh, BEAM, support, p=2).warnings)

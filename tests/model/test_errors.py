@@ -65,7 +65,7 @@ MISTAKES = {
     r"point at \(2, 0.5\) lies outside": lambda: solve().deflection((2, 0.5)),
     "column at .* lies outside": lambda: solve([rm.Clamped(), rm.Column((1.2, 0))]),
     "point load at .* lies outside": lambda: solve(loads=[rm.PointLoad(1, (0, -1))]),
-    "line load at .* lies outside": lambda: solve(loads=[rm.LineLoad(1, [CENTRE, (2, 2)])]),
+    "line load .* lies outside": lambda: solve(loads=[rm.LineLoad(1, [(1.5, 1.5), (2, 2)])]),
     "patch .* lies outside": lambda: solve(loads=[rm.Pressure(1, [(2, 2), (3, 2), (3, 3)])]),
     "crosses itself": lambda: solve(loads=[rm.Pressure(1, [(0, 0), (1, 1), (1, 0), (0, 1)])]),
     "mechanism: it has no support": lambda: solve([]),
@@ -123,7 +123,7 @@ MISTAKES = {
 
 
 @pytest.mark.slow
-@pytest.mark.allow("coarse-mesh")
+@pytest.mark.allow("inaccurate", "coarse-mesh")
 @pytest.mark.parametrize("message", MISTAKES)
 def test_mistakes(message):
     with pytest.raises(rm.PlateError, match=message):

@@ -152,6 +152,7 @@ STRIPS = rm.General(np.diag([1, 1, 0]), 1e6 * np.eye(2), 1)
 PLANKS = rm.Orthotropic(12e3, 0, 0, 700, 1e6, 1e6, 0.1)
 
 
+@pytest.mark.allow("inaccurate")
 @pytest.mark.parametrize("method, n", [(rm.CRP1(), 48), (rm.TDNNS(3), 8)])
 def test_a_slab_without_twisting_stiffness(method, n):
     result = rm.solve(rm.Plate(square(n), STRIPS, rm.SimplySupported(), rm.Pressure(1)), method)

@@ -11,6 +11,7 @@ def square(units):
     return rm.Plate(mesh, unit_section(0.1), rm.SimplySupported(), rm.Pressure(1e-3), units=units)
 
 
+@pytest.mark.allow("inaccurate")
 @pytest.mark.parametrize("units", ["kN, m", " kN,m ", "m, kN"])
 def test_the_report_carries_them_and_no_number_changes(units):
     result = rm.solve(square(units), rm.TDNNS(4))

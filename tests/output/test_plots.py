@@ -179,6 +179,7 @@ def test_a_model_with_many_columns_and_cases_names_them_on_the_plan():
         assert figure._repr_png_()
 
 
+@pytest.mark.allow("inaccurate")
 @pytest.mark.parallel
 def test_a_singular_peak_is_marked_and_left_off_the_scale():
     mesh = rm.rectangle(1, 1, 1 / 8)

@@ -20,7 +20,7 @@ from helpers import COMM
 from rmplate.output.record import views
 from rmplate.output.record.grid import grid_for
 
-pytestmark = pytest.mark.allow("singular-extreme", "coarse-mesh")
+pytestmark = pytest.mark.allow("inaccurate", "singular-extreme", "coarse-mesh")
 
 NAME = """</script><b id="x">$a&amp;'"""
 FACTORS = {"ULS": {"dead": 1.35, NAME: 1.5}, "__proto__": {"dead": 1.0, NAME: -0.5}}

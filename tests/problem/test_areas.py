@@ -30,6 +30,7 @@ def disc(centre, radius):
     return lambda x: np.hypot(x[0] - centre[0], x[1] - centre[1]) < radius
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [pytest.param(0, marks=pytest.mark.parallel), 1])
 def test_pads_strips_and_rings_have_their_area(seed):
     random = np.random.default_rng(seed)

@@ -9,7 +9,7 @@ from mpi4py import MPI
 import rmplate as rm
 from helpers import CENTRE, SIDES, WIDTH, on_rank_zero, rebuilt, rectangle, square, unit_section
 
-pytestmark = pytest.mark.allow("coarse-mesh", "singular-extreme", "large-deflection")
+pytestmark = pytest.mark.allow("inaccurate", "coarse-mesh", "singular-extreme", "large-deflection")
 THIN, UNIFORM = unit_section(0.001), rm.Pressure(1.0)
 CORNERS = [rm.Column(at) for at in [(0, 0), (1, 0), (0, 1), (1, 1)]]
 ENDS = rm.SimplySupported(["left", "right"])

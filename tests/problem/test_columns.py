@@ -11,6 +11,7 @@ pytestmark = pytest.mark.allow("coarse-mesh", "singular-extreme")
 ELL = [(-0.05, -0.05), (0.15, -0.05), (0.15, 0.05), (0.05, 0.05), (0.05, 0.15), (-0.05, 0.15)]
 
 
+@pytest.mark.allow("inaccurate")
 @pytest.mark.parametrize(
     ("method", "solver"), [(rm.CRP1(), "direct"), (rm.CRP1(), "fieldsplit"), (rm.TDNNS(3), "auto")]
 )
@@ -31,6 +32,7 @@ def test_a_strip_on_one_column_turns_as_the_beam_does(method, solver):
     assert result.reactions[0].moment == pytest.approx((force * arm, 0), abs=1e-6 * force)
 
 
+@pytest.mark.allow("inaccurate")
 @pytest.mark.parallel
 @pytest.mark.parametrize("method", [rm.CRP1(), rm.TDNNS(2)])
 def test_a_stiff_plate_tilts_by_the_flexibility_of_a_turned_column(method):

@@ -7,7 +7,7 @@ from pytest import approx
 import rmplate as rm
 from helpers import CENTRE, rectangle, square, unit_section
 
-pytestmark = pytest.mark.allow("large-deflection", "singular-extreme", "coarse-mesh")
+pytestmark = pytest.mark.allow("inaccurate", "large-deflection", "singular-extreme", "coarse-mesh")
 METHODS = pytest.mark.parametrize("method, n", [(rm.CRP1(), 32), (rm.TDNNS(3), 8)])
 TRIPOD = [rm.Column(at) for at in [(0, 0), (1, 0), (0, 1)]]
 ENDS = [rm.SimplySupported(["left", "right"]), rm.Symmetry(["bottom", "top"])]
@@ -95,6 +95,7 @@ def test_a_moment_on_a_cantilever(method, n):
     assert result.reactions[0].moment == approx((0.125, 0), abs=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [None, 0.1])
 @METHODS
 def test_a_moment_and_a_force_are_reciprocal(method, n, size):

@@ -8,7 +8,11 @@ import rmplate as rm
 from helpers import CENTRE, WIDTH, square, strip, unit_section
 from rmplate.verification.closed_forms import Navier
 
-pytestmark = [pytest.mark.parallel, pytest.mark.allow("large-deflection", "singular-extreme")]
+pytestmark = [
+    pytest.mark.parallel,
+    pytest.mark.allow("large-deflection", "singular-extreme"),
+    pytest.mark.allow("inaccurate"),
+]
 ROOT, TIP = rm.Clamped("left"), (1, WIDTH / 2)
 BOX = (0.21, 0.47, 0.33, 0.62)
 CORNERS = [(0.21, 0.33), (0.47, 0.33), (0.47, 0.62), (0.21, 0.62)]

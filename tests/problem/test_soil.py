@@ -16,6 +16,7 @@ def wave(x):
     return np.sin(np.pi * x[0]) * np.sin(np.pi * x[1])
 
 
+@pytest.mark.allow("inaccurate")
 @pytest.mark.parallel
 @METHODS
 def test_pasternaks_layer_under_a_sine_wave(method, n):

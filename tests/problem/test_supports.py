@@ -8,7 +8,11 @@ import rmplate as rm
 from helpers import CENTRE, WIDTH, rectangle, square, strip, unit_section
 from rmplate.verification.closed_forms import Disc, Navier
 
-pytestmark = [pytest.mark.parallel, pytest.mark.allow("large-deflection")]
+pytestmark = [
+    pytest.mark.parallel,
+    pytest.mark.allow("large-deflection"),
+    pytest.mark.allow("inaccurate"),
+]
 ENDS = ["left", "right"]
 MIDDLE, TIP = (0.5, WIDTH / 2), (1, WIDTH / 2)
 UNIFORM = rm.Pressure(1)

@@ -234,7 +234,7 @@ def test_columns_at_and_off_the_edge(floor):
 
 @pytest.mark.parallel
 @pytest.mark.slow
-@pytest.mark.allow("singular-extreme", "coarse-mesh")
+@pytest.mark.allow("inaccurate", "singular-extreme", "coarse-mesh")
 def test_a_column_takes_its_drawn_footprint(shared_path):
     draft = Draft(shared_path / "plan.dxf")
     draft.box("SLAB", 0, 0, 6000, 4000)

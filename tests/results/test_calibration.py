@@ -14,7 +14,7 @@ DEMO = runpy.run_path(str(ROOT / "demos" / "calibration.py"))
 
 
 @pytest.mark.slow
-@pytest.mark.allow("lift-off", "singular-extreme")
+@pytest.mark.allow("inaccurate", "lift-off", "singular-extreme")
 @pytest.mark.parametrize("name", DEMO["PLATES"])
 def test_the_error_falls_below_one_and_a_half_per_cent(name):
     coarse, fine = DEMO["errors"](name, [partial(rectangle, n=n) for n in (16, 32)])
@@ -22,7 +22,7 @@ def test_the_error_falls_below_one_and_a_half_per_cent(name):
 
 
 @pytest.mark.slow
-@pytest.mark.allow("singular-extreme")
+@pytest.mark.allow("inaccurate", "singular-extreme")
 @pytest.mark.parametrize("kind", ["structured", "perturbed", "gmsh"])
 def test_a_slender_cantilever_with_sixteen_cells_across(kind):
     (error,) = DEMO["errors"]("10:1 cantilever, tip", [partial(rectangle, n=16, kind=kind)])

@@ -13,6 +13,7 @@ def solve(supports, load):
     return rm.solve(plate, rm.TDNNS(2))
 
 
+@pytest.mark.allow("inaccurate")
 @pytest.mark.parametrize(
     "end", [rm.SimplySupported("left"), rm.Column((0, 0.5)), rm.ElasticEdge("left", 1e3)]
 )
@@ -22,6 +23,7 @@ def test_the_back_of_a_cantilever_pulls(end):
     assert [w.message.item for w in caught if w.message.code == "support-pulls"] == [end]
 
 
+@pytest.mark.allow("inaccurate")
 @pytest.mark.parametrize(
     "supports",
     [

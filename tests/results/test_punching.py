@@ -8,7 +8,7 @@ import pytest
 
 import rmplate as rm
 
-pytestmark = pytest.mark.allow("coarse-mesh", "singular-extreme", "support-pulls")
+pytestmark = pytest.mark.allow("inaccurate", "coarse-mesh", "singular-extreme", "support-pulls")
 SLAB = rm.Isotropic(30e9, 0.2, 0.2)
 both = pytest.mark.parametrize("method", [rm.CRP1(), rm.TDNNS(2)], ids=str)
 

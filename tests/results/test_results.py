@@ -10,7 +10,7 @@ import rmplate as rm
 from helpers import CENTRE, COMM, square, unit_section
 from rmplate.verification.closed_forms import Navier
 
-pytestmark = pytest.mark.parallel
+pytestmark = [pytest.mark.parallel, pytest.mark.allow("inaccurate")]
 EXACT = Navier(0.1)
 POINTS = np.array([(0.2, 0.3), (0.5, 0.5), (0.71, 0.13)])
 

@@ -154,7 +154,8 @@ def host_options():
         database.delValue(key)
 
 
-@pytest.mark.allow("coarse-mesh")
+@pytest.mark.slow
+@pytest.mark.allow("inaccurate", "coarse-mesh")
 def test_the_options_of_a_host_program_do_not_reach_ours(host_options):
     def run():
         model = plate()

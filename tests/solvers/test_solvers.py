@@ -19,7 +19,7 @@ from rmplate.solvers import linear
 from rmplate.verification.cases import CASES
 
 # Unit loads on coarse meshes: these tests are about the equations.
-pytestmark = pytest.mark.allow("large-deflection", "coarse-mesh", "singular-extreme")
+pytestmark = pytest.mark.allow("inaccurate", "large-deflection", "coarse-mesh", "singular-extreme")
 
 
 def on_square(n, thickness=1e-3, support=None, kind="structured"):

@@ -32,6 +32,7 @@ def iterations(plate, order):
     return found.info.iterations
 
 
+@pytest.mark.allow("inaccurate")
 @pytest.mark.slow
 @pytest.mark.parametrize("thickness", [1e-5, 0.3])
 @pytest.mark.parametrize("order", [2, 4])
@@ -66,6 +67,7 @@ PLATES = {
 }
 
 
+@pytest.mark.allow("inaccurate")
 @pytest.mark.parallel
 @pytest.mark.parametrize("name", PLATES)
 def test_supports_and_members_cost_no_iterations(name):

@@ -11,6 +11,7 @@ from rmplate.verification.floors import FLOORS
 pytestmark = pytest.mark.allow("large-deflection", "singular-extreme")
 
 
+@pytest.mark.allow("inaccurate")
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "n"), [(rm.CRP1(), 64), (rm.TDNNS(3), 8)], ids=["crp1", "tdnns"]

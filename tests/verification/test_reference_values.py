@@ -9,7 +9,9 @@ import rmplate as rm
 from helpers import rectangle, unit_section
 from rmplate.verification.cases import CASES
 
-pytestmark = pytest.mark.allow("large-deflection", "singular-extreme", "support-pulls")
+pytestmark = pytest.mark.allow(
+    "inaccurate", "large-deflection", "singular-extreme", "support-pulls"
+)
 
 KINDS = ["structured", "perturbed", "gmsh"]
 CONCENTRATED = [c for c in CASES if c.name.startswith(("point", "four", "twisted", "two spans"))]
