@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import rmplate as rm
-from helpers import perturbed, square, unit_section
+from helpers import ROOT, perturbed, square, unit_section
 from rmplate._parallel import largest, total
 from rmplate.assembly.recovery import Recovery
 from rmplate.meshing.locate import locate
@@ -89,3 +89,16 @@ def test_pure_bending_is_found_however_few_the_cells(cells):
     at = np.column_stack([x, [0, 0.4, 1]])
     assert np.abs(result.value("Mx", at)) == approx(1, 0.05)
     assert np.abs(result.deflection(at)) == approx(x**2 / 2, 0.05)
+
+
+@pytest.mark.allow("inaccurate", "singular-extreme")
+@pytest.mark.slow
+def test_nodes_in_three_rows_along_an_edge_make_no_false_peak():
+    """The demo floor has a line 0.4 from its free edge, across which the moment is small."""
+    layers = {"slab": "S-SLAB-EDGE", "walls": "S-WALL", "columns": "S-COLS", "beams": "S-BEAM"}
+    layers["openings"] = "S-SLAB-OPNG"
+    mesh = rm.read_mesh(ROOT / "demos" / "office-floor.dxf", scale=0.001, layers=layers)
+    supports = [rm.SimplySupported("walls"), rm.Column(at="columns")]
+    result = rm.solve(rm.Plate(mesh, rm.Isotropic(30e6, 0.2, 0.25), supports, rm.Pressure(7.6)))
+    beside = result.along((1, -0.3), (32, -0.3), 600)["My"]
+    assert np.abs(beside).max() < 7.6 * 6.6**2 / 24  # half of a clamped span's hogging moment

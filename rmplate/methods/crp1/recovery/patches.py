@@ -11,6 +11,9 @@ from rmplate.meshing.mesh import PlateMesh
 # Where a patch is too narrow to determine a term, a little damping leaves that term at zero. The
 # binomial coefficients make it the same in all directions.
 _DAMPING = np.array([0, 0, 1e-6, 1e-6 / 2, 1e-6, 1e-4, 1e-4 / 3, 1e-4 / 3, 1e-4])
+# Twice the usual sum of a patch's weights: at its centre, and for each unit that a node is off it.
+_CENTRAL, _ONE_SIDED = 8, 20
+_FIRMER = 300
 _CHUNK = 2048  # patches at a time, which fit in the processor's cache
 
 
@@ -87,10 +90,18 @@ def _weights(points: np.ndarray, centres: np.ndarray, members: np.ndarray) -> np
     terms -= terms @ weights[:, :, None]  # which fits the constant
     weighted = terms * weights[:, None]
     normal = weighted @ terms.transpose(0, 2, 1)
-    normal += np.diag(_DAMPING)
-    first = np.zeros((len(centres), len(_DAMPING), 2))
-    first[:, :2] = to_round
-    return np.linalg.solve(normal, first).transpose(0, 2, 1) @ weighted
+    first = np.broadcast_to(np.eye(len(_DAMPING), 2), (len(centres), len(_DAMPING), 2))
+
+    def fitted(some: np.ndarray | slice, damping: np.ndarray) -> np.ndarray:
+        rows = np.linalg.solve(normal[some] + np.diag(damping), first[some])
+        return rows.transpose(0, 2, 1) @ weighted[some]
+
+    found = fitted(slice(None), _DAMPING)
+    # Nodes that lie nearly in three rows hardly determine a cubic, which then magnifies noise.
+    usual = _CENTRAL + _ONE_SIDED * np.hypot(x.mean(axis=1), y.mean(axis=1))
+    shaky = np.hypot(found[:, 0], found[:, 1]).sum(axis=1) > usual
+    found[shaky] = fitted(shaky, _FIRMER * _DAMPING)
+    return to_round @ found
 
 
 def _inverse_root(matrices: np.ndarray) -> np.ndarray:
