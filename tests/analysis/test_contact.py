@@ -56,6 +56,7 @@ def test_a_case_that_tips_the_plate_fails_only_when_it_is_asked_for():
     assert result.combine({"dead": 0}).deflection(CENTRE) == 0
 
 
+@pytest.mark.slow
 @METHODS
 def test_the_lifted_part_hangs_from_the_rest(method, n):
     supports = [SOIL, rm.Symmetry(["bottom", "top"])]
@@ -112,6 +113,7 @@ def test_an_iteration_that_does_not_settle_is_an_error(monkeypatch):
     assert caught.value.code == "contact-not-settled"
 
 
+@pytest.mark.slow
 @METHODS
 def test_a_weightless_beam_bears_over_a_length_of_its_own(method, n):
     # Weitsman: the contact reaches pi / (2 beta) from the load, and w = 1.09 P beta / (2 k).
@@ -126,6 +128,7 @@ def test_a_weightless_beam_bears_over_a_length_of_its_own(method, n):
     assert result.info.solves <= 12
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 @METHODS
 @pytest.mark.parametrize("end", ["line", "rigid", "spring"])

@@ -52,6 +52,7 @@ def assert_bounds(envelope, results, names=QUANTITIES):
     close(list(envelope.reactions.values()), np.array([forces.min(axis=0), forces.max(axis=0)]).T)
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 @METHODS
 def test_a_few_patterns_are_exact_for_every_result(method):
@@ -148,6 +149,7 @@ def test_wheels_on_a_deck_to_a_tolerance():
     assert 0 < envelope.extremes("Mx").max.error < 0.01 * greatest.value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("angle", [30, 90, 200])
 def test_wheels_turn_with_their_path(angle):
     def deflections(angle):

@@ -111,6 +111,7 @@ def test_the_pose_does_not_matter(pose, method):
     assert_same(answers(**POSES[pose], method=method), reference(method=method))
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 @pytest.mark.parametrize("formulation", ["condensed", "definite"])
 @pytest.mark.parametrize("method", [rm.CRP1(), rm.CRP1.paper()], ids=str)
@@ -118,6 +119,7 @@ def test_the_formulations_agree(formulation, method):
     assert_same(answers(method=method, formulation=formulation), reference(method=method))
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 @pytest.mark.parametrize("formulation", ["saddle", "condensed", "definite"])
 def test_the_solvers_agree(formulation):

@@ -268,6 +268,7 @@ def test_repeated_modes_have_the_same_shapes_in_any_numbering():
     assert_same(*(rm.vibrate(unit_plate(m, HARD), 3) for m in (mesh, other)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_tdnns(case):
     thickness, supports, exact = CASES[case]
@@ -303,6 +304,7 @@ def test_report_plot_and_file(shared_path):
     assert meshio.read(shared_path / "modes.vtu").point_data["mode_4_w"].max() == approx(peak)
 
 
+@pytest.mark.slow
 def test_the_cell_size_that_a_warning_advises_is_enough():
     with pytest.warns(rm.PlateWarning, match="coarse for mode") as caught:
         rm.vibrate(unit_plate(square(12), HARD))

@@ -36,6 +36,7 @@ def test_the_deflection_of_coarse_squares(n, tolerance, kind):
         assert result.deflection(CENTRE) == approx(exact, tolerance)
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 @pytest.mark.parametrize("kind", KINDS)
 def test_hogging_moments_with_ten_cells_a_span(kind):

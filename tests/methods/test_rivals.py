@@ -58,6 +58,7 @@ def test_edge_supports(method, side, supports, deflection):
     assert result.balance.error < 1e-8
 
 
+@pytest.mark.slow
 @pytest.mark.allow("large-deflection")
 @each_rival
 def test_a_hard_support_on_a_disc(method):

@@ -160,6 +160,7 @@ def test_mistakes_are_named(plot, message):
         plot(cantilever())
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 def test_a_model_with_many_columns_and_cases_names_them_on_the_plan():
     opening = [(2.2, 2.2), (2.8, 2.2), (2.8, 2.8), (2.2, 2.8)]

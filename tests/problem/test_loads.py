@@ -27,6 +27,7 @@ def on_hard_square(loads, n=48, **options):
     return rm.solve(plate, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "load",
     [
@@ -57,6 +58,7 @@ def test_a_pressure_on_a_named_region():
     assert rm.solve(plate).deflection(CENTRE) == approx(expected, 0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["function", "ufl", "dolfinx"])
 def test_a_varying_pressure(form):
     def wave(x, sin=np.sin):
@@ -72,6 +74,7 @@ def test_a_varying_pressure(form):
     assert result.deflection(CENTRE) == approx(1 / (4 * np.pi**4), 0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("at", [(0.25, 0.5), (0.26, 0.5), (0.263, 0.508)], ids=str)
 def test_a_point_load_on_a_vertex_on_an_edge_and_in_a_cell(at):
     result = on_hard_square(rm.PointLoad(1, at))

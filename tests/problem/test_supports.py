@@ -63,6 +63,7 @@ def test_a_sector_of_a_disc_with_inclined_symmetry_and_a_curved_hard_edge():
     assert result.deflection(at) == approx(exact.deflection(at)[:, 0], 0.005)
 
 
+@pytest.mark.slow
 def test_a_clamped_wall_parts_a_loaded_bay_from_an_unloaded_one():
     supports = [rm.Clamped(), rm.Clamped("wall")]
     load = rm.Pressure(1, on=lambda x: x[0] < 1)

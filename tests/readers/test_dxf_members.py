@@ -109,6 +109,7 @@ def test_butted_outlines_of_two_thicknesses(floor):
     assert_follows(floor.read().lines["walls"], [steps])
 
 
+@pytest.mark.slow
 def test_curved_walls(floor):
     for radius in (2900, 3100):
         floor.add("arc", "WALL", (5000, 5000), radius, 0, 180)
@@ -161,6 +162,7 @@ def test_walls_beside_the_slab_move_onto_its_edges(floor):
     assert_follows(drawing.lines["walls"], drawing.lines["outline"] + drawing.lines["holes"])
 
 
+@pytest.mark.slow
 @pytest.mark.allow("gap-in-drawing")
 @pytest.mark.parametrize("middle", [5000, 5100])
 def test_round_wall_on_a_round_edge(draft, middle):

@@ -31,6 +31,7 @@ def disc():
     return plate, exact, 1.4 * (POINTS - 0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "method",
     [rm.CRP1(), rm.TDNNS(2), pytest.param(rm.TDNNS(3), marks=pytest.mark.parallel)],

@@ -75,6 +75,7 @@ def test_a_block_is_checked_by_one_residual_and_refined_if_it_fails(flaw, produc
     assert len(calls) == products
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 @pytest.mark.parametrize("solver", ["direct", "grouped", "fieldsplit"])
 def test_new_values_keep_the_set_up(solver, monkeypatch):

@@ -63,6 +63,7 @@ def test_real_plates_take_few_iterations_and_match_the_direct_solver(name):
         assert np.abs(found - expected).max() < 1e-6 * np.abs(expected).max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formulation", ["condensed", "definite"])
 def test_condensed_formulations_do_not_slow_with_thinness(formulation):
     thin, thinnest = (iterations(on_square(32, t), formulation=formulation) for t in (1e-3, 1e-6))
@@ -94,6 +95,7 @@ def test_options_override_the_defaults_and_leave_nothing_behind():
         rm.solve(plate, petsc_options={"ksp_rtoll": 1e-3})
 
 
+@pytest.mark.slow
 @pytest.mark.parallel
 def test_auto_falls_back_when_fieldsplit_stalls(monkeypatch):
     monkeypatch.setattr(linear, "_CROSSOVER", 0)

@@ -67,6 +67,7 @@ PLATES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.allow("inaccurate")
 @pytest.mark.parallel
 @pytest.mark.parametrize("name", PLATES)
