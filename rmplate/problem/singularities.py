@@ -92,12 +92,13 @@ class Singularities:
         walls = problem.held("deflection") & ~mesh.boundary
         joints = (problem.sprung("rotational_stiffness") | problem.held("across")) & ~mesh.boundary
         steps = problem.sections.changes() & ~mesh.boundary
+        clamped = self._meeting(problem.held("across") & problem.carried) > 0
         return self._located(
             {
                 "the end or corner of a wall": self._irregular(walls | joints),
                 "the end or corner of a hinge": self._irregular(problem.hinged),
                 "the end or a joint of a beam": self._beam_joints,
-                "a corner or end of a change of section": self._irregular(steps | walls)
+                "a corner or end of a change of section": (self._irregular(steps | walls) | clamped)
                 & (mesh.valence(steps) > 0),
             }
         )
