@@ -41,7 +41,7 @@ SMALL_CASE = {
 }
 # What these commands name must still exist: targets, extras, packages and files.
 ONLY_CHECKED = {
-    "make": "it builds an environment, and runs these tests or an hour of benchmarks",
+    "make": "it builds an environment, and runs these tests or the benchmarks",
     "pytest": "it would run these tests again",
     "pip": "it needs a package index, and would change this environment",
     "conda": "it needs conda and its channels",

@@ -50,8 +50,10 @@ def inaccuracies(result: Combination) -> list[Notice]:
     shear = _jumps(result, values["shear_forces"], ~layered)
     if problem.degree == 1:
         bending = _RECOVERED * magnitude(gaps.mean(axis=0))
-        unbalanced = _divergence(result, fields.moments) - values["shear_forces"].mean(axis=0)
-        shear = np.maximum(shear, magnitude(unbalanced))
+        # Under a couple that is spread out, Q is not div M.
+        if not any(a.kind == "couple" and a.case in result._cases for a in problem.loads):
+            unbalanced = _divergence(result, fields.moments) - values["shear_forces"].mean(axis=0)
+            shear = np.maximum(shear, magnitude(unbalanced))
     else:
         bending = magnitude(gaps).max(axis=0)
     errors = {
