@@ -15,6 +15,7 @@ import numpy as np
 import openseespy.opensees as ops
 
 import rmplate as rm
+from drivers.opensees_common import analyse, begin
 
 BAY_X, BAY_Y, THICKNESS, E, NU = 6.0, 5.0, 0.2, 30e9, 0.2
 EI, GJ, COLUMN, HEIGHT = 2.4e8, 4e7, (0.4, 0.3), 3.0
@@ -84,11 +85,7 @@ def in_opensees(cells):
     def node(i, j):
         return 1 + i * (count + 1) + j
 
-    ops.wipe()
-    ops.model("basic", "-ndm", 3, "-ndf", 6)
-    ops.section("ElasticMembranePlateSection", 1, E, NU, THICKNESS, 0.0)
-    ops.timeSeries("Constant", 1)
-    ops.pattern("Plain", 1, 1)
+    begin(E, NU, THICKNESS)
     for i, j in product(range(count + 1), repeat=2):
         ops.node(node(i, j), i * dx, j * dy, 0.0)
         for dof in (1, 2, 6):
@@ -117,15 +114,7 @@ def in_opensees(cells):
         ops.fix(foot, *[1] * 6)
         member(node(i, j), foot, a * b, 1.0, b * a**3 / 12, a * b**3 / 12, 2)
 
-    ops.constraints("Plain")
-    ops.numberer("RCM")
-    ops.system("UmfPack")
-    ops.algorithm("Linear")
-    ops.integrator("LoadControl", 1.0)
-    ops.analysis("Static")
-    if ops.analyze(1) != 0:
-        raise RuntimeError("OpenSees failed")
-    ops.reactions()  # which brings the elements' stresses up to date
+    analyse()
 
     def ends(i, j):
         """The forces that the nodes put on the beam element from (i, j) in x."""

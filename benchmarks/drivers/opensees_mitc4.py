@@ -6,6 +6,8 @@ from time import perf_counter
 import numpy as np
 import openseespy.opensees as ops
 
+from drivers.opensees_common import analyse, begin
+
 NU = 0.3
 
 
@@ -14,12 +16,7 @@ def solve(n, thickness=1e-3):
         return 1 + i * (n + 1) + j
 
     start = perf_counter()
-    ops.wipe()
-    ops.model("basic", "-ndm", 3, "-ndf", 6)
-    modulus = 12 * (1 - NU**2) / thickness**3
-    ops.section("ElasticMembranePlateSection", 1, modulus, NU, thickness, 0.0)
-    ops.timeSeries("Constant", 1)
-    ops.pattern("Plain", 1, 1)
+    begin(12 * (1 - NU**2) / thickness**3, NU, thickness)
     for i, j in product(range(n + 1), repeat=2):
         ops.node(node(i, j), i / n, j / n, 0.0)
         ops.load(node(i, j), 0.0, 0.0, 1 / n**2, 0.0, 0.0, 0.0)
@@ -29,15 +26,7 @@ def solve(n, thickness=1e-3):
     for i, j in product(range(n), repeat=2):
         corners = node(i, j), node(i + 1, j), node(i + 1, j + 1), node(i, j + 1)
         ops.element("ShellMITC4", node(i, j), *corners, 1)
-    ops.constraints("Plain")
-    ops.numberer("RCM")
-    ops.system("UmfPack")
-    ops.algorithm("Linear")
-    ops.integrator("LoadControl", 1.0)
-    ops.analysis("Static")
-    if ops.analyze(1) != 0:
-        raise RuntimeError("OpenSees failed")
-    ops.reactions()  # which brings the elements' stresses up to date
+    analyse()
 
     middle = n // 2
     cells = [node(i, j) for i, j in product((middle - 1, middle), repeat=2)]

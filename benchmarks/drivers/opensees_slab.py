@@ -12,6 +12,7 @@ import numpy as np
 import openseespy.opensees as ops
 import shapely
 
+from drivers.opensees_common import analyse, begin
 from slabs.description import box
 from slabs.sketch import NEAR, Sketch
 from slabs.values import named
@@ -87,12 +88,8 @@ def _build(sketch, grid):
             for dof in (2, 3, 4) if held.kind == "clamped" else (2, about_normal):
                 fixed[on, dof] = True
 
-    ops.wipe()
+    begin(section.E, section.nu, section.thickness)
     ops.logFile(os.devnull, "-noEcho")  # it warns of each spring whose ends are apart
-    ops.model("basic", "-ndm", 3, "-ndf", 6)
-    ops.section("ElasticMembranePlateSection", 1, section.E, section.nu, section.thickness, 0.0)
-    ops.timeSeries("Constant", 1)
-    ops.pattern("Plain", 1, 1)
     spare = count(grid.tags.size + 1)
 
     def held_node(at, dofs):
@@ -154,14 +151,6 @@ def _recovered(grid, at):
 def run(slab, size, fine, system="Mumps"):
     sketch, start = Sketch(slab), perf_counter()
     _build(sketch, grid := Grid(sketch, size, fine))
-    ops.constraints("Plain")
-    ops.numberer("RCM")
-    ops.system(system)
-    ops.algorithm("Linear")
-    ops.integrator("LoadControl", 1.0)
-    ops.analysis("Static")
-    if ops.analyze(1) != 0:
-        raise RuntimeError("OpenSees failed")
-    ops.reactions()  # which brings the elements' stresses up to date
+    analyse(system)
     design = [named(name, _recovered(grid, at)) for name, at in slab.design]
     return {"design": design, "seconds": perf_counter() - start, "unknowns": ops.systemSize()}
