@@ -70,7 +70,7 @@ def _floor(file: Path, named: str, size: float | None, found: Survey, guess: Gue
         keys.append(comment(f"Layers that are ignored: {', '.join(map(quoted, others))}"))
     told = Notice(
         f"What the layers mean is guessed, and written into the case: {guess}, scale={scale!r}. "
-        f"{unit_remark(guess.unit, found.stated_unit)} Correct what is wrong.",
+        f"{unit_remark(guess.unit, found.stated_unit)}{guess.remark} Correct what is wrong.",
         code="guessed-layers",
     )
     warn_all([told])

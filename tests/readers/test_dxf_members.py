@@ -256,3 +256,31 @@ def test_a_column_takes_its_drawn_footprint(shared_path):
 
     assert corner_deflection(None) == approx(corner_deflection((1, 0.4)), rel=1e-6)
     assert corner_deflection(None) != approx(corner_deflection((0.4, 1)), rel=1e-2)
+
+
+@pytest.mark.parametrize(
+    "line", [[(3000, 2000), (3000, 5000)], [(3000, 9000), (3000, 2000), (8000, 2000)]]
+)
+def test_the_outline_of_a_thick_wall_is_one_wall(draft, line):
+    draft.box("SLAB", 0, 0, 20000, 12000)
+    draft.faces("WALL", walls_around([line], 950))
+    assert_follows(draft.read().lines["walls"], [line])
+
+
+def test_a_drop_panel_is_no_footprint_but_a_hollow_column_is(draft):
+    draft.box("SLAB", 0, 0, 20000, 12000)
+    for x, halves in ((4000, (1200, 200)), (12000, (500, 400))):
+        for half in halves:
+            draft.box("COLS", x - half, 6000 - half, x + half, 6000 + half)
+    with pytest.warns(rm.PlateWarning, match="drop panels.*1 in all"):
+        footprints = draft.read().footprints["columns"]
+    assert sorted(np.ptp(corners[:, 0]) for _, corners in footprints) == pytest.approx([400, 1000])
+
+
+def test_a_bubble_among_the_columns_is_told_of(draft):
+    draft.box("SLAB", 0, 0, 20000, 12000)
+    draft.box("COLS", 3800, 3800, 4200, 4200)
+    draft.add("circle", "COLS", (5000, 5000), 300)
+    draft.add("text", "COLS", "C1", insert=(4900, 4900))
+    with pytest.warns(rm.PlateWarning, match="1 have text in them"):
+        draft.read()

@@ -223,3 +223,66 @@ def test_refused(draft, options, code, message):
     with pytest.raises(rm.PlateError, match=message) as caught:
         rm.read_mesh(draft.save(), **options)
     assert (caught.value.code, caught.value.argument) == (code, *options)
+
+
+def hatch(draft, layer, *areas):
+    paths = draft.add("hatch", layer).paths
+    for area in areas:
+        paths.add_polyline_path(area.exterior.coords[:-1])
+
+
+def test_a_hatch_alone_is_an_opening_but_one_that_shades_is_not(draft):
+    draw_floor(draft)
+    draft.add("circle", "OPNG", (4000, 4000), 1000)
+    hatch(draft, "OPNG", shapely.Point(4000, 4000).buffer(1001))
+    hatch(draft, "OPNG", shapely.box(12000, 3000, 14000, 4000))
+    assert draft.read().plate.area == approx(238e6 - np.pi * 1e6, abs=6e3)
+
+
+@pytest.mark.allow("guessed-layers")
+@pytest.mark.parametrize("kind", ["hatch", "3dface"])
+def test_a_slab_that_is_only_a_fill_is_guessed(draft, kind):
+    slab, column = shapely.box(0, 0, 9000, 6000), shapely.box(800, 800, 1200, 1200)
+    for layer, area in (("SLAB", slab), ("COLS", column)):
+        if kind == "hatch":
+            hatch(draft, layer, area)
+        else:
+            draft.add("3dface", layer, area.exterior.coords[:-1])
+    drawing = draft.read(None)
+    assert drawing.plate.area == approx(54e6)
+    assert drawing.points["columns"].tolist() == [approx([1000, 1000])]
+
+
+def test_a_loop_in_the_slab_that_is_not_closed_is_told_of(draft):
+    draw_floor(draft)
+    draft.lines("SLAB", (3000, 3000), (5000, 3000), (5000, 5000), (3000, 5000), (3000, 3300))
+    with pytest.warns(rm.PlateWarning, match="cuts no opening"):
+        assert draft.read().plate.area == approx(240e6)
+
+
+def test_a_clipped_block_is_told_of(draft):
+    xclip = pytest.importorskip("ezdxf.xclip")
+    draw_floor(draft)
+    draft.box("COLS", 0, 0, 400, 400, draft.document.blocks.new("base"))
+    insert = draft.space.add_blockref("base", (15000, 5000))
+    xclip.XClip(insert).set_block_clipping_path([(500, 500), (900, 900)])
+    with pytest.warns(rm.PlateWarning, match="clipped block.*'COLS'"):
+        draft.read()
+
+
+def test_guess_joins_bays_across_layers_and_joints(draft):
+    draw_floor(draft)
+    draft.box("SLAB", 20020, 0, 30000, 12000)
+    draft.box("Slab 180", 2000, -2000, 6000, 0)
+    draft.box("Slab step", 12000, 2000, 15000, 5000)
+    guess = guessed(read_sheet(draft.save()))
+    assert (guess.layers["slab"], guess.window) == (["SLAB", "Slab 180"], None)
+
+
+def test_guess_names_what_it_leaves_on_the_slab(draft):
+    draw_floor(draft, names=("Strop", "Słupy", "Ściany"))
+    draft.document.layers.add("Słupy").off()
+    draft.box("Stair", 3000, 3000, 5000, 5000)
+    draft.lines("Grid", (0, 6000), (20000, 6000))
+    with pytest.warns(rm.PlateWarning, match=r"not read: 'Słupy' \(switched off\), 'Stair'\."):
+        assert "walls" in draft.read(None).lines

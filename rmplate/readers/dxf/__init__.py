@@ -33,6 +33,7 @@ def read_dxf(
             argument="layers",
         )
     told = f"The drawing holds more than a plate, so what its layers mean is guessed: {guess}."
+    told += guess.remark
     advice = "Other layers are ignored. Check this with `rmplate inspect`, and give `layers`."
     notes.append(Notice(f"{told} {advice}", code="guessed-layers"))
     window = window if guess.window is None else checked_window(guess.window)

@@ -7,7 +7,7 @@ import shapely
 
 from rmplate.readers.dxf.areas import clusters, loops_of, strings
 from rmplate.readers.dxf.mending import GAP, mended
-from rmplate.readers.dxf.sheet import TEXTS, Sheet, Stroke, rough_lines
+from rmplate.readers.dxf.sheet import TEXTS, Sheet, Stroke, rough_lines, rough_rims
 from rmplate.readers.dxf.words import meaning
 
 _MOST_LINES = 3000  # a layer with more is a pattern or furniture, and slow to search for loops
@@ -25,7 +25,8 @@ def rough_loops(sheet: Sheet) -> Loops:
     for layer, strokes in sheet.visible.items():
         if meaning(layer) in _PARTS or (len(strokes) > _MOST_LINES and meaning(layer) != "slab"):
             continue
-        if not (lines := rough_lines(strokes)):
+        lines = rough_lines(strokes) or (rough_rims(strokes) if meaning(layer) == "slab" else [])
+        if not lines:
             continue
         # Only a layer's larger figures matter, and its small ones may be thousands of chairs.
         whole = _extent(lines)

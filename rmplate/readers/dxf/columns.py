@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.polygon import orient
 
-from rmplate.readers.dxf.areas import clusters, faces_of, filled, strings
+from rmplate.readers.dxf.areas import clusters, faces_of, filled, is_closed, strings
 from rmplate.readers.dxf.mending import Mend, mended
 
 
@@ -21,6 +21,23 @@ class DrawnColumn:
     @cached_property
     def shape(self) -> shapely.Geometry:
         return shapely.Point(self.centre) if self.outline is None else shapely.Polygon(self.outline)
+
+
+def without_surrounds(
+    lines: list[np.ndarray], least: float, slimmest: float
+) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """The lines but for outlines at least `least` wide around a column, and the places of those.
+
+    A drop panel that was taken for the footprint would shorten the spans.
+    """
+    closed = np.flatnonzero([is_closed(line, slimmest / 100) for line in lines])
+    areas = shapely.convex_hull(strings([lines[index] for index in closed]))
+    widths = np.sqrt(shapely.area(areas))
+    outer, inner = shapely.STRtree(areas).query(areas, "contains_properly")
+    is_around = widths[outer] >= np.maximum(least, 1.8 * widths[inner])
+    dropped = set(closed[outer[is_around & (widths[inner] >= slimmest)]].tolist())
+    kept = [line for index, line in enumerate(lines) if index not in dropped]
+    return kept, [lines[index][0] for index in sorted(dropped)]
 
 
 def find_columns(

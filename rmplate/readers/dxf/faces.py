@@ -24,16 +24,26 @@ def members_of(
     band: float,
     gap: float,
     notes: list[Notice],
+    any_shape: bool = False,
 ) -> list[Member]:
-    """Loose faces pair up to `widest` apart, and the sides of a long rectangle up to `band`."""
+    """Loose faces pair up to `widest` apart, and the sides of a long rectangle up to `band`.
+
+    With `any_shape`, so do the sides of any outline.
+    """
     flat = flattened(_without_repeated_rims(strokes, gap), axes, notes, _ALONG_CURVES, fills=True)
     strips, outlines = [], []
     faces = [piece for piece in flat.pieces if len(piece) > 2]
-    for chain in _chains(flat, gap):
+    chains = _chains(flat, gap)
+    rings = shapely.STRtree(strings([chain for chain in chains if is_closed(chain, gap / 10)]))
+    for chain in chains:
         area = shapely.Polygon(chain[:-1]) if is_closed(chain, gap / 10) else shapely.Polygon()
         if area.is_valid and not area.is_empty and area.buffer(-widest / 2).is_empty:
             outlines.append(area)
-        elif not area.is_empty and _is_band(chain, band):
+        elif (
+            not area.is_empty
+            and (_is_band(chain, band) or (any_shape and _is_thin(area, band)))
+            and not len(rings.query(area, "contains_properly"))  # the inner face of a duct
+        ):
             strips += paired(list(segments_of([chain])), band, gap)
         else:
             faces += _smooth_pieces(chain, widest)
@@ -86,6 +96,10 @@ def _smooth_pieces(chain: np.ndarray, widest: float) -> list[np.ndarray]:
     breaks = [0, *(np.flatnonzero(~joins) + 1), len(steps)]
     runs = [chain[low : high + 1] for low, high in pairwise(breaks)]
     return [piece for run in runs for piece in ([run] if len(run) > 5 else segments_of([run]))]
+
+
+def _is_thin(area: shapely.Polygon, band: float) -> bool:
+    return bool(area.is_valid and area.buffer(-band / 2, join_style="mitre").is_empty)
 
 
 def _is_band(ring: np.ndarray, band: float) -> bool:

@@ -7,14 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from rmplate.readers.dxf.areas import filled
+from rmplate.readers.dxf.areas import filled, strings
 from rmplate.readers.dxf.borders import Loops, borders_among, is_furniture_of, rough_loops
+from rmplate.readers.dxf.mending import GAP
 from rmplate.readers.dxf.selection import ROLES
-from rmplate.readers.dxf.sheet import Sheet, rough_lines
+from rmplate.readers.dxf.sheet import FILLS, Sheet, Stroke, rough_lines, rough_rims
 from rmplate.readers.dxf.slab import extent_of
 from rmplate.readers.dxf.strips import usual_spacing
 from rmplate.readers.dxf.supports import unit_of
 from rmplate.readers.dxf.words import bare, bears_nothing, meaning
+
+_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Guess:
     extent: float
     beam_width: float | None
     has_members: bool  # columns with outlines, or walls or beams with two faces
+    passed_over: list[str]  # layers on the slab that have no role, and are not plainly notes
 
     @property
     def window(self) -> list[list[float]] | None:
@@ -44,6 +48,13 @@ class Guess:
         )
         return f"layers={json.dumps(layers, ensure_ascii=False)}{window}"
 
+    @property
+    def remark(self) -> str:
+        """A sentence, led by a space, on what may have been missed; or nothing."""
+        more = f" and {len(self.passed_over) - _LISTED} more" * (len(self.passed_over) > _LISTED)
+        names = ", ".join(self.passed_over[:_LISTED])
+        return f" Drawn on the slab, but not read: {names}{more}." * bool(names)
+
 
 def is_plan(sheet: Sheet) -> bool:
     """Whether the sheet holds a border, or closed loops that are plainly no holes in a plate."""
@@ -51,6 +62,8 @@ def is_plan(sheet: Sheet) -> bool:
     if borders := borders_among(loops, sheet):
         # A layer named "outline" says where the plate is, whatever is drawn around it.
         return len(borders) > 1 or "outline" not in map(str.casefold, sheet.visible)
+    if any(not rough_lines(sheet.visible[layer]) for layer, _ in loops[:1]):
+        return True  # the slab is a hatch, which a sketch ignores
     plate = next((loop for layer, loop in loops if meaning(layer) != "note"), None)
     noted = {layer for layer, loop in loops if meaning(layer) == "note" and loop.intersects(plate)}
     # One such layer alone may well hold the holes of a panel: "windows", "bolt pattern".
@@ -77,15 +90,15 @@ def guessed(sheet: Sheet, window: shapely.Polygon | None = None) -> Guess | None
     ]
     if not loops:
         return None
-    slab = _slab_layer(loops, sheet)
-    area = shapely.union_all([loop for layer, loop in loops if layer == slab])
-    parts = sorted(filled(area), key=lambda part: (-round(np.log(part.area), 3), part.bounds))
+    slab = _with_adjoining(_slab_layer(loops, sheet), loops)
+    area = shapely.union_all([loop for layer, loop in loops if layer in slab])
+    parts = sorted(_plans(area), key=lambda part: (-round(np.log(part.area), 3), part.bounds))
     near = parts[0].buffer(extent_of(parts[0]) / 50)
     shapely.prepare(near)
     # The layers are named for all plans, so that they still hold when the window is changed.
     around = area.buffer(extent_of(parts[0]) / 50)
     shapely.prepare(around)
-    layers = {"slab": [slab]} | {role: _named(role, around, sheet) for role in ROLES[1:]}
+    layers = {"slab": slab} | {role: _named(role, around, sheet) for role in ROLES[1:]}
     columns, walls, beams = (
         [
             s
@@ -105,7 +118,55 @@ def guessed(sheet: Sheet, window: shapely.Polygon | None = None) -> Guess | None
         extent,
         beam_width,
         bool(rough_lines(columns) or beam_width or usual_spacing(rough_lines(walls), extent / 15)),
+        _passed_over(layers, near, sheet),
     )
+
+
+def _with_adjoining(first: str, loops: Loops) -> list[str]:
+    """Balconies and bays of another thickness often have a slab's layer of their own."""
+    areas = {
+        layer: shapely.union_all([loop for name, loop in loops if name == layer])
+        for layer in dict.fromkeys(layer for layer, _ in loops)
+        if layer == first or (meaning(layer) == "slab" and not bears_nothing(layer))
+    }
+    names, whole = [first], areas.pop(first)
+    gap = GAP * extent_of(max(filled(whole), key=lambda part: part.area))
+    while beside := [
+        layer
+        for layer, area in areas.items()
+        if area.dwithin(whole, gap) and area.intersection(whole).area < area.area / 10
+    ]:
+        names.append(beside[0])
+        whole = whole.union(areas.pop(beside[0]))
+    return names
+
+
+def _plans(area: shapely.Geometry) -> list[shapely.Geometry]:
+    """Its parts, where those with only a movement joint between them are one."""
+    parts = filled(area)
+    joint = GAP * max(map(extent_of, parts))
+    groups = filled(shapely.union_all(shapely.buffer(parts, joint / 2)))
+    return [shapely.union_all(parts[shapely.contains(group, parts)]) for group in groups]
+
+
+def _passed_over(layers: dict[str, list[str]], near: shapely.Geometry, sheet: Sheet) -> list[str]:
+    """Quoted. A layer that is switched off counts only if it is named for a part of the floor."""
+    used = {name for names in layers.values() for name in names}
+    found = [
+        repr(s.layer) + " (switched off)" * (s.layer not in sheet.visible)
+        for s in sheet.strokes
+        if s.layer not in used
+        and not used.intersection(s.block_layers[-1:])
+        and meaning(s.layer) not in ("note", "sheet", "frame")
+        and (not s.hidden or meaning(s.layer) in ROLES)
+        and _is_drawn_on(near, s)
+    ]
+    return list(dict.fromkeys(found))
+
+
+def _is_drawn_on(near: shapely.Geometry, stroke: Stroke) -> bool:
+    is_figure = stroke.is_curve or stroke.kind in ("POINT", *FILLS)
+    return is_figure and bool(near.intersects(stroke.shape))
 
 
 def _slab_layer(loops: Loops, sheet: Sheet) -> str:
@@ -121,7 +182,8 @@ def _slab_layer(loops: Loops, sheet: Sheet) -> str:
     def merit(layer: str) -> tuple[bool, float]:
         own = [loop for name, loop in loops if name == layer]
         area = shapely.union_all(own)
-        drawn = sum(stroke.shape.length for stroke in sheet.visible[layer] if stroke.is_curve)
+        lines = rough_lines(sheet.visible[layer]) or rough_rims(sheet.visible[layer])
+        drawn = shapely.length(strings(lines)).sum()
         rims = min(sum(loop.length for loop in own) / drawn, 1)
         size = own[0].area / loops[0][1].area
         carried = shapely.intersects(area, columns).mean() if columns else 0
@@ -135,12 +197,7 @@ def _named(role: str, near: shapely.Polygon, sheet: Sheet) -> list[str]:
     names = [
         name
         for name, strokes in sheet.visible.items()
-        if meaning(name) == role
-        and any(
-            near.intersects(s.shape)
-            for s in strokes
-            if s.is_curve or s.kind in ("POINT", "HATCH", "SOLID")
-        )
+        if meaning(name) == role and any(_is_drawn_on(near, s) for s in strokes)
     ]
     if role == "columns":
         in_blocks = (

@@ -1,6 +1,7 @@
 """A floor from the layers of a plan that are named for its parts."""
 
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,9 @@ from rmplate.meshing.drawing import Drawing, rings_of, segments_of
 from rmplate.readers.curves import boundary_groups, fitted
 from rmplate.readers.dxf.areas import nested, strings
 from rmplate.readers.dxf.flat import Curve, Flat, flattened, own_axes
+from rmplate.readers.dxf.mending import GAP
 from rmplate.readers.dxf.selection import assign
-from rmplate.readers.dxf.sheet import Sheet, Stroke
+from rmplate.readers.dxf.sheet import FILLS, Sheet, Stroke, clipping_notice
 from rmplate.readers.dxf.slab import Reach, enclosed, extent_of, outlines, region, with_openings
 from rmplate.readers.dxf.supports import Supports, unit_of
 from rmplate.readers.dxf.words import bare
@@ -39,7 +41,9 @@ def read_plan(
     if window is not None:  # those of the next plan are not worth a warning
         ours = window | rough.buffer(extent_of(rough) / 50)
         near["columns"] = [s for s in near["columns"] if not s.rough or ours.intersects(s.shape)]
-    openings, regions = (_outlined(near[role], axes, notes) for role in ("openings", "regions"))
+    notes += clipping_notice(chain(roles["slab"], *near.values()))
+    openings = _openings(near["openings"], axes, notes)
+    regions = _outlined(near["regions"], axes, notes)
     # Where the walls give the outline, what they enclose is rooms, and no holes.
     has_rooms = bool(assigned["slab"].keys() & (assigned["walls"] | assigned["beams"]).keys())
     unit = unit_of(sheet, rough, near["columns"], near["walls"])
@@ -93,6 +97,23 @@ def _axes(strokes: list[Stroke], notes: list[Notice]) -> np.ndarray:
 def _outlined(strokes: list[Stroke], axes: np.ndarray, notes: list[Notice]) -> Flat:
     """Hatches stand in for the outlines where there is nothing else."""
     return flattened(strokes, axes, notes, fills=not any(stroke.is_curve for stroke in strokes))
+
+
+def _openings(strokes: list[Stroke], axes: np.ndarray, notes: list[Notice]) -> Flat:
+    """A hatch that meets a curve only shades an opening; one that stands alone is an opening."""
+    curves = shapely.STRtree([stroke.shape for stroke in strokes if stroke.is_curve])
+
+    def is_shading(stroke: Stroke) -> bool:
+        if stroke.kind not in FILLS or not stroke.rough:
+            return False
+        hull = stroke.shape.convex_hull
+        near = curves.geometries[curves.query(hull, "dwithin", distance=GAP * extent_of(hull))]
+        # One hatch may fill several openings, and then each of its rims has to be met.
+        met = shapely.union_all(near)
+        rims = shapely.convex_hull(shapely.get_parts(stroke.shape))
+        return bool(shapely.dwithin(rims, met, GAP * extent_of(hull)).all())
+
+    return flattened([s for s in strokes if not is_shading(s)], axes, notes, fills=True)
 
 
 def _near(

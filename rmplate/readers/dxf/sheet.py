@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import shapely
 
-from rmplate.errors import PlateError
+from rmplate.errors import Notice, PlateError
 from rmplate.readers.contents import damaged
 from rmplate.readers.dxf.pieces import pieces_of, rims_of
 from rmplate.readers.text import as_bytes, decoded
 
 TEXTS = {"TEXT", "MTEXT", "ATTDEF", "ATTRIB"}
-FILLS = {"HATCH", "SOLID", "TRACE"}
+FILLS = {"HATCH", "SOLID", "TRACE", "3DFACE"}
 ANNOTATIONS = TEXTS | {
     *("DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION", "TOLERANCE", "LEADER", "MLEADER"),
     *("MULTILEADER", "HATCH", "IMAGE", "WIPEOUT", "XLINE", "RAY", "ACAD_TABLE"),
@@ -36,6 +36,7 @@ class Stroke:
     placing: np.ndarray  # takes rows (x, y, z, 1) from the entity's block to the sheet
     block_layers: tuple[str, ...]  # of the blocks around it
     hidden: bool
+    clipped: bool = False  # by a block around it; the clipping is not applied
 
     @cached_property
     def kind(self) -> str:
@@ -125,14 +126,14 @@ def read_sheet(path: Path) -> Sheet:
         )
 
     strokes = []
-    for entity, placing, names in _taken_apart(document.modelspace(), np.eye(4), ()):
+    for entity, placing, names, clipped in _taken_apart(document.modelspace(), np.eye(4), ()):
         *outer, own = (layers.get(name.casefold()) for name in names)
         # Freezing a block's layer hides all of the block; switching it off does not.
         hidden = any(layer and layer.is_frozen() for layer in (*outer, own)) or (
             own and own.is_off()
         )
         *around, name = map(spelt, names)
-        strokes.append(Stroke(name, entity, placing, tuple(around), bool(hidden)))
+        strokes.append(Stroke(name, entity, placing, tuple(around), bool(hidden), clipped))
     return Sheet(strokes, _UNITS.get(document.header.get("$INSUNITS", 0)))
 
 
@@ -143,9 +144,27 @@ def by_layer(strokes: Iterable[Stroke]) -> dict[str, list[Stroke]]:
     return layers
 
 
+def clipping_notice(strokes: Iterable[Stroke]) -> list[Notice]:
+    if not (names := dict.fromkeys(repr(s.layer) for s in strokes if s.clipped and s.rough)):
+        return []
+    return [
+        Notice(
+            f"A clipped block is read whole, with what its clipping hides, on layer "
+            f"{', '.join(names)}. Check the plate with `rmplate inspect`, and erase from the block "
+            "what does not belong.",
+            code="unread-feature",
+        )
+    ]
+
+
 def rough_lines(strokes: Iterable[Stroke]) -> list[np.ndarray]:
     """The curves as polylines (n, 2), seen from above."""
     return [stroke.rough[0][:, :2] for stroke in strokes if stroke.is_curve]
+
+
+def rough_rims(strokes: Iterable[Stroke]) -> list[np.ndarray]:
+    """The same for the rims of fills."""
+    return [rim[:, :2] for stroke in strokes if stroke.kind in FILLS for rim in stroke.rough]
 
 
 def _open(path: Path) -> Any:
@@ -169,24 +188,32 @@ def _open(path: Path) -> Any:
 
 
 def _taken_apart(
-    entities: Iterable[Any], placing: np.ndarray, within: tuple[str, ...]
-) -> Iterator[tuple[Any, np.ndarray, tuple[str, ...]]]:
-    """Each entity, its placing, and the layers of the blocks around it, then its own."""
+    entities: Iterable[Any], placing: np.ndarray, within: tuple[str, ...], clipped: bool = False
+) -> Iterator[tuple[Any, np.ndarray, tuple[str, ...], bool]]:
+    """Each entity, its placing, its blocks' layers and then its own, and whether one is clipped."""
     for entity in entities:
         if not entity.dxf.is_supported("layer"):  # of a kind that ezdxf does not know
-            yield entity, placing, (*within, entity.graphic_properties().get("layer", "0"))
+            yield entity, placing, (*within, entity.graphic_properties().get("layer", "0")), clipped
             continue
         name = within[-1] if within and entity.dxf.layer == "0" else entity.dxf.layer
         if entity.dxf.invisible or name.casefold() == "defpoints":
             continue
         if entity.dxftype() == "MLINE":
-            yield from ((part, placing, (*within, name)) for part in entity.virtual_entities())
+            yield from (
+                (part, placing, (*within, name), clipped) for part in entity.virtual_entities()
+            )
         elif entity.dxftype() == "INSERT" and not entity.is_xref():
+            cut = clipped or _is_clipped(entity)
             for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
                 inner = np.reshape(list(copy.matrix44()), (4, 4)) @ placing
-                yield from _taken_apart(entity.block(), inner, (*within, name))
+                yield from _taken_apart(entity.block(), inner, (*within, name), cut)
         else:
-            yield entity, placing, (*within, name)
+            yield entity, placing, (*within, name), clipped
+
+
+def _is_clipped(insert: Any) -> bool:
+    extras = insert.get_extension_dict() if insert.has_extension_dict else {}
+    return "SPATIAL" in extras.get("ACAD_FILTER", ())
 
 
 def _count(entities: Iterable[Any], known: dict[str, int], depth: int = 0) -> int:

@@ -15,13 +15,14 @@ from rmplate.readers.dxf.areas import nested, with_shared_ends
 from rmplate.readers.dxf.flat import Curve, Flat, flattened, own_axes
 from rmplate.readers.dxf.loops import find_loops, sort_loops
 from rmplate.readers.dxf.mending import GAP, mended, mends_notice
-from rmplate.readers.dxf.sheet import Stroke
+from rmplate.readers.dxf.sheet import Stroke, clipping_notice
 from rmplate.readers.dxf.words import names_opening
 
 _NEAR_MISS = 1e-2  # free ends closer than this share of the plate were probably meant to meet
 
 
 def read_sketch(strokes: list[Stroke], size: float | None, notes: list[Notice]) -> Drawing:
+    notes += clipping_notice(strokes)
     flat = flattened(strokes, own_axes(strokes, notes), notes)
     return fitted(lambda chord, notes: _with_gaps_closed(flat, chord, notes), size, notes)
 

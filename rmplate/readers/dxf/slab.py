@@ -9,7 +9,14 @@ from shapely.ops import split
 from rmplate import _checks as checks
 from rmplate.errors import Notice, PlateError
 from rmplate.meshing.drawing import TOLERANCE, rings_of
-from rmplate.readers.dxf.areas import filled, loops_of, nested, polygons_in, strings
+from rmplate.readers.dxf.areas import (
+    filled,
+    loops_of,
+    nested,
+    polygons_in,
+    strings,
+    with_shared_ends,
+)
 from rmplate.readers.dxf.borders import borders_among, is_furniture_of
 from rmplate.readers.dxf.flat import Curve
 from rmplate.readers.dxf.mending import GAP, mended, mends_notice
@@ -81,6 +88,7 @@ def outlines(
             code="no-plate-in-file",
             argument="layers" if window is None else "window",
         )
+    notes += _unclosed_within(closed, loops, reach)
     mends = [mend for mend in mends if area.dwithin(shapely.points(mend.at), reach.gap)]
     notes += mends_notice(mends, "the slab's outline", reach.gap, 10 * reach.rounding)
     return loops
@@ -164,6 +172,30 @@ def _chosen(
                 "reaches out of the window, and is read whole: a window picks, and never cuts.",
             )
     return loops
+
+
+def _unclosed_within(
+    lines: list[np.ndarray], loops: list[shapely.Polygon], reach: Reach
+) -> list[Notice]:
+    """Of lines in the slab that go most of the way around something, which may be an opening."""
+    rims = shapely.union_all(shapely.boundary(loops))
+    inner = with_shared_ends(lines, reach.rounding)
+    for chain in shapely.get_parts(shapely.line_merge(shapely.MultiLineString(inner))):
+        ends = shapely.get_coordinates(chain)[[0, -1]]
+        if (
+            reach.gap < np.linalg.norm(ends[1] - ends[0]) < chain.length / 4
+            and shapely.contains(loops, chain).any()
+            and not rims.dwithin(chain, reach.gap)
+        ):
+            return [
+                Notice(
+                    f"A loop within the slab is open between {checks.point_text(ends[0])} and "
+                    f"{checks.point_text(ends[1])}, and cuts no opening. If it is one, close it; "
+                    f"only gaps up to {reach.gap:.3g} are closed.",
+                    code="open-outline",
+                )
+            ]
+    return []
 
 
 def _nearest_free_ends(

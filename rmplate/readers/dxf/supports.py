@@ -11,11 +11,11 @@ from rmplate.meshing.drawing import Drawing
 from rmplate.readers.curves import as_chords
 from rmplate.readers.dxf.areas import strings
 from rmplate.readers.dxf.centre_lines import Member, joined, onto_edges, to_columns
-from rmplate.readers.dxf.columns import DrawnColumn, find_columns
+from rmplate.readers.dxf.columns import DrawnColumn, find_columns, without_surrounds
 from rmplate.readers.dxf.faces import members_of
 from rmplate.readers.dxf.flat import flattened
 from rmplate.readers.dxf.mending import GAP, mends_notice
-from rmplate.readers.dxf.sheet import Sheet, Stroke, by_layer, rough_lines
+from rmplate.readers.dxf.sheet import TEXTS, Sheet, Stroke, by_layer, rough_lines
 from rmplate.readers.dxf.slab import extent_of
 from rmplate.readers.dxf.strips import usual_spacing
 from rmplate.readers.units import METRES, unit_of_floor
@@ -23,6 +23,7 @@ from rmplate.readers.units import METRES, unit_of_floor
 # In metres: how far apart two faces may be, and the long sides of a closed rectangle.
 _WIDEST = {"walls": (0.8, 1.2), "beams": (1.0, 2.5)}
 _MEMBER_GAP = 0.05  # metres
+_SURROUND, _SLIMMEST = 0.9, 0.15  # metres: the least drop panel, and the least column in one
 _AROUND_COLUMNS = np.linspace(0, 1, 65)
 
 
@@ -67,6 +68,13 @@ class Supports:
                 np.vstack([pieces[0][:1], *(p[1:] for p in pieces)]) for _, pieces in flat.curves
             ]
             lines += [rim @ axes for stroke in strokes for rim in stroke.outer_rims]
+            lines, around = without_surrounds(lines, _SURROUND * metre, _SLIMMEST * metre)
+            notes += _left_out(
+                around,
+                f"Outlines on layer {layer!r} around much smaller ones are taken for drop panels "
+                "or footings",
+                "ambiguous-drawing",
+            )
             found, mends, strays = find_columns(
                 lines, [at for _, at in flat.points], extent / 3, gap
             )
@@ -74,11 +82,12 @@ class Supports:
             notes += _left_out(
                 strays, f"Lines on layer {layer!r} make no column", "ambiguous-drawing"
             )
+            notes += _labels(found, strokes, axes)
             columns += [(layer, column) for column in found]
         members = {}
         for role, limits in _WIDEST.items():
             widest, band = np.minimum(metre * np.array(limits), extent / 6)
-            members[role] = members_of(roles[role], axes, widest, band, gap, notes)
+            members[role] = members_of(roles[role], axes, widest, band, gap, notes, role == "walls")
         return cls(columns, members, gap)
 
     def on(self, plate: shapely.Geometry, chord: float, notes: list[Notice]) -> Drawing:
@@ -179,6 +188,24 @@ def _doubts(role: str, drawn: list[Member], kept: list[Member], gap: float) -> l
             )
         )
     return notes
+
+
+def _labels(columns: list[DrawnColumn], strokes: list[Stroke], axes: np.ndarray) -> list[Notice]:
+    """A bubble around a column's name looks like a round column, but for the text in it."""
+    texts = shapely.STRtree(
+        [shapely.points(s.rough[0][0] @ axes) for s in strokes if s.kind in TEXTS]
+    )
+    lettered = [c for c in columns if len(texts.query(c.shape, "contains"))]
+    if len(lettered) in (0, len(columns)):
+        return []
+    return [
+        Notice(
+            f"Of the {len(columns)} columns on layer {strokes[0].layer!r}, {len(lettered)} have "
+            f"text in them, one at {checks.point_text(lettered[0].centre)}. If those are labels, "
+            "move them to another layer.",
+            code="ambiguous-drawing",
+        )
+    ]
 
 
 def _left_out(places: list[np.ndarray], cause: str, code: str) -> list[Notice]:

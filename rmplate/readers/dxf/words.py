@@ -18,15 +18,19 @@ _WORDS = {
     "openings": r"(?!bore|pot)\w*(?<!w)holes?|hole\w+|\w*opening\w*|(?!a|de)\w*voids?"
     r"|\w*cutouts?|\w*shafts?|opngs?|opgs?|penetrations?"
     r"|\w*oe?ffnung(en)?|\w*aussparung(en)?|tremies?"
-    r"|\w*durchbruche?|ouvertures?|huecos?|aberturas?|fori|sparing(en)?|отверстия|проемы",
+    r"|\w*durchbruche?|ouvertures?|huecos?|aberturas?|fori|sparing(en)?|отверстия|проемы"
+    r"|reservations?|otwor[y]?|otvory|prostupy|utsparing(er)?|ursparing(ar)?|udsparing(er)?",
     "columns": r"\w*columns?|cols?|clmns?|pillars?|posts?|piles?|\w*stue?tzen?|poteaux?|pilar(es)?"
-    r"|columnas?|pilastri|colonn[ae]s?|kolom(men)?|колонны",
-    "walls": r"\w*walls?|\w*wand|\w*wae?nde|wanden|murs?|voiles?|muros?|paredes?|muri|pareti|стены",
+    r"|columnas?|pilastri|colonn[ae]s?|kolom(men)?|колонны"
+    r"|s[lł]upy?|sloupy?|pelare|s[oø][yj]ler?",
+    "walls": r"\w*walls?|\w*wand|\w*wae?nde|wanden|murs?|voiles?|muros?|paredes?|muri|pareti|стены"
+    r"|scian[ay]|sten[ay]|vagg(ar)?|v(e|æ)gg?(er?)?",
     "beams": r"\w*beams?|girders?|downstands?|\w*unterzue?ge?|\w*balken|trae?ger|poutres?|vigas?"
-    r"|travi|балки",
+    r"|travi|балки|belki|podciagi|pruvlaky|balkar|bj(e|æ)lker",
     "regions": r"regions?|zones?|loads?|drops?|thick\w*",
     "slab": r"\w*slabs?|slab\w+|plates?|deck|raft|\w*decken?|\w*platten?|dalles?|planchers?|losas?"
-    r"|forjados?|lajes?|solai?o|soletta|vloer(en)?|плит[аы]|перекрытие",
+    r"|forjados?|lajes?|solai?o|soletta|vloer(en)?|плит[аы]|перекрытие"
+    r"|strop|p[lł]yta|deska|bjalklag|dekke|eos",
     "outline": r"outlines?|otln|contour|kontur|umriss|boundary|perimeter|edges?"
     r"|floors?|flor|roofs?",
 }
