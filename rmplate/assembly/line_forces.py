@@ -9,7 +9,7 @@ from rmplate.assembly.discretisation import Discretisation
 from rmplate.assembly.joints import JOINTS
 from rmplate.assembly.links import Links
 from rmplate.assembly.rows import Rows
-from rmplate.meshing.samples import EdgeSamples, Samples, on_edges
+from rmplate.meshing.samples import EdgeSamples, Samples, along_edges, lobatto_rule, on_edges
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import EdgeSprings, HeldEdges
 from rmplate.solvers.system import Vectors
@@ -22,7 +22,12 @@ BED_FORCES = "bed forces"
 
 def spring_rule(problem: Problem, line: EdgeSprings) -> EdgeSamples:
     """A linear deflection may be continuous only at midpoints; more springs would lock it."""
-    return on_edges(problem.mesh, line.edges, 1 if problem.degree == 1 else 2 * problem.degree)
+    if problem.degree == 1:
+        return on_edges(problem.mesh, line.edges, 1)
+    if line.tension:
+        return on_edges(problem.mesh, line.edges, 2 * problem.degree)
+    # A beam or a corner bears on a vertex. Springs beside it balance that only if some pull.
+    return along_edges(problem.mesh, line.edges, *lobatto_rule(problem.degree + 1))
 
 
 class HeldDofs:

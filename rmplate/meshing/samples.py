@@ -60,6 +60,14 @@ def line_rule(degree: int) -> tuple[np.ndarray, np.ndarray]:
     return (points + 1) / 2, weights / 2
 
 
+def lobatto_rule(count: int) -> tuple[np.ndarray, np.ndarray]:
+    """So many points from 0 to 1, both ends among them, and weights that sum to one."""
+    line, lobatto = basix.CellType.interval, basix.QuadratureType.gll
+    points, weights = basix.make_quadrature(line, 2 * count - 3, lobatto)
+    order = np.argsort(points[:, 0])
+    return points[order, 0], weights[order]
+
+
 @cache
 def _gauss(count: int) -> tuple[np.ndarray, np.ndarray]:
     return np.polynomial.legendre.leggauss(count)
@@ -84,7 +92,13 @@ def in_every_cell(mesh: PlateMesh, barycentric: np.ndarray) -> Samples:
 
 def on_edges(mesh: PlateMesh, mask: np.ndarray, degree: int) -> EdgeSamples:
     """A rule of that degree over the masked edges; an interior edge's two cells share it."""
-    along, weights = line_rule(degree)
+    return along_edges(mesh, mask, *line_rule(degree))
+
+
+def along_edges(
+    mesh: PlateMesh, mask: np.ndarray, along: np.ndarray, weights: np.ndarray
+) -> EdgeSamples:
+    """The same with any symmetric rule from 0 to 1."""
     cells, sides = (np.repeat(found, len(along)) for found in np.nonzero(mask[mesh.cell_edges]))
     along, weights = (np.resize(rule, len(cells)) for rule in (along, weights))
     start, end = (sides + 1) % 3, (sides + 2) % 3

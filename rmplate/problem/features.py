@@ -27,16 +27,21 @@ class Feature:
     kind: Literal["point", "footprint", "line", "patch"]
     corners: np.ndarray
     width: float = 0.0  # of a footprint
+    couple: bool = False  # whether it spreads a moment, so that the plate's moments kink along it
 
 
 def features(problem: Problem) -> list[Feature]:
     found = [
-        _footprint(column.support, column.at, column.outline, column.width)
-        for column in problem.placed(PlacedColumn)
+        _footprint(c.support, c.at, c.outline, c.width, couple=bool(c.rotational_stiffness.any()))
+        for c in problem.placed(PlacedColumn)
     ]
     for applied in problem.applied:
         item, outline = applied.item, _SQUARE * (applied.size or 0)
-        found += [_footprint(item, at, at + outline, applied.width) for at in applied.points]
+        couple = applied.kind == "couple"
+        found += [
+            _footprint(item, at, at + outline, applied.width, couple=couple)
+            for at in applied.points
+        ]
         if is_path(on := getattr(item, "on", ())):
             patch = applied.kind == "area"
             corners = np.array([*on, *on[:patch]])
@@ -60,15 +65,16 @@ def crossings(mesh: PlateMesh, outlines: list[Feature]) -> tuple[np.ndarray, Sam
     return owners[which[inside]], at.subset(inside)
 
 
-def _footprint(item: Any, at: np.ndarray, outline: Any, width: float) -> Feature:
+def _footprint(item: Any, at: np.ndarray, outline: Any, width: float, *, couple: bool) -> Feature:
     if width == 0:
         return Feature(item, "point", at[None])
-    if len(outline) > 2 * _ROUND and np.ptp(radii := np.hypot(*(outline - at).T)) < 0.01 * width:
+    radii = np.hypot(*(outline - at).T)
+    if not couple and len(outline) > 2 * _ROUND and np.ptp(radii) < 0.01 * width:
         # Each corner of a circle's polygon would take a ring of cells, and gain next to nothing.
         turns = np.exp(2j * np.pi * np.arange(_ROUND) / _ROUND)
         equal_area = radii.mean() * np.sqrt(2 * np.pi / _ROUND / np.sin(2 * np.pi / _ROUND))
         outline = at + equal_area * np.column_stack([turns.real, turns.imag])
-    return Feature(item, "footprint", np.vstack([outline, outline[:1]]), width)
+    return Feature(item, "footprint", np.vstack([outline, outline[:1]]), width, couple)
 
 
 def _along(corners: np.ndarray, spacing: float) -> np.ndarray:
@@ -86,3 +92,8 @@ def load_corners(problem: Problem) -> np.ndarray:
         f.corners for f in outlines if f.kind == "patch" or (f.width and len(f.corners) < _ROUND)
     ]
     return np.vstack([joined(mesh.comm, mesh.points[trace(mesh, mesh.boundary).corner]), *sharp])
+
+
+def couple_corners(problem: Problem) -> np.ndarray:
+    """The corners of the footprints that spread a moment, where M goes like r log r."""
+    return np.vstack([np.empty((0, 2)), *(f.corners for f in features(problem) if f.couple)])

@@ -65,7 +65,7 @@ class Problem:
             *(self.beams.warnings if self.beams else ()),
             *(notice for f in self.placed(PlacedFoundation) for notice in f.soil.warnings),
             *self._settlement_warnings(),
-            *kink_warnings(mesh, self.held("deflection") & ~self.held("across")),
+            *kink_warnings(mesh, self.walls & ~self.held("across")),
         )
 
     @property
@@ -99,6 +99,12 @@ class Problem:
     def sprung(self, what: str) -> np.ndarray:
         """The edges with a "stiffness" or a "rotational_stiffness"."""
         return self._union([s.edges for s in self.placed(EdgeSprings) if getattr(s, what)])
+
+    @cached_property
+    def walls(self) -> np.ndarray:
+        """The edges that cannot sink. Those that cannot pull either are laid as stiff springs."""
+        bearing = [s.edges for s in self.placed(EdgeSprings) if not s.tension]
+        return self._union([self.held("deflection"), *bearing])
 
     @cached_property
     def carried(self) -> np.ndarray:

@@ -65,7 +65,7 @@ class Singularities:
     def _of_outline(self) -> Places:
         problem, mesh = self._problem, self._problem.mesh
         right, margin = np.pi / 2, SLIGHT_TURN / 4
-        held, clamped = (self._meeting(problem.held(what)) for what in ("deflection", "across"))
+        held, clamped = self._meeting(problem.walls), self._meeting(problem.held("across"))
         both = self._meeting(problem.held("across") & problem.held("deflection"))
         mirrored = clamped - both
         # A line of symmetry doubles the angle of the whole plate.
@@ -89,7 +89,7 @@ class Singularities:
     @cached_property
     def _of_inner_lines(self) -> Places:
         problem, mesh = self._problem, self._problem.mesh
-        walls = problem.held("deflection") & ~mesh.boundary
+        walls = problem.walls & ~mesh.boundary
         joints = (problem.sprung("rotational_stiffness") | problem.held("across")) & ~mesh.boundary
         steps = problem.sections.changes() & ~mesh.boundary
         clamped = self._meeting(problem.held("across") & problem.carried) > 0

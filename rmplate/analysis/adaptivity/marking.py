@@ -23,7 +23,7 @@ from rmplate.analysis.adaptivity.verdict import Verdict, inner_lattice
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.samples import Samples, concatenate, on_edges
 from rmplate.meshing.towards import edge_lengths
-from rmplate.problem.features import load_corners
+from rmplate.problem.features import couple_corners, load_corners
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges
 from rmplate.problem.zones import within
@@ -71,7 +71,8 @@ class _Tally:
 
         self._swinging = beyond_degree(int(problem.degree > 2), comparison.points)
         tiny = np.full(len(mesh.points), 1e-9 * mesh.diameter)
-        self._at_load_corner = within(load_corners(problem), mesh.points, tiny)[mesh.cells]
+        corners = {"moments": couple_corners(problem), "shear_forces": load_corners(problem)}
+        self._rough = {n: within(at, mesh.points, tiny)[mesh.cells] for n, at in corners.items()}
         self._chorded = (mesh.valence(mesh.curved) > 0)[mesh.cells].any(axis=1)
 
     def add(self, found: Differences) -> None:
@@ -111,9 +112,9 @@ class _Tally:
         own = _own_part(swings, excess)
 
         shares = _shares(self._problem, name, own)
-        if shear:  # at the corner of a load, its error only halves with the cell
+        if name in self._rough:  # at the corner of a load, its error only halves with the cell
             slow = np.maximum(1 / np.maximum(1.5 * own[:, :3], 1e-30), _QUARTER / 2)
-            shares[:, :3] = np.where(self._at_load_corner, slow, shares[:, :3])
+            shares[:, :3] = np.where(self._rough[name], slow, shares[:, :3])
         self._shares = np.minimum(self._shares, shares)
         whole, part = excess.max(axis=1, initial=0), own.max(axis=1, initial=0)
         self._chord_excess = np.maximum(self._chord_excess, part if shear else part**0.6)
