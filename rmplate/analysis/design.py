@@ -1,21 +1,23 @@
 """The resultants that design needs, alike for a result and for an envelope."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from rmplate import _checks as checks
+from rmplate._parallel import largest
 from rmplate.analysis.diagram import Diagram
 from rmplate.analysis.punching import Perimeter, Punching
 from rmplate.errors import PlateError
 from rmplate.problem.supports import Placed
+from rmplate.problem.zones import within
 from rmplate.results.combination import Combination
 from rmplate.results.cuts.equilibrium import statics_of
 from rmplate.results.cuts.lines import CUT_RESULTS, Cuts
 from rmplate.results.cuts.perimeters import Perimeters, punches
-from rmplate.results.cuts.walls import WALL_RESULTS
+from rmplate.results.cuts.walls import WALL_RESULTS, Route
 from rmplate.results.reactions import is_line
 from rmplate.results.solved import Solved
 
@@ -58,6 +60,11 @@ class Design:
 
     _first: Combination  # any on the same problem
     _wheels_stand = True  # at one position each
+
+    @property
+    def _acting(self) -> Collection[str]:
+        """The load cases that have a part in it."""
+        return self._first._cases
 
     def _measured(self, quantity: Callable[[Combination], np.ndarray]) -> np.ndarray:
         """An array that is linear in the loads, or its two bounds, along a new first axis."""
@@ -113,7 +120,7 @@ class Design:
         return Diagram(name, points, distance, values, labels, self._first._mesh.comm, units)
 
     def punching(self, distance: float) -> Punching:
-        """What crosses a perimeter around each column, then each concentrated load. Collective.
+        """What crosses a perimeter around each column, then each point load that acts. Collective.
 
         Args:
             distance: From the face, a length. Corners are round; edges and openings cut it.
@@ -125,7 +132,7 @@ class Design:
             3.48
         """
         distance, mesh = checks.not_negative("distance", distance), self._first._mesh
-        around, found = punches(self._first._problem, self._wheels_stand), []
+        around, found = punches(self._first._problem, self._acting, self._wheels_stand), []
         if around:
             perimeters = Perimeters(self._first, around, distance)
             values = self._measured(perimeters).swapaxes(0, 1)
@@ -139,7 +146,7 @@ class Design:
                 found.append(
                     Perimeter(punch.name, at, float(length), force, (x, y), shear, outline)
                 )
-        return Punching(mesh.comm, distance, found)
+        return Punching(mesh.comm, distance, found, self._first.plate._units)
 
     def _cuts(self, named: Mapping[str, Any]) -> list[Cut]:
         """Many at the cost of one."""
@@ -172,9 +179,17 @@ class Design:
         labels = {
             n: units.label(f"{text} per length", kinds[n]) for n, text in WALL_RESULTS.items()
         }
-        return Diagram(
-            support.name, route.points, route.distance, values, labels, statics.mesh.comm, units
-        )
+        line = support.name, route.points, route.distance, values, labels
+        return Diagram(*line, statics.mesh.comm, units, self._at_singularities(route))
+
+    def _at_singularities(self, route: Route) -> np.ndarray:
+        """The mask of the points in a singular zone, or one edge from its centre."""
+        solved, comm = self._first._solved, self._first._mesh.comm
+        places = solved.singularities.places("shear_forces", self._acting).values()
+        steps = np.diff(route.distance)
+        reach = 1.01 * np.maximum(np.append(steps, 0), np.append(0, steps))
+        radius = np.maximum(reach, largest(comm, solved.zones.radius))
+        return within(np.vstack([np.empty((0, 2)), *places]), route.points, radius)
 
     def _walls(self) -> list[Diagram]:
         return [self._along(s) for s in self._first._problem.supports if is_line(s)]

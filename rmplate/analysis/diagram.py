@@ -14,6 +14,8 @@ from rmplate.output.saving import FilePath
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_NOISE = 1e-5
+
 
 @dataclass(frozen=True)
 class Diagram:
@@ -35,6 +37,7 @@ class Diagram:
     _labels: dict[str, str] = field(repr=False)  # of what it can plot, the most wanted first
     _comm: Comm = field(repr=False)
     _units: Units = field(repr=False)
+    _singular: np.ndarray | bool = field(default=False, repr=False)  # of each point
 
     def __getitem__(self, name: str) -> np.ndarray:
         checks.one_of("A diagram's result", name, tuple(self.values))
@@ -43,7 +46,7 @@ class Diagram:
     def plot(self, *names: str, ax: Any = None, path: FilePath | None = None) -> "Figure":
         """A graph for each name; by default the moment, and the shear or the force.
 
-        Collective.
+        A wall's scale leaves out its singular peaks. Collective.
 
         Args:
             names: Such as "moment". An envelope shows both its bounds.
@@ -61,6 +64,31 @@ class Diagram:
             path: The file.
         """
         write_csv(self._comm, path, self._columns())
+
+    def _curves(self, name: str) -> dict[str, np.ndarray]:
+        """That result, or its two bounds."""
+        return {key: row for key, row in self.values.items() if key.partition("_")[0] == name}
+
+    def _ends(self, name: str, *, singular: bool = True) -> tuple[float, float]:
+        """The least and the greatest, with or without the points at singularities."""
+        values = np.array(list(self._curves(name).values()))
+        if not (singular or np.all(self._singular)):
+            values = values[:, ~np.broadcast_to(self._singular, len(self.distance))]
+        return float(values.min()), float(values.max())
+
+    def _limits(self, name: str) -> tuple[float, float] | None:
+        """Those of a graph's scale, if a singular peak would flatten all the rest."""
+        low, high = self._ends(name, singular=False)
+        size, (least, greatest) = max(-low, high), self._ends(name)
+        if max(low - least, greatest - high) <= size or size == 0:
+            return None
+        return max(min(least, 0), low - size / 2), min(max(greatest, 0), high + size / 2)
+
+    def _leading(self) -> list[str]:
+        """The two results that are most wanted, but for one that is zero throughout."""
+        sizes = {name: np.abs(self._ends(name)).max() for name in list(self._labels)[:2]}
+        forces = {n: size / self.distance[-1] ** (n == "moment") for n, size in sizes.items()}
+        return [name for name in sizes if forces[name] >= _NOISE * max(forces.values())]
 
     def _columns(self) -> dict[str, Any]:
         x, y = self.points.T

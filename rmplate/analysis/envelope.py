@@ -137,6 +137,10 @@ class Envelope(Bounds, Design):
         checks.one_of("A reaction", name, tuple(supports), "name")
         return self._along(supports[name])
 
+    @property
+    def _acting(self) -> set[str]:
+        return {case for unit in self._arrangements.units for case in unit if unit[case]}
+
     def _measured(self, quantity: Callable[[Any], np.ndarray]) -> np.ndarray:
         found = self._linear(quantity)
         return np.array([found.min, found.max])

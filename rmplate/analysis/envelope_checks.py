@@ -9,6 +9,7 @@ from rmplate.results.arrangements import Arrangement
 from rmplate.results.bounds import Bounds
 
 _EACH = 20  # so many arrangements are all examined
+_OF_POSITIONS = "tolerance-not-met", "inaccurate"
 
 
 def examined(envelope: Bounds) -> list[Arrangement]:
@@ -26,9 +27,12 @@ def examined(envelope: Bounds) -> list[Arrangement]:
 
 
 def beyond_the_tolerance(envelope: Bounds) -> list[Notice]:
-    """Refinement has judged one position of each moving load, so the extremes are checked."""
+    """What refinement found of the positions. It let all supports pull, so extremes are checked."""
     if (convergence := envelope._solved.convergence) is None:
         return []
+    found = [notice for notice in envelope._solved.warnings if notice.code in _OF_POSITIONS]
+    if envelope._first._problem.linear or not convergence.converged:
+        return found
     for names in ("w",), ("Mx", "My", "Mxy"):
         ends = [(name, end.outside or end) for name in names for end in envelope.extremes(name)]
         scale = max(abs(end.value) for _, end in ends)
@@ -40,5 +44,5 @@ def beyond_the_tolerance(envelope: Bounds) -> list[Notice]:
                 f"{100 * error / scale:.2g} % of the greatest value. Lower the tolerance, or solve "
                 "that position as a load case of its own."
             )
-            return [Notice(message, code="tolerance-not-met")]
-    return []
+            return [*found, Notice(message, code="tolerance-not-met")]
+    return found

@@ -8,6 +8,7 @@ import numpy as np
 
 from rmplate._parallel import Comm
 from rmplate.errors import PlateError
+from rmplate.model.units import Units
 from rmplate.output.csv_files import write_csv
 from rmplate.output.design_report import punching_table, split_bounds
 from rmplate.output.saving import FilePath
@@ -53,8 +54,8 @@ class Punching(Sequence[Perimeter]):
         0
     """
 
-    def __init__(self, comm: Comm, distance: float, items: list[Perimeter]) -> None:
-        self._comm, self.distance, self._items = comm, distance, items
+    def __init__(self, comm: Comm, distance: float, items: list[Perimeter], units: Units) -> None:
+        self._comm, self.distance, self._items, self._units = comm, distance, items, units
 
     def write(self, path: FilePath) -> None:
         """Write a .csv file with a row for each perimeter. Collective.

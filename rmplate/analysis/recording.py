@@ -9,7 +9,8 @@ from typing import Any
 from rmplate.analysis.envelope import Envelope
 from rmplate.analysis.factors import is_one_loading
 from rmplate.errors import PlateError
-from rmplate.output.design_report import cut_table, punching_table
+from rmplate.model._fields import flag
+from rmplate.output.design_report import cut_table, punching_table, strip_table, wall_table
 from rmplate.output.record.calculation import Calculation
 from rmplate.results.quantities import quantity_named
 
@@ -40,7 +41,9 @@ def calculation_of(result: Any, envelopes: Any, title: Any, plots: Any, inputs: 
     )
 
 
-def with_design_tables(calculation: Calculation, cuts: Any, punching: Any) -> Calculation:
+def with_design_tables(
+    calculation: Calculation, cuts: Any, strips: Any, punching: Any, walls: Any
+) -> Calculation:
     """For each loading that the record has tables of."""
     if not isinstance(cuts, Mapping | None):
         raise PlateError(
@@ -49,13 +52,33 @@ def with_design_tables(calculation: Calculation, cuts: Any, punching: Any) -> Ca
             argument="cuts",
         )
     named = {str(name): corners for name, corners in (cuts or {}).items()}
+    wanted, walls = _strips(strips), flag("wall_reactions", walls)
+    units = calculation.result.plate._units
     loadings = [*calculation.envelopes.values(), *calculation.combinations.values()]
-    tables = {}
+    tables, diagrams = {}, {}
     for loading in loadings or [calculation.result]:
-        tables[loading] = [cut_table(loading._cuts(named))] if named else []
+        rows = [loading.strip(**given, name=name) for name, given in wanted.items()]
+        lines = loading._walls() if walls else []
+        diagrams[loading] = [*rows, *lines]
+        tables[loading] = [cut_table(loading._cuts(named), units)]
+        tables[loading] += [strip_table(rows, units), wall_table(lines, units)]
         if punching is not None and (perimeters := loading.punching(punching)):
             tables[loading].append(punching_table(perimeters))
-    return replace(calculation, tables=tables)
+    return replace(calculation, tables=tables, diagrams=diagrams)
+
+
+def _strips(given: Any) -> dict[str, Mapping[str, Any]]:
+    needed, strips = {"start", "end", "width"}, {} if given is None else given
+    if not isinstance(strips, Mapping) or not all(
+        isinstance(one, Mapping) and set(one) - {"count"} == needed for one in strips.values()
+    ):
+        raise PlateError(
+            "strips must be a dict like {'middle': {'start': (0, 2), 'end': (6, 2), 'width': 2}}, "
+            f"not {given!r}.",
+            code="wrong-type",
+            argument="strips",
+        )
+    return {str(name): one for name, one in strips.items()}
 
 
 def _named(result: Any, envelopes: Any) -> dict[str, Envelope]:

@@ -172,7 +172,9 @@ class Result(Response, Solution, Design):
         title: str | None = None,
         plots: Sequence[str] = PLOTS,
         cuts: Mapping[str, Any] | None = None,
+        strips: Mapping[str, Mapping[str, Any]] | None = None,
         punching: float | None = None,
+        wall_reactions: bool = False,
         inputs: FilePath | Sequence[FilePath] = (),
     ) -> None:
         """Write the calculation record: one HTML file to read, print and sign. Collective.
@@ -184,7 +186,9 @@ class Result(Response, Solution, Design):
             title: Its heading; by default the file's name.
             plots: The results whose plans are printed. On a screen, the reader picks any.
             cuts: Polylines by their names, whose resultants it lists.
+            strips: The arguments of `strip` by their names, whose diagrams it draws.
             punching: The distance, a length, of the punching perimeters that it lists.
+            wall_reactions: Whether it draws the reaction per length of each support on a line.
             inputs: The script, which is printed at the end, and the files that it reads.
 
         Example:
@@ -192,7 +196,7 @@ class Result(Response, Solution, Design):
             >>> result.record("slab.html", {"ULS": ultimate}, title="Roof of the lift shaft")
         """
         calculation = calculation_of(self, envelopes, title, plots, inputs)
-        write_record(with_design_tables(calculation, cuts, punching), path)
+        write_record(with_design_tables(calculation, cuts, strips, punching, wall_reactions), path)
 
     @property
     def forms(self) -> dict[tuple[str, str], Any]:

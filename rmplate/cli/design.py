@@ -20,6 +20,7 @@ class DesignValues:
 
     def __init__(self, case: Case, source: Design) -> None:
         wanted, self._comm = case.design, case.plate.mesh.comm
+        self._units = case.plate._units
         self.cuts = source._cuts(wanted.cuts)
         self.strips = [source.strip(**given, name=name) for name, given in wanted.strips.items()]
         self.walls = source._walls() if case.output.wall_reactions else []
@@ -37,9 +38,9 @@ class DesignValues:
 
     def tables(self, ending: str = "") -> list[Table]:
         found = [
-            report.cut_table(self.cuts, f"Cuts{ending}"),
-            report.strip_table(self.strips, f"Strips{ending}"),
-            report.wall_table(self.walls, f"Reactions per length{ending}"),
+            report.cut_table(self.cuts, self._units, f"Cuts{ending}"),
+            report.strip_table(self.strips, self._units, f"Strips{ending}"),
+            report.wall_table(self.walls, self._units, f"Reactions per length{ending}"),
         ]
         if self.punching:
             found.append(report.punching_table(self.punching, f"Punching{ending}"))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from rmplate.analysis.envelope import Envelope
+from rmplate.model.plate import Plate
 from rmplate.output.report import factors_text, number, place, reported_names
 from rmplate.output.tables import Table
 from rmplate.results.arrangements import Arrangement, positions_text
@@ -13,7 +14,11 @@ from rmplate.results.extremes import Extreme
 from rmplate.results.quantities import QUANTITIES
 
 _BOUNDS = "min", "max"
-_PROBED = "w", "Mx", "My", "Mxy", "Qx", "Qy"
+PROBED = "w", "Mx", "My", "Mxy", "Qx", "Qy"
+
+
+def probed_labels(plate: Plate) -> list[str]:
+    return [plate._units.label(name, QUANTITIES[name].dimension) for name in PROBED]
 
 
 def probe_bounds(envelope: Envelope, points: np.ndarray) -> dict[str, Any]:
@@ -30,15 +35,15 @@ def probe_columns(envelope: Envelope, points: np.ndarray) -> dict[str, Any]:
 
 
 def probe_table(envelope: Envelope, points: np.ndarray) -> Table:
-    found = {name: envelope.bounds(name, points) for name in _PROBED if len(points)}
+    found = {name: envelope.bounds(name, points) for name in PROBED if len(points)}
     scales = {name: max(abs(end.value) for end in envelope.extremes(name)) for name in found}
     diameter = envelope._mesh.diameter
     rows = [
-        (place(at, diameter), end, *(number(found[n][side][i], scales[n]) for n in _PROBED))
+        (place(at, diameter), end, *(number(found[n][side][i], scales[n]) for n in PROBED))
         for i, at in enumerate(points.tolist())
         for side, end in enumerate(("least", "greatest"))
     ]
-    return Table("Probes", ("at", "bound", *_PROBED), rows)
+    return Table("Probes", ("at", "bound", *probed_labels(envelope._first.plate)), rows)
 
 
 def extreme_columns(envelope: Envelope) -> dict[str, Any]:

@@ -39,6 +39,7 @@ class Files:
         self._quantities = [name for name in self._plots if name in QUANTITIES]
         self._writers: dict[Path, Callable[..., Any]] = {}
         self._recorded: Calculation | None = None
+        self._diagrams: dict[Any, list[Any]] = {}
         if "model" in self._plots:
             self._add("model", self._output.pictures, case.plate.plot)
 
@@ -88,6 +89,7 @@ class Files:
             stems[envelope] = f"envelope-{label}/envelope-" if label else "envelope-"
         for source, stem in stems.items():
             values = found[source]
+            self._diagrams[source] = [*values.strips, *values.walls]
             for name, write in values.writers().items():
                 self._add_table(stem + name, write)
             for kind, diagrams in ("strip", values.strips), ("wall", values.walls):
@@ -114,6 +116,7 @@ class Files:
         """
         if self._recorded and self._output.record:
             calculation = replace(self._recorded, warnings=tuple(warnings), command=command)
+            calculation = replace(calculation, diagrams=self._diagrams)
             self._add("record", "html", partial(write_record, calculation))
         if not self._writers:
             return []

@@ -8,14 +8,12 @@ import rmplate as rm
 from rmplate.analysis.envelope import Envelope
 from rmplate.cli.case.case import VERSION, Case
 from rmplate.cli.case.checking import key_of
-from rmplate.cli.envelope_rows import probe_bounds
+from rmplate.cli.envelope_rows import PROBED, probe_bounds, probed_labels
 from rmplate.errors import Notice
 from rmplate.output.accuracy import bar
 from rmplate.output.report import beam_extremes, number, place, reported_names
 from rmplate.output.tables import Table
 from rmplate.results.quantities import QUANTITIES
-
-_PROBED = ("w", "Mx", "My", "Mxy", "Qx", "Qy")
 
 
 def header(case: Case, found: Any) -> dict[str, Any]:
@@ -128,8 +126,8 @@ def _with_plies(case: Case, result: rm.Result, rows: list[dict[str, Any]]) -> li
 def probe_table(case: Case, result: rm.Result, title: str = "Probes") -> Table:
     """Collective."""
     found = result.probes(case.probes)
-    scales = {name: max(abs(end.value) for end in result.extremes(name)) for name in _PROBED}
-    errors = _probe_errors(case, result, _PROBED)
+    scales = {name: max(abs(end.value) for end in result.extremes(name)) for name in PROBED}
+    errors = _probe_errors(case, result, PROBED)
 
     def cell(name: str, index: int) -> str:
         return number(found[name][index], scales[name]) + bar(
@@ -137,10 +135,10 @@ def probe_table(case: Case, result: rm.Result, title: str = "Probes") -> Table:
         )
 
     rows = [
-        (place(at, case.plate.mesh.diameter), *(cell(name, index) for name in _PROBED))
+        (place(at, case.plate.mesh.diameter), *(cell(name, index) for name in PROBED))
         for index, at in enumerate(found.points.tolist())
     ]
-    return Table(title, ("at", *_PROBED), rows)
+    return Table(title, ("at", *probed_labels(case.plate)), rows)
 
 
 def _beams(source: rm.Result | Envelope) -> dict[str, Any]:

@@ -5,33 +5,37 @@ from typing import Any
 
 import numpy as np
 
+from rmplate.model.units import Units
 from rmplate.output.report import number
 from rmplate.output.tables import Table
 
 _NOISE = 2e-5  # of the greatest in its table: what moving a cut off the mesh's edges may change
+_STANDS_OUT = 0.02  # of the greatest value away from singularities
 
 
-def cut_table(cuts: Iterable[Any], title: str = "Cuts") -> Table:
-    rows = [(c.name, c.length, c.shear, c.moment, c.torsion, c.torque) for c in cuts]
-    return _table(
-        title, ("cut", "length", "shear", "moment", "torsion", "torque"), rows, [2, 3, 4, 5]
-    )
+def cut_table(cuts: Iterable[Any], units: Units, title: str = "Cuts") -> Table:
+    kinds = {"length": "length", "shear": "force"}
+    kinds |= dict.fromkeys(("moment", "torsion", "torque"), "moment")
+    rows = [(cut.name, *(getattr(cut, name) for name in kinds)) for cut in cuts]
+    return _table(title, ("cut", *map(units.label, kinds, kinds.values())), rows, [2, 3, 4, 5])
 
 
 def punching_table(perimeters: Any, title: str = "Punching") -> Table:
-    header = "around", "perimeter", "force", "moment x", "moment y", "greatest shear"
+    kinds = {"perimeter": "length", "force": "force", "moment x": "moment", "moment y": "moment"}
+    kinds["greatest shear"], units = "force per length", perimeters._units
+    header = "around", *map(units.label, kinds, kinds.values())
     rows = [(p.name, p.perimeter, p.force, *p.moment, p.shear) for p in perimeters]
-    return _table(
-        f"{title}, at {number(perimeters.distance)} from the face", header, rows, [2, 3, 4]
-    )
+    distance = f"{number(perimeters.distance)} {units.length}".strip()
+    return _table(f"{title}, at {distance} from the face", header, rows, [2, 3, 4])
 
 
-def strip_table(strips: Iterable[Any], title: str = "Strips") -> Table:
-    return _ranges(title, "strip", strips, ("moment", "shear"))
+def strip_table(strips: Iterable[Any], units: Units, title: str = "Strips") -> Table:
+    return _ranges(title, "strip", strips, {"moment": "moment", "shear": "force"}, units)
 
 
-def wall_table(walls: Iterable[Any], title: str = "Reactions per length") -> Table:
-    return _ranges(title, "support", walls, ("force", "moment"))
+def wall_table(walls: Iterable[Any], units: Units, title: str = "Reactions per length") -> Table:
+    kinds = {"force": "force per length", "moment": "moment per length"}
+    return _ranges(title, "support", walls, kinds, units)
 
 
 def split_bounds(names: Sequence[str], rows: list[tuple[Any, ...]]) -> dict[str, Any]:
@@ -46,14 +50,25 @@ def split_bounds(names: Sequence[str], rows: list[tuple[Any, ...]]) -> dict[str,
     return columns
 
 
-def _ranges(title: str, kind: str, diagrams: Iterable[Any], names: tuple[str, str]) -> Table:
-    def ends(diagram: Any, name: str) -> tuple[float, float]:
-        values = [row for key, row in diagram.values.items() if key.partition("_")[0] == name]
-        return float(np.min(values)), float(np.max(values))
-
-    header = kind, *(f"{end} {name}" for name in names for end in ("least", "greatest"))
-    rows = [(d.name, *ends(d, names[0]), *ends(d, names[1])) for d in diagrams]
-    return _table(title, header, rows, [])
+def _ranges(
+    title: str, kind: str, diagrams: Iterable[Any], kinds: dict[str, str], units: Units
+) -> Table:
+    header = (units.label(f"{end} {n}", kinds[n]) for n in kinds for end in ("least", "greatest"))
+    rows, marked = [], False
+    for diagram in diagrams:
+        whole, regular = (
+            np.array([diagram._ends(name, singular=singular) for name in kinds])
+            for singular in (True, False)
+        )
+        sizes = np.abs(regular).max(axis=1, keepdims=True)
+        stands_out = (np.abs(whole - regular) > _STANDS_OUT * sizes).ravel()
+        floors = np.repeat(_NOISE * sizes, 2)
+        cells = map(_text, whole.ravel(), floors)
+        rows.append((diagram.name, *(c + "*" * bool(out) for c, out in zip(cells, stands_out))))
+        if stands_out.any():
+            marked = True
+            rows.append((f"{diagram.name}, away from *", *map(_text, regular.ravel(), floors)))
+    return Table(title + " (* on a singularity)" * marked, (kind, *header), rows)
 
 
 def _table(title: str, header: tuple[str, ...], rows: list[Any], alike: list[int]) -> Table:
@@ -62,9 +77,7 @@ def _table(title: str, header: tuple[str, ...], rows: list[Any], alike: list[int
     def cells(row: tuple[Any, ...]) -> tuple[str, ...]:
         sizes = [float(np.abs(value).max()) for value in row[1:]]
         floors = [0.0] * len(sizes)
-        if not alike:
-            floors = [_NOISE * max(sizes[i - i % 2 : i - i % 2 + 2]) for i in range(len(sizes))]
-        elif length := sizes[0]:
+        if length := sizes[0]:
             force = max(sizes[alike[0] - 1], max(sizes[i - 1] for i in alike[1:]) / length)
             for index in alike:
                 floors[index - 1] = _NOISE * force * (1 if index == alike[0] else length)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from rmplate.model.loads.base import DEFAULT_CASE
+from rmplate.model.units import Units
 from rmplate.output.accuracy import bar, convergence_lines
 from rmplate.output.model_report import unit_lines
 from rmplate.output.tables import Table
@@ -15,6 +16,8 @@ from rmplate.results.contact import Contact
 from rmplate.results.extremes import Extreme, Extremes
 from rmplate.results.quantities import QUANTITIES, REPORTED
 from rmplate.results.response import Response
+
+BEAM_DIMENSIONS = {"M": "moment", "V": "force", "T": "moment", "w": "length"}
 
 
 def solve_lines(result: Response) -> list[str]:
@@ -110,12 +113,18 @@ def reported_names(source: Response | Bounds) -> tuple[str, ...]:
     return (*REPORTED, "soil_pressure") if problem.placed(PlacedFoundation) else REPORTED
 
 
+def _units_of(source: Response | Bounds) -> Units:
+    return (source._first if isinstance(source, Bounds) else source).plate._units
+
+
 def _contact_table(results: Mapping[str, Any]) -> Table:
+    units = _units_of(next(iter(results.values())))
+
     def extent(contact: Contact) -> str:
         if contact.area is not None:
-            return f"area {contact.area:.4g}"
+            return f"area {contact.area:.4g} {units.of('area')}".strip()
         if contact.length is not None:
-            return f"length {contact.length:.4g}"
+            return f"length {contact.length:.4g} {units.length}".strip()
         return "bears" if contact.share else "lifted"
 
     rows = [
@@ -137,7 +146,7 @@ def _extremes_table(source: Response | Bounds, diameter: float) -> Table:
         return value, place(extreme.at, diameter) + governs(extreme) + outside
 
     found = {name: source.extremes(name) for name in reported_names(source)}
-    label = (source._first if isinstance(source, Bounds) else source).plate._units.label
+    label = _units_of(source).label
     rows = [
         (label(name, QUANTITIES[name].dimension), *cells(low), *cells(high))
         for name, (low, high) in found.items()
@@ -160,7 +169,7 @@ def _plies_table(source: Any, diameter: float) -> Table:
         )
         for extreme in found
     ]
-    header = "stress", "greatest ", "in", "section", "at"
+    header = "stress", _units_of(source).label("greatest", "stress") + " ", "in", "section", "at"
     return Table("Ply stresses, in the axes of the ply that governs", header, rows)
 
 
@@ -180,7 +189,7 @@ def _beams_table(source: Response | Bounds, diameter: float) -> Table:
         moment = max(sizes["M"], sizes["T"])
         scales = {"M": moment, "V": moment / diameter, "T": moment, "w": sizes["w"]}
         for name in filter(sizes.__getitem__, found):
-            cells = [beam, name]
+            cells = [beam, _units_of(source).label(name, BEAM_DIMENSIONS[name])]
             for end in found[name]:
                 mark = "*" if end.singularity else " "
                 cells += [

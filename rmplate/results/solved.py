@@ -76,6 +76,7 @@ class Convergence:
     converged: bool
     history: tuple[Step, ...]
     errors: dict[str, float]  # of the step that was kept
+    max_unknowns: int
 
 
 @dataclass(frozen=True, eq=False)

@@ -85,7 +85,9 @@ def _stalled(history: list[Step], excesses: list[float]) -> bool:
 
 
 def _finished(setting: S, verdict: Verdict, goal: Goal, history: list[Step], why: str | None) -> S:
-    convergence = Convergence(goal.tolerance, why is None, tuple(history), verdict.errors)
+    convergence = Convergence(
+        goal.tolerance, why is None, tuple(history), verdict.errors, goal.max_unknowns
+    )
     if why is None:
         return replace(setting, convergence=convergence)
     message = (

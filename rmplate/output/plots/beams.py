@@ -11,10 +11,9 @@ from rmplate.errors import PlateError
 from rmplate.model.units import Units
 from rmplate.output.plots.canvas import render
 from rmplate.output.plots.graphs import Graph
+from rmplate.output.report import BEAM_DIMENSIONS
 from rmplate.output.saving import FilePath
 from rmplate.results.beams import BEAM_RESULTS, BeamValues
-
-_DIMENSIONS = {"M": "moment", "V": "force", "T": "moment", "w": "length"}
 
 
 def plot_beam(
@@ -43,7 +42,7 @@ def plot_beam(
             beam.distance,
             {key: values for key, values in beam.values.items() if key.partition("_")[0] == name},
             units.label(along, "length"),
-            units.label(f"{BEAM_RESULTS[name]} {name}", _DIMENSIONS[name]),
+            units.label(f"{BEAM_RESULTS[name]} {name}", BEAM_DIMENSIONS[name]),
         )
         for name in dict.fromkeys(names)
     ]

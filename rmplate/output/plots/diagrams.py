@@ -21,11 +21,11 @@ def plot_diagram(
     ax: Any,
     path: FilePath | None,
 ) -> Figure:
-    """Without names, the first two of the `labels`, or the first alone in `ax`. Collective."""
+    """Without names, the two leading results, or the first alone in `ax`. Collective."""
     in_axes = comm.bcast(ax is not None)
     for name in names:
         checks.one_of("A diagram's result", name, tuple(labels))
-    shown = list(dict.fromkeys(names)) or list(labels)[: 1 if in_axes else 2]
+    shown = list(dict.fromkeys(names)) or line._leading()[: 1 if in_axes else 2]
     if in_axes and len(shown) > 1:
         raise PlateError(
             f"{', '.join(shown)} need a graph each. Plot them without ax.",
@@ -35,7 +35,7 @@ def plot_diagram(
     along = f"distance along {line.name} from {checks.point_text(line.points[0])}"
 
     def graph(name: str) -> Graph:
-        curves = {key: row for key, row in line.values.items() if key.partition("_")[0] == name}
-        return Graph(line.distance, curves, line._units.label(along, "length"), labels[name])
+        texts = line._units.label(along, "length"), labels[name]
+        return Graph(line.distance, line._curves(name), *texts, line._limits(name))
 
     return render(comm, list(map(graph, shown)), ax, path)

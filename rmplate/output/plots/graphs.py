@@ -24,6 +24,7 @@ class Graph(Fitted):
     curves: dict[str, np.ndarray]
     along: str
     label: str
+    limits: tuple[float, float] | None = None  # if singular peaks are left off the scale
 
     stacked = True
 
@@ -43,6 +44,9 @@ class Graph(Fitted):
         ax.set_xlabel(textwrap.shorten(self.along, 90), size="small", **AS_TEXT)
         ax.set_ylabel(textwrap.fill(self.label, 36), size="small", **AS_TEXT)
         ax.margins(x=0)
+        if self.limits:
+            ax.set_ylim(self.limits)
+            ax.set_title("Singular peaks are off the scale", size="small", loc="right", pad=3)
         ax.tick_params(labelsize="small")
         ax.locator_params(nbins=6)
         ax.ticklabel_format(axis="y", scilimits=(-5, 7))

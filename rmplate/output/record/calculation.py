@@ -18,7 +18,8 @@ class Calculation:
 
     `factors` are those of all combinations, as they were given. `combinations` has the results of
     those that stand for one loading. `tables` has further ones, by the result or envelope that
-    they belong to. `inputs` are files; the text of the first is printed.
+    they belong to, and `diagrams` those of its strips and walls. `inputs` are files; the text of
+    the first is printed.
     """
 
     result: Any
@@ -28,6 +29,7 @@ class Calculation:
     envelopes: Mapping[str, Any] = field(default_factory=dict)
     plots: Sequence[str] = PLOTS
     tables: Mapping[Any, Sequence[Table]] = field(default_factory=dict)
+    diagrams: Mapping[Any, Sequence[Any]] = field(default_factory=dict)
     warnings: Sequence[Notice] = ()
     inputs: Sequence[Path] = ()
     command: str = ""

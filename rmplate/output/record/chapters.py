@@ -11,6 +11,7 @@ from rmplate.output.model_report import plate_tables
 from rmplate.output.record import summaries
 from rmplate.output.record.calculation import Calculation, envelope_title
 from rmplate.output.record.drawings import drawing_data
+from rmplate.output.record.graphs import graphs
 from rmplate.output.record.markup import Html, document, joined, tables, tag
 from rmplate.output.record.origin import origin
 from rmplate.output.record.views import MOST_CASES, bounds_of, view_data
@@ -37,7 +38,7 @@ def write_record(calculation: Calculation, path: FilePath) -> None:
         "Summary": _summary(calculation, warnings),
         "Model": _model(calculation),
         "Loads": _loads(calculation),
-        "Accuracy": _accuracy(result, data["departure"]),
+        "Accuracy": _accuracy(calculation, data["departure"]),
         "Results": _results(calculation, warnings),
     }
 
@@ -82,6 +83,7 @@ def _summary(calculation: Calculation, warnings: Sequence[Notice]) -> Html:
         "No tolerance was set, so the mesh has not been checked by refinement",
         f"Error estimate {100 * result.error_estimate:.2g} % (cell moments, in the energy norm)",
     ]
+    moving = summaries.moving_convergence(calculation.envelopes)
     counts = {
         "support": len(problem.supports),
         "load case": len(problem.cases),
@@ -96,6 +98,7 @@ def _summary(calculation: Calculation, warnings: Sequence[Notice]) -> Html:
             + "".join(f", {n} {word}{'s' * (n > 1)}" for word, n in counts.items() if n),
         ),
         ("Accuracy", ". ".join(accuracy) + "."),
+        *[("Moving loads", ". ".join(convergence_lines(moving)) + ".")] * bool(moving),
         ("Balance", f"Reactions and loads differ by {balance:.0e} of their size."),
         ("Signs", _SIGNS),
     ]
@@ -126,7 +129,15 @@ def _loads(calculation: Calculation) -> Html:
     return joined([tables(found), tag("div", *plans, class_="pair")])
 
 
-def _accuracy(result: Any, departure: float) -> Html:
+def _accuracy(calculation: Calculation, departure: float) -> Html:
+    result, moving = calculation.result, summaries.moving_convergence(calculation.envelopes)
+    steps = [summaries.history_table(result.history, "Estimated errors, step by step")]
+    if moving:
+        steps.append(
+            summaries.history_table(
+                moving.history, "The same over all positions of the moving loads"
+            )
+        )
     solve = Table("The solve", rows=[(line,) for line in solve_lines(result)])
     text = (
         "Plate theory has no finite moment or shear force at a point load, a point column, the end "
@@ -140,18 +151,20 @@ def _accuracy(result: Any, departure: float) -> Html:
             "% of the greatest, away from singularities. The tables come from the solution "
             "itself."
         )
-    return joined([tables([solve, summaries.history_table(result)]), tag("p", text)])
+    return joined([tables([solve, *steps]), tag("p", text)])
 
 
 def _results(calculation: Calculation, shown: Sequence[Notice]) -> Html:
     result, envelopes = calculation.result, calculation.envelopes
 
     def part(title: str, note: str, loading: Any, found: list[Table], plans: list[Html]) -> Html:
+        leads = loading not in calculation.combinations.values()
         kept = [table for table in found if table.title not in ("Plate", "Warnings")]
         others = Table("Warnings", rows=[(n,) for n in loading.warnings if n not in shown])
         further = calculation.tables.get(loading, ())
         heading = tag("h3", title, " ", tag("small", note))
-        return tag("article", heading, *plans, tables([*kept, *further, others]))
+        drawn = graphs(calculation.diagrams.get(loading, ())) if leads else ""
+        return tag("article", heading, *plans, tables([*kept, *further]), drawn, tables([others]))
 
     parts = []
     for view, (name, envelope) in enumerate(envelopes.items()):

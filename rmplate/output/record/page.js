@@ -147,6 +147,6 @@ class Viewer {
 
 let viewer;
 const ready = unpack().then(() => {
-  document.querySelectorAll("figure").forEach(fillFigure);
+  document.querySelectorAll("figure:not(.graph)").forEach(fillFigure);
   viewer = new Viewer(document.getElementById("viewer"));
 });

@@ -1,13 +1,14 @@
 """The tables that a record has beyond those of the report."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from rmplate.errors import Notice
 from rmplate.output.record.views import MOST_CASES
 from rmplate.output.report import is_plain_sum, number, place
 from rmplate.output.tables import Table
+from rmplate.results.solved import Convergence, Step
 
 _ACROSS = 6  # load cases side by side on a page
 _ALIKE = 3  # more warnings of singular peaks stay with the loadings that gave them
@@ -59,17 +60,22 @@ def case_reaction_tables(result: Any) -> list[Table]:
     return tables
 
 
-def history_table(result: Any) -> Table:
+def moving_convergence(envelopes: Mapping[str, Any]) -> Convergence | None:
+    """That of all positions of the moving loads, which every envelope with one shares."""
+    return next((one._solved.convergence for one in envelopes.values() if one._moves), None)
+
+
+def history_table(history: Sequence[Step], title: str) -> Table:
     def share(step: Any, kind: str) -> str:
         return f"{float(f'{100 * step.errors[kind]:.2g}'):g} %" if kind in step.errors else ""
 
-    kinds = list(result.history[0].errors) if result.history else []
+    kinds = list(history[0].errors) if history else []
     rows = [
         (str(count), str(step.cells), str(step.unknowns), *(share(step, kind) for kind in kinds))
-        for count, step in enumerate(result.history, start=1)
+        for count, step in enumerate(history, start=1)
     ]
     header = "step", "cells", "unknowns", *(kind.replace("_", " ") for kind in kinds)
-    return Table("Estimated errors, step by step", header, rows)
+    return Table(title, header, rows)
 
 
 def leading_warnings(warnings: Iterable[Notice]) -> list[Notice]:

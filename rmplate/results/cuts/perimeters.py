@@ -1,6 +1,7 @@
 """Punching perimeters around columns and concentrated loads. All of it is collective."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -31,10 +32,10 @@ class Punch:
     sign: int
 
 
-def punches(problem: Problem, wheels: bool) -> list[Punch]:
+def punches(problem: Problem, cases: Collection[str], wheels: bool) -> list[Punch]:
     columns = problem.placed(PlacedColumn)
     found = [Punch(c.name, c.at, c.outline if c.width else None, 1) for c in columns]
-    for applied in problem.loads:
+    for applied in (applied for applied in problem.loads if applied.case in cases):
         if applied.kind == "point" and (wheels or not isinstance(applied.item, Wheel)):
             for at, face in zip(applied.points, applied.faces):
                 name = f"{type(applied.item).__name__} at {checks.point_text(at)}"

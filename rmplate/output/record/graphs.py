@@ -1,0 +1,58 @@
+"""The diagrams of strips and walls, as SVG that prints sharply and needs no script."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from rmplate import _checks as checks
+from rmplate.output.record.markup import Html, tag
+from rmplate.output.report import number
+
+_WIDTH, _HEIGHT = 400, 190
+_LEFT, _RIGHT, _TOP, _BOTTOM = 58, 388, 8, 152  # of the axes
+
+
+def graphs(diagrams: Iterable[Any]) -> Html:
+    figures = (_figure(diagram, name) for diagram in diagrams for name in diagram._leading())
+    return tag("div", *figures, class_="pair")
+
+
+def _figure(diagram: Any, name: str) -> Html:
+    curves, limits = list(diagram._curves(name).values()), diagram._limits(name)
+    low, high = limits or diagram._ends(name)
+    levels, end = _ticks(min(low, 0), max(high, 0) if low or high else 1), diagram.distance[-1]
+
+    def x(distance: Any) -> Any:
+        return np.round(_LEFT + (_RIGHT - _LEFT) * distance / end, 1)
+
+    def y(value: Any) -> Any:
+        return np.round(np.interp(value, levels[[0, -1]], (_BOTTOM, _TOP)), 1)
+
+    def points(values: np.ndarray, way: int = 1) -> str:
+        return " ".join(map("{},{}".format, x(diagram.distance)[::way], y(values)[::way]))
+
+    parts = []
+    for level in levels:
+        look = "rule" if level else "zero"
+        parts.append(tag("line", x1=_LEFT, x2=_RIGHT, y1=y(level), y2=y(level), class_=look))
+        parts.append(tag("text", number(level), x=_LEFT - 5, y=y(level) + 4, text_anchor="end"))
+    for at in (at for at in _ticks(0, end) if at <= end * (1 + 1e-9)):
+        parts.append(tag("line", x1=x(at), x2=x(at), y1=_TOP, y2=_BOTTOM, class_="rule"))
+        parts.append(tag("text", number(at), x=x(at), y=_BOTTOM + 14, text_anchor="middle"))
+    along = diagram._units.label(f"distance from {checks.point_text(diagram.points[0])}", "length")
+    parts.append(tag("text", along, x=x(end / 2), y=_HEIGHT - 6, text_anchor="middle"))
+    other = curves[1] if len(curves) > 1 else 0 * curves[0]
+    parts.append(tag("polygon", points=f"{points(curves[0])} {points(other, -1)}", class_="fill"))
+    parts += [tag("polyline", points=points(curve), class_="curve") for curve in curves]
+    note = "; singular peaks are cut off" * bool(limits)
+    caption = tag("figcaption", tag("b", diagram.name), f": {diagram._labels[name]}{note}")
+    drawing = tag("svg", *parts, viewBox=f"0 0 {_WIDTH} {_HEIGHT}")
+    return tag("figure", caption, drawing, class_="graph")
+
+
+def _ticks(low: float, high: float) -> np.ndarray:
+    """Round values that span the range."""
+    steps = np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10((high - low) / 6))
+    step = steps[np.argmax(steps >= (high - low) / 6)]
+    return np.arange(np.floor(low / step + 1e-3), np.ceil(high / step - 1e-3) + 1) * step
