@@ -8,6 +8,7 @@ import numpy as np
 
 from rmplate import _checks as checks
 from rmplate._parallel import largest
+from rmplate.analysis.cut_lines import COUNT, polyline, strip_cuts
 from rmplate.analysis.diagram import Diagram
 from rmplate.analysis.punching import Perimeter, Punching
 from rmplate.errors import PlateError
@@ -20,9 +21,6 @@ from rmplate.results.cuts.perimeters import Perimeters, punches
 from rmplate.results.cuts.walls import WALL_RESULTS, Route
 from rmplate.results.reactions import is_line
 from rmplate.results.solved import Solved
-
-_SHORTEST = 1e-5  # of the plate's size: corners that are closer count as one
-_COUNT, _MOST_CUTS = 21, 2000  # in a strip
 
 
 @dataclass(frozen=True)
@@ -90,7 +88,7 @@ class Design:
         return self._cuts({_named(name, "Cut from {} to {}".format(*ends)): line})[0]
 
     def strip(
-        self, start: Any, end: Any, width: float, count: int = _COUNT, *, name: str | None = None
+        self, start: Any, end: Any, width: float, count: int = COUNT, *, name: str | None = None
     ) -> Diagram:
         """A design strip: a row of cuts across a line, each facing along it. Collective.
 
@@ -203,46 +201,6 @@ def reaction_along(solved: Solved, factors: dict[str, float], support: Placed) -
     design = Design()
     design._first = Combination(solved, factors)
     return design._along(support)
-
-
-def polyline(corners: Any, size: float) -> np.ndarray:
-    """Checked, and without repeated corners, for a plate of that size."""
-    points = checks.points("The corners of a cut", corners, least=2, argument="corners")
-    points = points[np.append(True, np.hypot(*np.diff(points, axis=0).T) > 1e-9 * size)]
-    if np.ptp(points, axis=0).max() < _SHORTEST * size:
-        raise PlateError(
-            "The cut has no length. Give two corners that differ.",
-            code="invalid-geometry",
-            argument="corners",
-        )
-    return points
-
-
-def strip_cuts(
-    start: Any, end: Any, width: Any, count: Any = _COUNT, *, size: float
-) -> tuple[np.ndarray, list[Any]]:
-    """The middles of a strip's cuts, and their ends."""
-    ends = np.array(
-        [checks.point("The start", start, "start"), checks.point("The end", end, "end")]
-    )
-    width, length = checks.positive("width", width), np.hypot(*(ends[1] - ends[0]))
-    if min(length, width) < _SHORTEST * size:
-        raise PlateError(
-            "The strip has no area. Give it two ends that differ, and a width in the plate's "
-            "units.",
-            code="invalid-geometry",
-        )
-    if checks.whole("count", count, least=2) > _MOST_CUTS:
-        raise PlateError(
-            f"count must be at most {_MOST_CUTS}, not {count}.",
-            code="out-of-range",
-            argument="count",
-        )
-    points, half = (
-        np.linspace(ends[0], ends[1], count),
-        (ends[1] - ends[0])[::-1] * [-1, 1] * width / 2 / length,
-    )
-    return points, [np.array([point - half, point + half]) for point in points]
 
 
 def _named(name: Any, otherwise: str) -> str:

@@ -78,7 +78,7 @@ class Envelope(Bounds, Design):
         if len(self._examined) < len(self._arrangements.listed) or self._arrangements.unlisted:
             negligible = max(result._negligible_moment for result in self._examined.values())
             found = [notice for notice in found if notice.code != "singular-extreme"]
-            found += singular_extremes(self, negligible)  # type: ignore[arg-type]
+            found += singular_extremes(self.extremes, self._examined.values(), negligible)
         return tuple(dict.fromkeys([*found, *self._beyond_the_theory]))
 
     def under(self, extreme: Extreme | PlyExtreme) -> Any:

@@ -1,6 +1,7 @@
 """What deserves a second look in a static result."""
 
 from collections import defaultdict
+from collections.abc import Callable, Collection
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from rmplate.problem.problem import Problem
 from rmplate.problem.singularities import LAYER
 from rmplate.problem.supports import HeldEdges, PlacedColumn, PlacedFoundation
 from rmplate.results.deformation import Deformation
-from rmplate.results.extremes import peak
+from rmplate.results.extremes import Extremes, peak
 
 _NOTICEABLE = 1e-3  # of the largest deflection; less uplift than this is discretisation error
 _NAMED = 3  # the further supports that a warning lists
@@ -110,17 +111,23 @@ def lift_off(result: Deformation, settlement_factor: float) -> list[Notice]:
     return messages
 
 
-def singular_extremes(result: Deformation, negligible: float) -> list[Notice]:
-    """One message a kind of singularity. Moments below `negligible` are rounding error."""
+def singular_extremes(
+    extremes_of: Callable[[str], Extremes], results: Collection[Deformation], negligible: float
+) -> list[Notice]:
+    """One message a kind of singularity, of a result or of the envelope that `results` govern.
+
+    Moments below `negligible` are rounding error.
+    """
+    diameter = next(iter(results))._mesh.diameter
     found: dict[str, dict[str, tuple[float, float]]] = defaultdict(dict)
-    floors = {("Mx", "My", "Mxy"): negligible, ("Qx", "Qy"): negligible / result._mesh.diameter}
+    floors = {("Mx", "My", "Mxy"): negligible, ("Qx", "Qy"): negligible / diameter}
     for names, floor in floors.items():
-        extremes = [(name, extreme) for name in names for extreme in result.extremes(name)]
+        extremes = [(name, extreme) for name in names for extreme in extremes_of(name)]
         scale = max(abs(extreme.value) for _, extreme in extremes)
         for name, extreme in extremes:
             if extreme.singularity and abs(extreme.value) > max(0.2 * scale, floor):
                 found[extreme.singularity].setdefault(name, extreme.at)
-    if LAYER in found and not _twists_an_edge(result):
+    if LAYER in found and not any(map(_twists_an_edge, results)):
         del found[LAYER]
     return [
         Notice(

@@ -97,7 +97,7 @@ class Response(Combination):
             *dict.fromkeys(self._solved.warnings + self._state.warnings),
             *(() if self._solved.convergence else self._too_coarse),
             *self._beyond_the_theory,
-            *cautions.singular_extremes(self, self._negligible_moment),
+            *cautions.singular_extremes(self.extremes, [self], self._negligible_moment),
         )
 
     @cached_property

@@ -9,6 +9,7 @@ import pytest
 import rmplate as rm
 from rmplate.results.quantities import QUANTITIES
 from rmplate.results.safe_bounds import evaluated, is_linear, safe_bounds
+from rmplate.verification.closed_forms import Navier
 
 pytestmark = pytest.mark.allow("inaccurate", "singular-extreme", "coarse-mesh", "support-pulls")
 CONCRETE = rm.Isotropic(E=30e9, nu=0.2, thickness=0.4)
@@ -147,6 +148,30 @@ def test_wheels_on_a_deck_to_a_tolerance():
     assert greatest.value == pytest.approx(85.92e3, rel=0.01)
     assert greatest.positions == {"default": 5}
     assert 0 < envelope.extremes("Mx").max.error < 0.01 * greatest.value
+
+
+def wheel_on_a_square():
+    wheel = rm.MovingLoad(rm.PointLoad(0.04, (0, 0), size=0.2), [(0.15, 0.4), (0.75, 0.4)], 0.3)
+    return rm.Plate(rm.rectangle(1, 1), Navier(0.05).section, HARD, wheel)
+
+
+@pytest.mark.slow
+@pytest.mark.parallel
+def test_every_position_meets_the_tolerance():
+    points = np.random.default_rng(0).uniform((0, 0.2), (1, 0.6), (500, 2))
+    patches = [(x - 0.1, x + 0.1, 0.3, 0.5) for x in (0.15, 0.45, 0.75)]
+    exact = np.array([Navier(0.05, patch=patch).moments(points)[:, 0] for patch in patches])
+    envelope = rm.solve(wheel_on_a_square(), tolerance=0.01).envelope([{"default": 1}])
+    gaps = np.subtract(envelope.bounds("Mx", points), [exact.min(axis=0), exact.max(axis=0)])
+    assert np.abs(gaps).max() < 0.01 * exact.max()
+
+
+@pytest.mark.slow
+def test_positions_that_the_budget_cannot_resolve_are_told_of():
+    result = rm.solve(wheel_on_a_square(), tolerance=0.01)
+    result = rm.solve(result.plate, tolerance=0.01, max_unknowns=result.info.unknowns + 100)
+    with pytest.warns(rm.PlateWarning, match="not met under a moving load.*max_unknowns"):
+        result.envelope([{"default": 1}])
 
 
 @pytest.mark.slow

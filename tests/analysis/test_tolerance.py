@@ -115,6 +115,7 @@ def test_a_line_load_is_put_into_the_mesh():
     )
 
 
+@pytest.mark.allow("inaccurate")  # the shear force of the last solve, on eight cells
 def test_ufl_of_the_coordinates_carries_over_and_a_function_is_refused():
     plate = coarse_square(0.01, rm.SimplySupported())
     x = ufl.SpatialCoordinate(plate.mesh.dolfinx)
@@ -238,3 +239,13 @@ def test_random_floors_agree_in_any_units_turned_and_on_any_ranks(seed):
     assert worst(two.value("M1", moved) / 1e6, one.value("M1", points)) < 0.03
     assert worst(two.value("Q", moved) / 1e3, one.value("Q", points)) < 0.09
     assert two.reactions[1].force / 1e6 == pytest.approx(one.reactions[1].force, rel=0.03)
+
+
+@pytest.mark.slow
+def test_a_round_column_that_takes_a_moment_needs_few_steps():
+    """Across its footprint the couple is spread evenly, so the moments kink along the circle."""
+    column = rm.Column((4, 3), 0.4, shape="round", rotational_stiffness=1e8)
+    section, supports = rm.Isotropic(30e9, 0.2, 0.25), [rm.Clamped("left"), column]
+    plate = rm.Plate(rm.rectangle(6, 6), section, supports, rm.Pressure(1e4))
+    result = rm.solve(plate, tolerance=0.01)
+    assert result.converged and len(result.history) <= 2

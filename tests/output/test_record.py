@@ -224,6 +224,20 @@ def test_it_lists_cuts_and_punching(tmp_path):
     assert abs(float(force)) == approx(float(reaction) - 5 * np.pi / 4, rel=1e-3)
 
 
+def test_it_draws_strips_and_wall_reactions(tmp_path):
+    ends = rm.SimplySupported("left", name=NAME), rm.SimplySupported("right")
+    beam = rm.Plate(rm.rectangle(8, 2, 0.5), rm.Isotropic(30e6, 0, 0.4), ends, rm.Pressure(3.0))
+    strips = {"whole": {"start": (0.4, 1), "end": (7.6, 1), "width": 2}}
+    result = rm.solve(beam, rm.TDNNS(3))
+    result.record(tmp_path / "beam.html", strips=strips, wall_reactions=True)
+    page = Page(tmp_path / "beam.html")
+    assert float(page.starting("whole")[0][1]) == approx(2 * 3 * 8**2 / 8, rel=1e-3)
+    assert float(page.starting(NAME)[-1][1]) == approx(3 * 4, rel=1e-3)
+    assert page.tags.count("svg") == 4  # the strip's moment and shear, and each wall's force
+    with pytest.raises(rm.PlateError, match="strips must be a dict"):
+        result.record(tmp_path / "beam.html", strips={"whole": [(0, 1), (8, 1)]})
+
+
 @pytest.mark.allow("safe-bound")
 def test_patterns_and_moving_loads_appear_through_their_envelope(tmp_path):
     truck = rm.MovingLoad([rm.PointLoad(9.0, (0, 0), size=0.3)], [(1, 1), (7, 1)], 2, case="truck")

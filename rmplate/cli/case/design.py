@@ -7,7 +7,7 @@ import numpy as np
 
 import rmplate as rm
 from rmplate import _checks as checks
-from rmplate.analysis.design import polyline, strip_cuts
+from rmplate.analysis.cut_lines import polyline, strip_cuts
 from rmplate.cli.case import keys
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.results.cuts.pieces import Pieces
