@@ -3,12 +3,12 @@
 import numpy as np
 from petsc4py import PETSc
 
-from rmplate._parallel import total
 from rmplate.errors import SolverError
 from rmplate.solvers.condensation import Condensation
 from rmplate.solvers.interiors import Interiors
-from rmplate.solvers.mumps import SINGULAR_ADVICE, Factors
+from rmplate.solvers.mumps import Factors
 from rmplate.solvers.options import SolverOptions
+from rmplate.solvers.refinement import norms, refined
 from rmplate.solvers.scope import Options, Scope
 from rmplate.solvers.structure import Structure
 from rmplate.solvers.system import BlockSystem, Vectors
@@ -22,8 +22,6 @@ _DEFAULTS = {
 _BY_GROUPS = {"mat_mumps_icntl_15": 1, "mat_mumps_icntl_7": 4}
 _OTHER_SOLVERS = ("pc_type", "pc_factor_mat_solver_type")  # which may need the whole matrix
 _FEW = 10_000  # unknowns, for which MUMPS's own quick ordering is best
-_REFINEMENTS = 12
-_SETTLED = 1e-7  # a correction this small, relative to the solution, leaves about its square
 _EXACT = 1e-10  # a block of solutions whose error is this small is not refined
 
 
@@ -86,17 +84,7 @@ class Direct:
         solutions = self.solve_once(right_sides)
         if len(solutions) > 2 and self._exact(right_sides, solutions):
             return solutions
-        for _ in range(_REFINEMENTS):
-            corrections = self._corrections(right_sides, solutions)
-            solutions += corrections
-            changes, sizes = self._norms(corrections), self._norms(solutions)
-            if np.all((changes <= _SETTLED * sizes) & (sizes < np.inf)):
-                return solutions
-        raise SolverError(
-            "The direct solver did not converge: the equations are too nearly singular. "
-            + SINGULAR_ADVICE,
-            code="singular-equations",
-        )
+        return refined(self._system.comm, right_sides, solutions, self._corrections)
 
     def solve_once(self, right_sides: np.ndarray) -> np.ndarray:
         """Without refinement."""
@@ -145,20 +133,17 @@ class Direct:
 
     def _exact(self, right_sides: np.ndarray, solutions: np.ndarray) -> bool:
         """Check a block with one residual: a random mixture holds the error of each of its rows."""
-        sizes = self._norms(solutions)
+        sizes = norms(self._system.comm, solutions)
         if not np.isfinite(sizes).all():
             return False
         weights = np.random.default_rng(0).uniform(1, 2, (1, len(sizes)))
         weights[:, ::2] *= -1
         weights /= np.where(sizes > 0, sizes, 1)
         error = self._corrections(weights @ right_sides, weights @ solutions)
-        return bool(self._norms(error)[0] <= _EXACT * np.sqrt(len(sizes)))
+        return bool(norms(self._system.comm, error)[0] <= _EXACT * np.sqrt(len(sizes)))
 
     def _corrections(self, right_sides: np.ndarray, solutions: np.ndarray) -> np.ndarray:
         return self.solve_once(right_sides - self._system.apply(solutions))
-
-    def _norms(self, rows: np.ndarray) -> np.ndarray:
-        return np.sqrt(total(self._system.comm, np.einsum("ij,ij->i", rows, rows)))
 
 
 def factor_defaults(skeleton: PETSc.Mat) -> Options:
