@@ -54,6 +54,15 @@ class Piecewise:
         cells, local = np.divmod(places, len(points))
         return Samples(cells, np.take(points, local, axis=0), np.ones(len(cells)))
 
+    def sampled(self) -> tuple[Samples, np.ndarray]:
+        """The `sampling_points`, and the values there."""
+        samples = self.sampling_points()
+        if self.degree > 1 and not self.dense:
+            values = self.in_every_cell(lattice(2 * self.degree)).swapaxes(0, 1)
+            return samples, values.reshape(len(samples.cells), self.values.shape[1])
+        used = np.bincount(self.nodes.ravel(), minlength=len(self.values)) > 0
+        return samples, np.compress(used, self.values, axis=0)
+
 
 def lattice(degree: int) -> np.ndarray:
     """The barycentric coordinates of equally spaced Lagrange nodes, in Basix's order."""

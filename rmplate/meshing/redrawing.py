@@ -15,7 +15,7 @@ from rmplate.meshing.limits import check_cell_count
 from rmplate.meshing.network import first_within, network_of
 from rmplate.meshing.skeleton import Run, Skeleton, slit_at
 
-_GROWTH = 1.0  # the cell size gained for each unit of distance from a small feature
+_GROWTH = 0.75  # the cell size gained for each unit of distance from a small feature
 
 
 def triangulate_again(

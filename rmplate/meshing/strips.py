@@ -62,14 +62,15 @@ def with_strips(mesh: PlateMesh, widths: Sequence[np.ndarray]) -> Refined:
     return refined
 
 
-def with_tips(mesh: PlateMesh, spots: np.ndarray, share: float) -> Refined:
-    """Cut that share off each cell's corner at one of the spots. Collective."""
+def with_tips(mesh: PlateMesh, spots: np.ndarray, share: float, least: float = 0) -> Refined:
+    """Cut that share off each edge at one of the spots, if it is at least so long. Collective."""
     gaps = KDTree(spots).query(mesh.points, distance_upper_bound=1e-9 * mesh.diameter)[0]
     on_spot = np.isfinite(gaps)[mesh.edges]
     weights = np.where(on_spot, 1 - share, share)
     weights /= weights.sum(axis=1, keepdims=True)
     at = np.einsum("ek,eki->ei", weights, mesh.points[mesh.edges])
-    return _cut(Refined(mesh, np.arange(len(mesh.cells))), on_spot.any(axis=1), at)
+    long = share * np.hypot(*np.diff(mesh.points[mesh.edges], axis=1)[:, 0].T) >= least
+    return _cut(Refined(mesh, np.arange(len(mesh.cells))), on_spot.any(axis=1) & long, at)
 
 
 def _cut(refined: Refined, marked: np.ndarray, at: np.ndarray) -> Refined:

@@ -122,9 +122,7 @@ class Deformation:
     def _everywhere(self, name: str) -> tuple[Samples, np.ndarray]:
         """Points that between them show a field's extremes, and its components there."""
         if name not in self._sampled:
-            field = getattr(self._fields, name)
-            samples = field.sampling_points()
-            self._sampled[name] = samples, field.at(samples)
+            self._sampled[name] = getattr(self._fields, name).sampled()
         return self._sampled[name]
 
     def _degree(self, quantity: Quantity) -> int:

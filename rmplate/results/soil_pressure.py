@@ -38,15 +38,16 @@ class SoilPressure:
             pressure[covered] -= soil.shear * self._laplacian(at)
         return pressure if foundation.tension else np.maximum(pressure, 0)
 
-    def sampling_points(self) -> Samples:
-        """On the soil alone, if there is any."""
+    def sampled(self) -> tuple[Samples, np.ndarray]:
+        """Points that show the extremes, on the soil alone if there is any, and the values."""
         points, parts = self._fields.deflection.sampling_points(), []
         for soil in (foundation.soil for foundation in self._foundations):
             # Soil that is narrower than the cells may hold none of the usual points.
             inner = soil.rule.subset(~soil.area.whole_cells[soil.rule.cells])
             both = concatenate([points, inner])
             parts.append(both.subset(soil.area.covers(both)))
-        return concatenate(parts) if parts else points
+        samples = concatenate(parts) if parts else points
+        return samples, self.at(samples)
 
     def _laplacian(self, at: Samples) -> np.ndarray:
         """Of w, as div phi + div gamma, since w itself may be linear in each cell."""

@@ -168,8 +168,8 @@ def test_every_position_meets_the_tolerance():
 
 @pytest.mark.slow
 def test_positions_that_the_budget_cannot_resolve_are_told_of():
-    result = rm.solve(wheel_on_a_square(), tolerance=0.01)
-    result = rm.solve(result.plate, tolerance=0.01, max_unknowns=result.info.unknowns + 100)
+    parked = rm.solve(wheel_on_a_square(), tolerance=0.01).info.unknowns
+    result = rm.solve(wheel_on_a_square(), tolerance=0.01, max_unknowns=int(1.2 * parked))
     with pytest.warns(rm.PlateWarning, match="not met under a moving load.*max_unknowns"):
         result.envelope([{"default": 1}])
 

@@ -156,17 +156,32 @@ def test_a_singular_peak_is_shown_with_the_value_outside_its_zone():
     [
         coarse_square(0.05, rm.Foundation(100)),
         coarse_square(0.05, rm.SimplySupported(settlement=0.001), []),
+        coarse_square(0.02, rm.Clamped("left", settlement=0.001), []),
         coarse_square(
             0.05, rm.SimplySupported(), [rm.Pressure(1, case="a"), rm.Pressure(-1, case="b")]
         ),
     ],
-    ids=["sinking", "settling", "cancelling"],
+    ids=["sinking", "settling", "settling with free edges", "cancelling"],
 )
 def test_fields_that_are_zero_are_not_chased(plate):
     result = rm.solve(plate, tolerance=0.02)
     assert result.converged
     assert len(result.history) <= 3
     assert abs(result.value("Mx", CENTRE)) < 1e-6
+
+
+@pytest.mark.slow
+@pytest.mark.parallel
+@pytest.mark.parametrize("length, thickness", [(1, 1e-6), (8, 0.002)])
+def test_a_very_thin_cantilever_bends_like_a_beam(length, thickness):
+    """The rounding error of its thinnest cells is as stiff as the whole plate."""
+    section = unit_section(thickness, nu=0)
+    plate = rm.Plate(rm.rectangle(length, 1), section, rm.Clamped("left"), rm.Pressure(1))
+    result = rm.solve(plate, tolerance=0.01)
+    assert result.converged and result.balance.error < 1e-6
+    assert result.deflection((length, 0)) == pytest.approx(length**4 / 8, rel=1e-5)
+    assert result.value("Mx", (length / 2, 0.3)) == pytest.approx(-(length**2) / 8, rel=1e-5)
+    assert result.value("Qx", (length / 2, 0.3)) == pytest.approx(length / 2, rel=1e-3)
 
 
 def test_a_formulation_or_solver_of_crp1_implies_it():

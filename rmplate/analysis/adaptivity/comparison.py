@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmplate._parallel import largest
+from rmplate._parallel import largest, total
 from rmplate.analysis.adaptivity.verdict import SAFETY
 from rmplate.meshing.samples import in_every_cell
 from rmplate.meshing.towards import descend
@@ -17,6 +17,7 @@ from rmplate.results.solved import Finer, Solved
 FIELDS = ("deflection", "moments", "shear_forces")
 ALLOWED = {"deflection": 1, "moments": 1, "shear_forces": 3, "reactions": 1}  # in tolerances
 _SETTLED = 0.01  # of the moments that would bend as far: a settlement's rounding error is large
+_UNBENT = 1e-5  # of the same: a settlement with smaller moments only shifts and tilts the plate
 _CANCELLED = 0.1  # loads that cancel are measured against this share of the largest case
 
 
@@ -73,6 +74,10 @@ class Comparison:
         scales["moments"] = max(scales["moments"], _SETTLED * bending)
         scales = floored(ours, scales | {"reactions": float(np.abs(forces).max())})
         by = {name: max(scales[name], floors[name]) or np.inf for name in scales}
+        typical = total(mesh.comm, mesh.areas @ magnitude(values["moments"]).mean(axis=1))
+        loaded = any(applied.case in ours._cases for applied in self.problem.loads)
+        if typical < _UNBENT * bending * mesh.area and not loaded:  # the rest is rounding error
+            by = dict.fromkeys(by, np.inf) | {"deflection": by["deflection"]}
         reactions = SAFETY * np.abs(forces - ours._resultants[:, 0]) / by["reactions"]
         relative = {name: gaps[name] / by[name] for name in FIELDS}
         return Differences(relative, counted, reactions, values), scales

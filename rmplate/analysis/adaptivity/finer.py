@@ -11,6 +11,7 @@ import numpy as np
 
 from rmplate._parallel import anywhere
 from rmplate.analysis.adaptivity.layers import with_layers
+from rmplate.analysis.adaptivity.rough_points import rough_points, singular_points
 from rmplate.analysis.choices import Choice, choose
 from rmplate.errors import PlateError
 from rmplate.meshing.locate import search
@@ -20,10 +21,8 @@ from rmplate.meshing.strips import with_tips
 from rmplate.meshing.towards import edge_lengths, refine_towards
 from rmplate.methods.tdnns.method import TDNNS
 from rmplate.model.plate import Plate
-from rmplate.problem.features import crossings, features, load_corners
+from rmplate.problem.features import crossings, features
 from rmplate.problem.problem import Problem
-from rmplate.problem.singularities import POINT_COLUMN, POINT_LOAD, Singularities
-from rmplate.problem.zones import within
 from rmplate.results.solved import Finer, S, Setting
 
 _HALVINGS = 3
@@ -44,9 +43,9 @@ def solve_finer(setting: Setting, solve: Callable[[Plate, Choice], S]) -> Finer[
     choice = next_order(problem)
     try:
         refined = _where_unfit(setting)
-        plate = replace(problem.plate, mesh=refined.mesh)
-        refined = refined.then(with_layers(plate, max(choice.method._degree, 3), _LAYERS))
-        return Finer(solve(replace(plate, mesh=refined.mesh), choice), refined)
+        unloaded = Problem(replace(problem.plate, mesh=refined.mesh, loads=()))
+        refined = refined.then(with_layers(unloaded, max(choice.method._degree, 3), _LAYERS))
+        return Finer(solve(replace(problem.plate, mesh=refined.mesh), choice), refined)
     except PlateError as error:
         if error.code not in ("ufl-on-other-mesh", "singular-equations"):
             raise
@@ -63,10 +62,7 @@ def solve_finer_adapted(setting: Setting, solve: Callable[[Plate, Choice], S]) -
     refined = Refined(mesh, np.arange(len(mesh.cells)))
     if anywhere(mesh.comm, mesh.curved):
         refined = refined.then(refine(mesh, edges=mesh.curved, balance=False))
-    places = setting.singularities.places("moments", problem.cases)
-    corners, columns = load_corners(problem), places.get(POINT_COLUMN, np.empty((0, 2)))
-    corners = corners[~within(columns, corners, np.full(len(corners), 1e-9 * mesh.diameter))]
-    spots = np.vstack([singular_points(problem, setting.singularities), corners])
+    spots = rough_points(problem, setting.singularities)
     refined = refined.then(with_tips(refined.mesh, spots, _TIP))
     return Finer(solve(replace(problem.plate, mesh=refined.mesh), next_order(problem)), refined)
 
@@ -92,11 +88,3 @@ def _where_unfit(setting: Setting) -> Refined:
     ]
     at = concatenate([singular, curved, crossed])
     return refine_towards(mesh, at, np.concatenate(sizes), _HALVINGS)
-
-
-def singular_points(problem: Problem, singularities: Singularities) -> np.ndarray:
-    """Those of the moments, but for point columns and masses: they sink with every halving."""
-    places = singularities.places("moments", problem.cases)
-    sinking = (POINT_COLUMN, POINT_LOAD) if problem.masses else (POINT_COLUMN,)
-    kept = [spots for cause, spots in places.items() if cause not in sinking]
-    return np.vstack([np.empty((0, 2)), *kept])

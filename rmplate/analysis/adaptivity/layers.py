@@ -4,34 +4,30 @@ A layer varies quickly across its edge and slowly along it. Square cells would h
 both ways, and would be most of the mesh.
 """
 
-from dataclasses import replace
 from itertools import zip_longest
 
 import numpy as np
 
 from rmplate.meshing.refinement import Refined
 from rmplate.meshing.strips import with_strips
-from rmplate.model.plate import Plate
 from rmplate.problem.layers import layer_edges
 from rmplate.problem.problem import Problem
 
 _MOST_STRIPS = 8
 _THIN = 1 / 650  # of the root of the area: a narrower layer lies in a zone of the moments
-_NARROWEST = 1 / 5000  # of the root of the area; narrower strips cost too many digits
+NARROWEST = 1 / 5000  # of the root of the area; narrower strips cost too many digits
 # In decay lengths, for 1 % at order 4: the first strip, and how far the strips must reach. The
 # layer is as large as the greatest moment on a soft edge, a fraction of it on a free one, and in
 # the shear force alone on the others.
 _SOFT, _FREE, _OTHER = (1.0, 8.0), (1.7, 8.0), (2.4, 5.0)
 
 
-def with_layers(plate: Plate, degree: int, tolerance: float) -> Refined:
+def with_layers(problem: Problem, degree: int, tolerance: float) -> Refined:
     """The plate's mesh, with strips along each line that has a layer. Collective."""
-    mesh = plate.mesh
-    problem = Problem(replace(plate, loads=()))
-    sections = problem.sections
+    mesh, sections = problem.mesh, problem.sections
     decay = np.sqrt(0.4 * sections.rigidity / sections.weakest_shear)
     width = mesh.sum_at_edges(np.repeat(decay, 3)) / np.maximum(mesh.cells_at_edge, 1)
-    width = np.maximum(width, _NARROWEST * np.sqrt(mesh.area))
+    width = np.maximum(width, NARROWEST * np.sqrt(mesh.area))
     twisting = problem.twisting | problem.hinged
     resolved = problem.carried & (width > _THIN * np.sqrt(mesh.area))
     kinds = {

@@ -53,7 +53,12 @@ def _refine(
 ) -> S:
     history: list[Step] = []
     excesses: list[float] = []
-    best = setting, verdict = attempt(meshes.current.mesh)
+    try:
+        best = setting, verdict = attempt(meshes.current.mesh)
+    except SolverError as error:
+        if error.code != "singular-equations" or meshes.tolerance is None:
+            raise
+        return _refine(attempt, meshes.plain(), goal, start)  # thin cells cost too many digits
     while True:
         unknowns, cells = setting.info.unknowns, setting.discretisation.problem.mesh.cell_count
         start, seconds = perf_counter(), meshes.base.comm.bcast(perf_counter() - start)

@@ -1,4 +1,4 @@
-"""The meshes of one step: a well-shaped one that is bisected, and that with thin strips."""
+"""The meshes of one step: a well-shaped one that is bisected, and that with strips and tips."""
 
 from dataclasses import dataclass, replace
 
@@ -6,26 +6,35 @@ import numpy as np
 
 from rmplate._parallel import anywhere
 from rmplate.analysis.adaptivity.goal import Goal
-from rmplate.analysis.adaptivity.layers import with_layers
+from rmplate.analysis.adaptivity.layers import NARROWEST, with_layers
+from rmplate.analysis.adaptivity.rough_points import rough_points
 from rmplate.analysis.adaptivity.verdict import Verdict
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.refinement import Refined, refine
 from rmplate.meshing.samples import Samples
+from rmplate.meshing.strips import with_tips
 from rmplate.meshing.towards import ascend, edge_lengths, refine_towards
 from rmplate.problem.problem import Problem
+from rmplate.problem.singularities import Singularities
+from rmplate.problem.zones import within
 
+_TIP = 0.2  # the share of a cell that is cut off at a rough point
 _PASSES = 8  # halvings in one step
 _SMALLEST = 3e-6  # of the plate's diameter: smaller cells drown in rounding error
 
 
 @dataclass(frozen=True)
 class Meshes:
-    """`current` is `base` with strips that are made for `tolerance`. All of it is collective."""
+    """`current` is `base` with strips that are made for `tolerance`, and tips at the `spots`.
+
+    A tip shrinks a corner's cells with far fewer new ones than bisection does. Collective.
+    """
 
     problem: Problem
     tolerance: float | None
     base: PlateMesh
     current: Refined
+    spots: np.ndarray
 
     @classmethod
     def first(cls, problem: Problem, base: PlateMesh, goal: Goal) -> "Meshes":
@@ -35,6 +44,10 @@ class Meshes:
             if meshes.current.mesh.cell_count <= goal.cells(problem.degree):
                 return meshes
         return cls._made(problem, None, base)
+
+    def plain(self) -> "Meshes":
+        """With no strips or tips, now or later."""
+        return self._made(self.problem, None, self.base)
 
     def following(self, solved: PlateMesh) -> "Meshes":
         """An attempt may have had to refine its mesh; that is then the base."""
@@ -60,12 +73,19 @@ class Meshes:
         return None
 
     def _wanted(self, verdict: Verdict) -> tuple[Samples, np.ndarray]:
-        least = _SMALLEST * self.base.diameter
-        return ascend(self.base, verdict.samples, self.current), np.maximum(verdict.sizes, least)
+        mesh, least = self.current.mesh, _SMALLEST * self.base.diameter
+        on_spot = within(self.spots, mesh.points, np.full(len(mesh.points), 1e-9 * mesh.diameter))
+        tips = on_spot[mesh.cells].any(axis=1)[verdict.samples.cells]
+        sizes = np.maximum(verdict.sizes, least) / np.where(tips, _TIP, 1)
+        return ascend(self.base, verdict.samples, self.current), sizes
 
     @classmethod
     def _made(cls, problem: Problem, tolerance: float | None, base: PlateMesh) -> "Meshes":
         if tolerance is None or problem.degree == 1:  # linear elements need well-shaped cells
-            return cls(problem, None, base, Refined(base, np.arange(len(base.cells))))
-        plate = replace(problem.plate, mesh=base)
-        return cls(problem, tolerance, base, with_layers(plate, problem.degree, tolerance))
+            same = Refined(base, np.arange(len(base.cells)))
+            return cls(problem, None, base, same, np.empty((0, 2)))
+        laid = Problem(replace(problem.plate, mesh=base))
+        spots = rough_points(laid, Singularities(laid))
+        layered = with_layers(laid, problem.degree, tolerance)
+        tipped = layered.then(with_tips(layered.mesh, spots, _TIP, NARROWEST * np.sqrt(base.area)))
+        return cls(problem, tolerance, base, tipped, spots)

@@ -74,7 +74,7 @@ def _graded(problem: Problem) -> list[tuple[np.ndarray, float]]:
     """A cell at a singularity is wrong all over, so it must lie well inside the zone."""
     singularities = Singularities(problem)
     radius = -largest(problem.mesh.comm, -Zones(problem, singularities).radius)
-    places = singularities.places("moments", problem.cases)
+    places = singularities.places("shear_forces", problem.cases)
     graded = [(spots, radius * _AT_SINGULARITY) for spots in places.values()]
     # Where a soft edge turns or ends, its boundary layer varies along it as quickly as across.
     mesh, soft = problem.mesh, problem.twisting & problem.carried
