@@ -20,9 +20,13 @@ _DEFAULTS = {
 }
 # MUMPS orders the groups in place of the unknowns, with PORD, which heeds their sizes.
 _BY_GROUPS = {"mat_mumps_icntl_15": 1, "mat_mumps_icntl_7": 4}
+# Block low-rank factors, cut off at rounding error. They are as good, and are updated by products
+# of whole blocks: the usual update calls dgemmt, which OpenBLAS does a column at a time.
+_IN_BLOCKS = {"mat_mumps_icntl_35": 2, "mat_mumps_icntl_36": 1, "mat_mumps_cntl_7": 1e-15}
+_MANY = 150_000  # rows, from which that pays
 _OTHER_SOLVERS = ("pc_type", "pc_factor_mat_solver_type")  # which may need the whole matrix
 _FEW = 10_000  # unknowns, for which MUMPS's own quick ordering is best
-_EXACT = 1e-10  # a block of solutions whose error is this small is not refined
+_EXACT = 1e-8  # a block of solutions as good as the iterative solvers give is not refined
 
 
 class Direct:
@@ -68,6 +72,7 @@ class Direct:
             matrix = scope.own(system.matrix())
         self.unknowns = matrix.getSize()[0] if self._condensation else system.size
         matrix.setOption(PETSc.Mat.Option.SYMMETRIC, symmetric)
+        options.add_defaults(_IN_BLOCKS if matrix.getSize()[0] >= _MANY else {})
         options.add_defaults({**_DEFAULTS, "pc_type": "cholesky" if symmetric else "lu"})
         self._factors = Factors(matrix, options, scope)
         self._solution, self._right_side = map(scope.own, matrix.createVecs())
@@ -102,7 +107,9 @@ class Direct:
     def _in_order(self, right_sides: np.ndarray) -> np.ndarray:
         assert self._order is not None
         solutions = np.zeros_like(right_sides)
-        solutions[:, self._order] = self._substitute(np.take(right_sides, self._order, axis=1))
+        found = self._substitute(np.take(right_sides, self._order, axis=1))
+        for solution, row in zip(solutions, found):  # several times quicker than all at once
+            solution[self._order] = row
         return solutions
 
     def _substitute(self, right_sides: np.ndarray) -> np.ndarray:

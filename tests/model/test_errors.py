@@ -116,7 +116,7 @@ MISTAKES = {
         solver="fieldsplit", petsc_options={"ksp_type": "preonly"}
     ),
     "direct solver did not converge": lambda: solve(
-        solver="direct", petsc_options={"pc_type": "jacobi"}
+        mesh=square(8), solver="direct", petsc_options={"pc_type": "jacobi"}
     ),
     "PETSc failed": lambda: solve(petsc_options={"ksp_type": "nonsense"}),
 }

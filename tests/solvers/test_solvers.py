@@ -166,3 +166,13 @@ def test_petsc_objects_are_destroyed(options):
         assert alive() == before
     finally:
         gc.enable()
+
+
+@pytest.mark.parallel
+@pytest.mark.parametrize("method, n", [(rm.CRP1(), 48), (rm.TDNNS(3), 12)])
+def test_the_block_factors_of_large_systems_give_the_same(method, n, monkeypatch):
+    plate = on_square(n, 1e-6, [rm.Clamped("left"), rm.Column((0.8, 0.6), 0.1)])
+    usual = rm.solve(plate, method, solver="direct")
+    monkeypatch.setattr("rmplate.solvers.direct._MANY", 0)
+    in_blocks = rm.solve(plate, method, solver="direct")
+    assert in_blocks.moments(CENTRE) == approx(usual.moments(CENTRE), rel=1e-8)
