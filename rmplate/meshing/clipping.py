@@ -47,9 +47,9 @@ def in_polygons(
 
 def _cells_near(mesh: PlateMesh, boxes: np.ndarray) -> np.ndarray:
     """The cells that may touch boxes (n, 2, 2), given by their lower and upper corners."""
-    beyond = mesh.points < boxes[:, 0].min(axis=0), mesh.points > boxes[:, 1].max(axis=0)
-    sides = np.hstack(beyond) @ [1, 2, 4, 8]
-    cells = np.flatnonzero(np.bitwise_and.reduce(sides[mesh.cells], axis=1) == 0)
+    cells = np.flatnonzero(mesh.touches(boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)))
+    if len(boxes) == 1:
+        return cells
     arms = mesh.corners[cells] - mesh.centroids[cells, None]
     reach = np.hypot(*arms.T).max(axis=0) + np.hypot(*(boxes[:, 1] - boxes[:, 0]).T).max() / 2
     return cells[KDTree(boxes.mean(axis=1)).query(mesh.centroids[cells])[0] <= reach]

@@ -59,12 +59,7 @@ def _candidates(mesh: PlateMesh, points: np.ndarray) -> tuple[np.ndarray, np.nda
         return np.empty(0, dtype=int), np.empty(0, dtype=int)
     padding = 0.25 * np.sqrt(mesh.areas.max())
     if len(points) <= _FEW_POINTS and mesh not in _TREES:
-        near = np.ones((len(points), len(mesh.cells)), dtype=bool)
-        for axis in (0, 1):
-            first, second, third = mesh.corners[:, :, axis].T
-            near &= points[:, [axis]] >= np.minimum(np.minimum(first, second), third) - padding
-            near &= points[:, [axis]] <= np.maximum(np.maximum(first, second), third) + padding
-        which, cells = np.nonzero(near)
+        which, cells = np.nonzero([mesh.touches(at - padding, at + padding) for at in points])
         return which, cells
     if mesh not in _TREES:
         owned = np.arange(len(mesh.cells), dtype=np.int32)

@@ -57,6 +57,16 @@ class Triangles:
     def centroids(self) -> np.ndarray:
         return (self.corners[:, 0] + self.corners[:, 1] + self.corners[:, 2]) / 3
 
+    def touches(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        """The mask of the cells whose bounding boxes meet the box between two corners."""
+        (left, bottom), (right, top) = self._boxes
+        return (right >= low[0]) & (left <= high[0]) & (top >= low[1]) & (bottom <= high[1])
+
+    @cached_property
+    def _boxes(self) -> tuple[np.ndarray, np.ndarray]:
+        corners = self.corners.transpose(1, 2, 0).copy()
+        return corners.min(axis=0), corners.max(axis=0)
+
     @cached_property
     def _gradients(self) -> np.ndarray:
         sides = np.roll(self.corners, -1, axis=1) - np.roll(self.corners, -2, axis=1)

@@ -43,13 +43,12 @@ class Peaks:
         return tuple(self._ply(*stress) for stress in plies.layered_stresses(self._first))
 
     def _bounds(self, quantity: Quantity, samples: Samples) -> np.ndarray:
-        """Who asks for a second result of a field is reporting, so the rest share its sampling."""
+        """The reported results that take all of a field's components share its sampling."""
         if quantity.name not in self._ahead:
-            alike = {n: QUANTITIES[n] for n in REPORTED if QUANTITIES[n].field == quantity.field}
-            rest = {n: q for n, q in alike.items() if n not in self._found and n not in self._ahead}
-            reporting = quantity.name in rest and len(rest) < len(alike)
+            reported = (QUANTITIES[name] for name in REPORTED if name not in self._found)
+            mixed = [q for q in reported if q.field == quantity.field and q.component is None]
             self._ahead |= self._sweep.at_samples(
-                rest.values() if reporting else [quantity], samples
+                mixed if quantity in mixed else [quantity], samples
             )
         return self._ahead.pop(quantity.name)
 

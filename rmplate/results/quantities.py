@@ -34,6 +34,13 @@ class Quantity:
         return "stress" if self.stress else _DIMENSIONS[self.field]
 
     @property
+    def component(self) -> int | None:
+        """Which of the field's components it is, if any."""
+        if isinstance(self.formula, _Component) and not self.stress:
+            return self.formula.index
+        return None
+
+    @property
     def label(self) -> str:
         return (
             self.description
@@ -42,8 +49,12 @@ class Quantity:
         )
 
 
-def _component(index: int) -> Callable[[np.ndarray], np.ndarray]:
-    return lambda values: values[:, index]
+@dataclass(frozen=True)
+class _Component:
+    index: int
+
+    def __call__(self, values: np.ndarray) -> np.ndarray:
+        return values[:, self.index]
 
 
 def length(x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -62,22 +73,22 @@ def _von_mises(s: np.ndarray) -> np.ndarray:
 QUANTITIES = {
     quantity.name: quantity
     for quantity in (
-        Quantity("w", "deflection", "deflection", _component(0)),
-        Quantity("phi_x", "rotation", "rotation", _component(0)),
-        Quantity("phi_y", "rotation", "rotation", _component(1)),
-        Quantity("Mx", "bending moment", "moments", _component(0)),
-        Quantity("My", "bending moment", "moments", _component(1)),
-        Quantity("Mxy", "twisting moment", "moments", _component(2)),
+        Quantity("w", "deflection", "deflection", _Component(0)),
+        Quantity("phi_x", "rotation", "rotation", _Component(0)),
+        Quantity("phi_y", "rotation", "rotation", _Component(1)),
+        Quantity("Mx", "bending moment", "moments", _Component(0)),
+        Quantity("My", "bending moment", "moments", _Component(1)),
+        Quantity("Mxy", "twisting moment", "moments", _Component(2)),
         Quantity("M1", "larger principal moment", "moments", _principal(1)),
         Quantity("M2", "smaller principal moment", "moments", _principal(-1)),
-        Quantity("Qx", "shear force", "shear_forces", _component(0)),
-        Quantity("Qy", "shear force", "shear_forces", _component(1)),
+        Quantity("Qx", "shear force", "shear_forces", _Component(0)),
+        Quantity("Qy", "shear force", "shear_forces", _Component(1)),
         Quantity("Q", "resultant shear force", "shear_forces", lambda q: length(q[:, 0], q[:, 1])),
-        Quantity("sigma_x", "face stress", "moments", _component(0), stress=True),
-        Quantity("sigma_y", "face stress", "moments", _component(1), stress=True),
-        Quantity("tau_xy", "face shear stress", "moments", _component(2), stress=True),
+        Quantity("sigma_x", "face stress", "moments", _Component(0), stress=True),
+        Quantity("sigma_y", "face stress", "moments", _Component(1), stress=True),
+        Quantity("tau_xy", "face shear stress", "moments", _Component(2), stress=True),
         Quantity("von_mises", "von Mises face stress", "moments", _von_mises, stress=True),
-        Quantity("soil_pressure", "soil pressure", "soil_pressure", _component(0)),
+        Quantity("soil_pressure", "soil pressure", "soil_pressure", _Component(0)),
         Quantity("Mx_bottom", "design moment", "moments", partial(design_moment, axis=0, face=1)),
         Quantity("My_bottom", "design moment", "moments", partial(design_moment, axis=1, face=1)),
         Quantity("Mx_top", "design moment", "moments", partial(design_moment, axis=0, face=-1)),

@@ -40,11 +40,6 @@ def is_linear(quantity: Quantity) -> bool:
     return bool(np.allclose(quantity.formula(-some), -quantity.formula(some)))
 
 
-def evaluated(quantity: Quantity, components: np.ndarray) -> np.ndarray:
-    """From components (rows, k, points), the values (rows, points)."""
-    return quantity.formula(components)
-
-
 def safe_bounds(
     quantity: Quantity, components: np.ndarray, bounds: Callable[[np.ndarray], Pair]
 ) -> Pair:
@@ -60,7 +55,7 @@ def safe_bounds(
         np.stack([levels[level, :, axis] for axis, level in enumerate(corner)], axis=1)
         for corner in product(range(3), repeat=len(axes))
     )
-    values = [evaluated(quantity, back @ corner) for corner in corners]
+    values = [quantity.formula(back @ corner) for corner in corners]
     low, high = np.min(values, axis=0), np.max(values, axis=0)
     for rows in _ROOFS.get(quantity.name, ()):
         high = np.minimum(high, bounds(rows @ components)[1].max(axis=1))

@@ -20,13 +20,13 @@ _FEW_SAMPLES = 1024
 
 
 class Stack:
-    """The `values` (loadings, components, nodes) of fields that are laid out `like` one."""
+    """The `values` (components, loadings, nodes) of fields that are laid out `like` one."""
 
     def __init__(self, like: Piecewise, values: np.ndarray) -> None:
         self.like, self.values = like, values
 
     def sampler(self, samples: Samples) -> Callable[[slice], np.ndarray]:
-        """Gives `at` for a part of the samples. Not collective."""
+        """Gives (components, loadings, samples) for a part of the samples. Not collective."""
         points, cells = lattice(2 * self.like.degree), len(self.like.nodes)
         if (
             len(samples.cells) == cells * len(points)
@@ -34,7 +34,7 @@ class Stack:
             and (samples.barycentric.reshape(cells, *points.shape) == points).all()
         ):
             return partial(self._in_every_cell, shape_functions(self.like.degree, points).T)
-        return lambda part: self.at(samples.subset(part))  # type: ignore[arg-type]
+        return lambda part: self._at(samples.subset(part))  # type: ignore[arg-type]
 
     def _in_every_cell(self, weights: np.ndarray, part: slice) -> np.ndarray:
         """When all cells have the same points, one product with `weights` (k, points) does."""
@@ -45,8 +45,7 @@ class Stack:
         found = found.reshape(*self.values.shape[:2], len(nodes) * points)
         return found[:, :, start % points :][:, :, : stop - start]
 
-    def at(self, samples: Samples) -> np.ndarray:
-        """(loadings, components, samples). Not collective."""
+    def _at(self, samples: Samples) -> np.ndarray:
         nodes = np.take(self.like.nodes, samples.cells, axis=0)
         weights = shape_functions(self.like.degree, samples.barycentric)
         nearest = np.abs(weights).argmax(axis=1)[:, None]
@@ -58,10 +57,10 @@ class Stack:
             used, places = np.unique(nodes, return_inverse=True)
             matrix = np.zeros((len(used), len(nodes)))
             matrix[places.reshape(nodes.shape), np.arange(len(nodes))[:, None]] = weights
-            loadings, components, _ = self.values.shape
-            nodal = np.take(self.values, used, axis=2).reshape(loadings * components, -1)
-            return np.reshape(nodal @ matrix, (loadings, components, -1))
-        return np.einsum("ucnk,nk->ucn", np.take(self.values, nodes, axis=2), weights)
+            components, loadings, _ = self.values.shape
+            nodal = np.take(self.values, used, axis=2).reshape(components * loadings, -1)
+            return np.reshape(nodal @ matrix, (components, loadings, -1))
+        return np.einsum("cunk,nk->cun", np.take(self.values, nodes, axis=2), weights)
 
 
 class Stacks:
@@ -71,10 +70,14 @@ class Stacks:
         self._solved, self._loadings = solved, loadings
         self._kept: dict[str, Stack] = {}
 
-    def sampler(self, name: str, samples: Samples) -> Callable[[slice], np.ndarray]:
+    def sampler(
+        self, name: str, samples: Samples, components: slice = slice(None)
+    ) -> Callable[[slice], np.ndarray]:
         """Gives (loadings, components, samples) for a part of the samples, on each rank alone."""
         if name != "soil_pressure":
-            return self.stack(name).sampler(samples)
+            stack = self.stack(name)
+            at = Stack(stack.like, stack.values[components]).sampler(samples)
+            return lambda part: at(part).swapaxes(0, 1)
         problem = self._solved.discretisation.problem
         if not any(hasattr(support, "soil") for support in problem.supports):
             return lambda part: np.zeros((len(self._loadings), 1, len(samples.cells[part])))
@@ -95,9 +98,9 @@ class Stacks:
                 for row, field in enumerate(self._block(name, start), start):
                     if stack is None:
                         self._make_room(field)
-                        values = np.empty((count, *field.values.T.shape))
-                        stack = Stack(field.with_values(values[0].T), values)
-                    stack.values[row] = field.values.T
+                        values = np.empty((field.values.shape[1], count, len(field.values)))
+                        stack = Stack(field.with_values(values[:, 0].T), values)
+                    stack.values[:, row] = field.values.T
         assert stack is not None
         return stack
 

@@ -9,7 +9,7 @@ from rmplate.meshing.locate import locate
 from rmplate.meshing.samples import Samples
 from rmplate.results.arrangements import Arrangement, Arrangements, first_greatest
 from rmplate.results.quantities import Quantity
-from rmplate.results.safe_bounds import evaluated, is_linear, safe_bounds
+from rmplate.results.safe_bounds import is_linear, safe_bounds
 from rmplate.results.solved import Solved
 from rmplate.results.stacks import Stacks
 
@@ -30,6 +30,9 @@ class Sweep:
         found = {quantity.name: np.empty((2, len(at.cells))) for quantity in quantities}
         for field in dict.fromkeys(quantity.field for quantity in quantities):
             own = [quantity for quantity in quantities if quantity.field == field]
+            if len(own) == 1 and (index := own[0].component) is not None:
+                found[own[0].name] = self._of_component(field, index, at)
+                continue
             sampler = self.stacks.sampler(field, at)
             to_stress = self._stress_matrices(at) if any(q.stress for q in own) else None
             for start in range(0, len(at.cells), self._step):
@@ -68,9 +71,7 @@ class Sweep:
             values = np.einsum("jin,ujn->uin", self._stress_matrices(at), values)
         shares = at.weights[:, None]
         if is_linear(quantity):
-            return arrangements.governing(
-                self._mean(evaluated(quantity, values), shares)[:, 0], sign
-            )
+            return arrangements.governing(self._mean(quantity.formula(values), shares)[:, 0], sign)
         rows = self._rows(quantity, values, shares)[sign > 0]
         row = first_greatest(sign * rows[:, 0])
         if row < len(arrangements.listed):
@@ -83,16 +84,25 @@ class Sweep:
     ) -> tuple[np.ndarray, np.ndarray]:
         """With `shares` (samples, points), of means over all ranks. Without, not collective."""
         if is_linear(quantity):
-            return self._arrangements.bounds(self._mean(evaluated(quantity, components), shares))
+            return self._arrangements.bounds(self._mean(quantity.formula(components), shares))
         low, high = self._rows(quantity, components, shares)
         return low.min(axis=0), high.max(axis=0)
+
+    def _of_component(self, field: str, index: int, at: Samples) -> np.ndarray:
+        """Without sampling the others."""
+        sampler = self.stacks.sampler(field, at, slice(index, index + 1))
+        found = np.empty((2, len(at.cells)))
+        for start in range(0, len(at.cells), self._step):
+            part = slice(start, start + self._step)
+            found[:, part] = self._arrangements.bounds(sampler(part)[:, 0])
+        return found
 
     def _rows(
         self, quantity: Quantity, components: np.ndarray, shares: np.ndarray | None
     ) -> tuple[np.ndarray, np.ndarray]:
         """The value in each listed arrangement, then the bounds of each unlisted combination."""
         arrangements = self._arrangements
-        exact = self._mean(evaluated(quantity, arrangements.of_listed(components)), shares)
+        exact = self._mean(quantity.formula(arrangements.of_listed(components)), shares)
         if arrangements.unlisted is None:
             return exact, exact
         low, high = safe_bounds(quantity, components, arrangements.unlisted.bounds)

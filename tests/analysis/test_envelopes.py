@@ -8,7 +8,7 @@ import pytest
 
 import rmplate as rm
 from rmplate.results.quantities import QUANTITIES
-from rmplate.results.safe_bounds import evaluated, is_linear, safe_bounds
+from rmplate.results.safe_bounds import is_linear, safe_bounds
 from rmplate.verification.closed_forms import Navier
 
 pytestmark = pytest.mark.allow("inaccurate", "singular-extreme", "coarse-mesh", "support-pulls")
@@ -275,5 +275,5 @@ def test_no_pattern_of_random_cases_passes_a_safe_bound(name):
 
     low, high = safe_bounds(quantity, cases, lambda values: tuple(bounds(values)))
     patterns = np.array([(1, *on) for on in product((0, 1), repeat=4)])
-    values = evaluated(quantity, np.tensordot(patterns, cases, axes=1))
+    values = quantity.formula(np.tensordot(patterns, cases, axes=1))
     assert (low <= values + 1e-12).all() and (values <= high + 1e-12).all()
