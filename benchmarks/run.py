@@ -28,7 +28,6 @@ BY_NAME = (
     square.formulations,
     square.crossover,
     square.scaling,
-    square.high_order,
     square.error_against_time,
 )
 JOBS = {job.__name__: job for job in (*DEFAULT, *BY_NAME)}

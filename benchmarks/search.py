@@ -105,7 +105,7 @@ def uniform(name):
     for size in sizes(slab, 0.7):
         result = ours.solve(slab, size, order, drawn=True)
         error = true_error(name, partial(ours.values, result))
-        if error <= TOLERANCE or result.info.unknowns > 0.6 * MOST_UNKNOWNS:
+        if error <= TOLERANCE or result.info.unknowns > 2 * MOST_UNKNOWNS:
             return {"size": size, "order": order, "drawn": True, "error": round(error, 5)}
 
 

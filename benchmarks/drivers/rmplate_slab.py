@@ -100,11 +100,17 @@ def outside_zones(result, points, cases):
     return {f: np.bincount(which, zones.cover(f, at, cases), len(points)) == 0 for f in FIELDS}
 
 
-def run(slab, again=False, **options):
-    """From geometry to design values. With `again`, also a plain solve on the last mesh."""
+def run(slab, again=False, checked=False, **options):
+    """From geometry to design values.
+
+    With `again`, also a plain solve on the last mesh; with `checked`, also up to their errors.
+    """
     start = perf_counter()
     result = solve(slab, **options)
     found = {"design": design_values(slab, result), "seconds": perf_counter() - start}
+    if checked:
+        found["errors"] = [result.error(name, at) for name, at in slab.design]
+        found["checked_seconds"] = perf_counter() - start
     if again:
         start = perf_counter()
         plain = rm.solve(make_plate(slab, result.plate.mesh), rm.TDNNS(result._problem.degree))

@@ -139,21 +139,6 @@ def modes():
     table("Vibration, n = 128", ("ten modes, s", "one direct solve, s", "ratio"), [row])
 
 
-def high_order():
-    drivers = {"ours": "`TDNNS(2)`", "ngsolve_tdnns": "NGSolve, order 2"}
-    found = race({name: {"driver": d, "n": 128, "order": 2} for d, name in drivers.items()})
-    *_, peer = found.values()
-    rows = [
-        (
-            name,
-            m["unknowns"],
-            *(x for k in ("seconds", "megabytes") for x in (m[k], m[k] / peer[k])),
-        )
-        for name, m in found.items()
-    ]
-    table("Order 2, n = 128", ("job", "unknowns", "s", "ratio", "MB", "ratio"), rows)
-
-
 def error_against_time():
     from matplotlib.figure import Figure
 

@@ -121,20 +121,28 @@ def headline():
 
 
 def refinement():
+    def uniform(name):
+        found = _stored(name, "uniform")
+        return found | {"checked": found["error"] <= TOLERANCE}
+
     best = _race(
         {
             "adapted": ("rmplate_slab", lambda name: [OURS | {"again": True}]),
-            "uniform": ("rmplate_slab", lambda name: [_stored(name, "uniform")]),
+            "uniform": ("rmplate_slab", lambda name: [uniform(name)]),
         }
     )
 
     def row(name):
-        ours, uniform = best["adapted", name], best["uniform", name]
-        ratio, error = ours["seconds"] / uniform["seconds"], uniform["way"]["error"]
-        over = ratio if error <= TOLERANCE else f"< {ratio:.2g}, still {100 * error:.2g} % off"
-        counts = ours["steps"], ours["unknowns"], uniform["unknowns"]
-        return name, *counts, ours["seconds"], over, ours["seconds"] / ours["last_seconds"]
+        ours, even = best["adapted", name], best["uniform", name]
+        enough, seconds = even["way"]["error"] <= TOLERANCE, ours["seconds"]
+        mesh, ratio = f"{even['unknowns']:,}", seconds / even["seconds"]
+        if enough:
+            ratios = ratio, seconds / even["checked_seconds"]
+        else:
+            mesh += f", still {100 * even['way']['error']:.2g} % off"
+            ratios = f"< {ratio:.2g}", ""
+        return name, ours["steps"], ours["unknowns"], seconds / ours["last_seconds"], mesh, *ratios
 
-    header = "plate", "steps", "unknowns", "uniform unknowns", "s"
-    ratios = "over the one uniform mesh that is enough", "over a plain solve on the last mesh"
-    table("`tolerance=0.01`", (*header, *ratios), map(row, _plates()))
+    header = "plate", "steps", "unknowns", "over a plain solve on the last mesh"
+    header += "unknowns of a uniform mesh", "over its solve", "over that with error bars"
+    table("`tolerance=0.01`", header, map(row, _plates()))
