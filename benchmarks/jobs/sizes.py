@@ -74,7 +74,7 @@ def load_cases():
 
 
 def columns():
-    few, many = race({n: {"function": "columns", "n": n} for n in (22, 70)}, rounds=1).values()
+    few, many = race({n: {"function": "columns", "n": n} for n in (22, 70)}).values()
     rows = [
         (m["columns"], m["unknowns"], m["seconds"], m["megabytes"], m["seconds"] / few["seconds"])
         for m in (few, many)
@@ -85,7 +85,7 @@ def columns():
 def ranks():
     def row(label, order, n):
         jobs = {count: {"n": n, "order": order, "ranks": count} for count in (1, 2)}
-        one, two = race(jobs, rounds=1).values()
+        one, two = race(jobs).values()
         return (
             label,
             one["unknowns"],

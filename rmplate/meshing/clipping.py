@@ -47,7 +47,7 @@ def in_polygons(
 
 def _cells_near(mesh: PlateMesh, boxes: np.ndarray) -> np.ndarray:
     """The cells that may touch boxes (n, 2, 2), given by their lower and upper corners."""
-    cells = np.flatnonzero(mesh.touches(boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)))
+    cells = mesh.cells_near(boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0))
     if len(boxes) == 1:
         return cells
     arms = mesh.corners[cells] - mesh.centroids[cells, None]

@@ -113,7 +113,7 @@ def along_edges(
 def barycentric_of(mesh: PlateMesh, cells: np.ndarray, points: np.ndarray) -> np.ndarray:
     """The barycentric coordinates of each point in the cell that goes with it."""
     arms = mesh.corners[cells] - points[:, None, :]
-    following, last = np.roll(arms, -1, axis=1), np.roll(arms, -2, axis=1)
+    following, last = np.take(arms, [1, 2, 0], axis=1), np.take(arms, [2, 0, 1], axis=1)
     doubled = following[..., 0] * last[..., 1] - following[..., 1] * last[..., 0]
     return doubled / doubled.sum(axis=1, keepdims=True)
 

@@ -57,10 +57,16 @@ class Triangles:
     def centroids(self) -> np.ndarray:
         return (self.corners[:, 0] + self.corners[:, 1] + self.corners[:, 2]) / 3
 
-    def touches(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        """The mask of the cells whose bounding boxes meet the box between two corners."""
+    @cached_property
+    def largest_area(self) -> float:
+        """Of this rank's cells."""
+        return float(self.areas.max(initial=0))
+
+    def cells_near(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        """Those whose bounding boxes meet the box between two corners."""
         (left, bottom), (right, top) = self._boxes
-        return (right >= low[0]) & (left <= high[0]) & (top >= low[1]) & (bottom <= high[1])
+        cells = np.flatnonzero((right >= low[0]) & (left <= high[0]))
+        return cells[(top[cells] >= low[1]) & (bottom[cells] <= high[1])]
 
     @cached_property
     def _boxes(self) -> tuple[np.ndarray, np.ndarray]:
