@@ -57,7 +57,7 @@ def _candidates(mesh: PlateMesh, points: np.ndarray) -> tuple[np.ndarray, np.nda
     """Pairs of a point and a cell that may hold it."""
     if len(mesh.cells) == 0 or len(points) == 0:
         return np.empty(0, dtype=int), np.empty(0, dtype=int)
-    padding = 0.25 * np.sqrt(mesh.largest_area)
+    padding = 0.25 * np.sqrt(mesh.areas.max())
     if len(points) <= _FEW_POINTS and mesh not in _TREES:
         near = [mesh.cells_near(at - padding, at + padding) for at in points]
         return np.repeat(np.arange(len(points)), list(map(len, near))), np.concatenate(near)

@@ -57,11 +57,6 @@ class Triangles:
     def centroids(self) -> np.ndarray:
         return (self.corners[:, 0] + self.corners[:, 1] + self.corners[:, 2]) / 3
 
-    @cached_property
-    def largest_area(self) -> float:
-        """Of this rank's cells."""
-        return float(self.areas.max(initial=0))
-
     def cells_near(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
         """Those whose bounding boxes meet the box between two corners."""
         (left, bottom), (right, top) = self._boxes

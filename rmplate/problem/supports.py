@@ -10,8 +10,9 @@ import numpy as np
 from rmplate import _checks as checks
 from rmplate._parallel import total
 from rmplate.errors import about
+from rmplate.meshing.locate import locate, search
 from rmplate.meshing.mesh import PlateMesh
-from rmplate.meshing.samples import Samples, on_edges
+from rmplate.meshing.samples import Samples, concatenate, on_edges
 from rmplate.meshing.select import select_edges
 from rmplate.model._fields import describe, unknown_kind, words
 from rmplate.model.supports.base import Support
@@ -77,6 +78,7 @@ def place_supports(
     for support in supports:
         with about(support):
             placed += _place(support._term(), support, mesh, degree)
+    placed = _with_footprints(mesh, placed, degree)
     placed = [item if item.tension else _as_springs(item, mesh, sections) for item in placed]
     seen: Counter[str] = Counter()
     for index, item in enumerate(placed):
@@ -84,6 +86,19 @@ def place_supports(
         if seen[item.name] > 1:
             placed[index] = replace(item, name=f"{item.name} #{seen[item.name]}")
     return placed
+
+
+def _with_footprints(mesh: PlateMesh, placed: list[Placed], degree: int) -> list[Placed]:
+    """Those of all columns at once, in work that grows like their number."""
+    columns = [item for item in placed if isinstance(item, PlacedColumn)]
+    if not columns:
+        return placed
+    points = np.array([column.at for column in columns], dtype=float)
+    for index in np.flatnonzero(~search(mesh, points)[2]):  # the error names its column
+        with about(support := columns[index].support), about(argument="at"):
+            locate(mesh, points[[index]], f"The {words(support)}")
+    rules = iter(mean_rules(mesh, points, [c.outline for c in columns], degree, "A column"))
+    return [replace(p, samples=next(rules)) if isinstance(p, PlacedColumn) else p for p in placed]
 
 
 def _as_springs(placed: Placed, mesh: PlateMesh, sections: CellSections) -> Placed:
@@ -135,9 +150,8 @@ def _columns(
             outlines: list[Any] = list(points[:, None] + term.outline)
         else:
             outlines = [None] if isinstance(term.at, tuple) else drawn_outlines(mesh, points)
-        rules = mean_rules(mesh, points, outlines, degree, f"The {words(support)}")
     columns: list[Placed] = []
-    for at, samples, outline in zip(points, rules, outlines):
+    for at, outline in zip(points, outlines):
         name = f"{support.name or type(support).__name__} at {checks.point_text(at)}"
         columns.append(
             PlacedColumn(
@@ -145,7 +159,7 @@ def _columns(
                 support.name if support.name and len(points) == 1 else name,
                 at,
                 term.settlement,
-                samples,
+                concatenate([]),  # see `_with_footprints`
                 outline,
                 width_within(outline if term.outline is None else term.outline),
                 term.flexibility,
