@@ -1,18 +1,29 @@
-"""The singular points at which a line load, an edge moment or a heated area ends or turns."""
+"""The singular points at which a line load, an edge moment or a heated area ends or turns.
+
+For the shear force, a line load ends also where it crosses an edge, a wall or the like.
+"""
+
+from itertools import pairwise
 
 import numpy as np
 
 from rmplate._parallel import joined
+from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.outline import trace
 from rmplate.problem.loads import Applied
 from rmplate.problem.problem import Problem
+
+_PARALLEL = 0.02  # the sine of the angle within which a load runs along an edge
 
 
 def load_ends(problem: Problem, applied: Applied) -> np.ndarray:
     """The points (n, 2), the same on every rank. Collective."""
     mesh, line = problem.mesh, applied.outline if applied.kind == "curvature" else applied.edges
     if line is None:
-        return np.reshape(applied.item.on if applied.kind == "line" else [], (-1, 2))
+        if applied.kind != "line":
+            return np.empty((0, 2))
+        path = np.array(applied.item.on, dtype=float)
+        return np.vstack([path, _crossings(mesh, path, _dividing(problem))])
 
     def meeting(edges: np.ndarray) -> np.ndarray:
         return mesh.valence(edges & mesh.boundary) > 0
@@ -24,6 +35,9 @@ def load_ends(problem: Problem, applied: Applied) -> np.ndarray:
         simple = meeting(problem.carried & ~problem.held("across"))
         ends |= corner & simple & (mesh.sum_at_vertices(1.0 * heated) > 0)
     found = ends & ~meeting(problem.held("across") & ~problem.held("deflection")) | chains.corner
+    if applied.kind == "line":
+        across = _dividing(problem) & ~mesh.boundary & ~line
+        found |= (chains.valence > 0) & (mesh.valence(across) > 0)
     if applied.kind == "moment":  # a corner can bend evenly if the edge beside the load lets it
         found &= (
             ~corner
@@ -31,3 +45,25 @@ def load_ends(problem: Problem, applied: Applied) -> np.ndarray:
             | (mesh.valence(problem.held("along")) == 2)
         )
     return joined(mesh.comm, mesh.points[np.flatnonzero(found[: mesh.vertex_map.size_local])])
+
+
+def _dividing(problem: Problem) -> np.ndarray:
+    inner = problem.carried | problem.stiffened | problem.hinged | problem.sections.changes()
+    return problem.mesh.boundary | inner
+
+
+def _crossings(mesh: PlateMesh, path: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """Where a polyline meets the masked edges at an angle."""
+    starts, ends = (mesh.points[mesh.owned_edges(edges)] @ np.array([1, 1j])).T
+    found = [np.empty(0, dtype=complex)]
+    for first, last in pairwise(path @ np.array([1, 1j])):
+        if first != last:
+            # In axes in which this piece of the path runs from 0 to 1.
+            one, other = (starts - first) / (last - first), (ends - first) / (last - first)
+            step = other - one
+            meets = (one.imag * other.imag <= 1e-9 * step.imag**2) & (
+                np.abs(step.imag) > _PARALLEL * np.abs(step)
+            )
+            along = (one[meets] - step[meets] * one[meets].imag / step[meets].imag).real
+            found.append(first + (last - first) * along[(along > 0) & (along < 1)])
+    return joined(mesh.comm, np.concatenate(found)[:, None].view(float))

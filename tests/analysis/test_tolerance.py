@@ -184,6 +184,31 @@ def test_a_very_thin_cantilever_bends_like_a_beam(length, thickness):
     assert result.value("Qx", (length / 2, 0.3)) == pytest.approx(length / 2, rel=1e-3)
 
 
+@pytest.mark.slow
+def test_a_raft_that_only_sinks_in_one_case_meets_it_in_the_other():
+    mesh = rm.polygon([(0, 0), (9, 0), (7, 4), (0, 4)], lines={"joint": [(4, 0), (4, 4)]})
+    loads = [rm.Pressure(5e3, case="even"), rm.PointMoment((5e4, 1e4), (4.3, 1), 0.3, case="mast")]
+    section, joint = rm.Isotropic(30e9, 0.2, 0.2), rm.Hinge("joint")
+    plate = rm.Plate(mesh, section, rm.Foundation(5e5), loads, hinges=joint)
+    result = rm.solve(plate, tolerance=0.01)
+    assert result.converged
+    assert result.cases["even"].deflection((9, 0)) == pytest.approx(0.01, rel=1e-6)
+
+
+@pytest.mark.slow
+@pytest.mark.parallel
+@pytest.mark.parametrize("drawn", [False, True])
+def test_a_line_load_that_crosses_a_wall_has_a_zone_there(drawn):
+    path = [(1, 1), (5, 2.5)]
+    lines = {"wall": [(3, 0), (3, 4)]} | ({"partition": path} if drawn else {})
+    mesh = rm.polygon([(0, 0), (6, 0), (6, 4), (0, 4)], lines=lines)
+    supports = [rm.SimplySupported(), rm.SimplySupported("wall")]
+    load = rm.LineLoad(1e4, "partition" if drawn else path)
+    result = rm.solve(rm.Plate(mesh, rm.Isotropic(30e9, 0.2, 0.2), supports, load), tolerance=0.01)
+    assert result.converged and len(result.history) <= 3
+    assert result.error("Qx", (3, 1.75)) == np.inf > result.error("Mx", (3, 1.75))
+
+
 def test_a_formulation_or_solver_of_crp1_implies_it():
     plate = coarse_square(0.1, rm.SimplySupported())
     assert isinstance(rm.solve(plate, tolerance=0.1).info.method, rm.TDNNS)
@@ -264,3 +289,15 @@ def test_a_round_column_that_takes_a_moment_needs_few_steps():
     plate = rm.Plate(rm.rectangle(6, 6), section, supports, rm.Pressure(1e4))
     result = rm.solve(plate, tolerance=0.01)
     assert result.converged and len(result.history) <= 2
+
+
+@pytest.mark.slow
+def test_a_wheel_is_judged_beside_a_far_greater_load_that_bends_nothing():
+    """Far from the edges, Westergaard's interior moment holds."""
+    loads = [rm.Pressure(3e4), rm.PointLoad(5e4, (40, 20), size=0.3)]
+    slab = rm.Plate(rm.rectangle(100, 50), rm.Isotropic(30e9, 0.2, 0.2), rm.Foundation(5e7), loads)
+    result = rm.solve(slab, tolerance=0.01)
+    assert result.converged and result.history[-1].errors["moments"] > 0
+    radius = (30e9 * 0.2**3 / 12 / 0.96 / 5e7) ** 0.25
+    moment = 5e4 * 1.2 / 4 / np.pi * (np.log(radius / (0.3 / np.sqrt(np.pi))) + 0.616)
+    assert result.value("Mx", (40, 20)) == pytest.approx(moment, rel=0.01)

@@ -17,7 +17,7 @@ from rmplate.results.solved import Finer, Solved
 FIELDS = ("deflection", "moments", "shear_forces")
 ALLOWED = {"deflection": 1, "moments": 1, "shear_forces": 3, "reactions": 1}  # in tolerances
 _SETTLED = 0.01  # of the moments that would bend as far: a settlement's rounding error is large
-_UNBENT = 1e-5  # of the same: a settlement with smaller moments only shifts and tilts the plate
+_UNBENT = 1e-5  # of the same: with a smaller mean moment, the plate is not bent
 _CANCELLED = 0.1  # loads that cancel are measured against this share of the largest case
 
 
@@ -75,9 +75,17 @@ class Comparison:
         scales = floored(ours, scales | {"reactions": float(np.abs(forces).max())})
         by = {name: max(scales[name], floors[name]) or np.inf for name in scales}
         typical = total(mesh.comm, mesh.areas @ magnitude(values["moments"]).mean(axis=1))
-        loaded = any(applied.case in ours._cases for applied in self.problem.loads)
-        if typical < _UNBENT * bending * mesh.area and not loaded:  # the rest is rounding error
-            by = dict.fromkeys(by, np.inf) | {"deflection": by["deflection"]}
+        by |= dict.fromkeys(self._zero(ours, typical / mesh.area, scales["deflection"]), np.inf)
         reactions = SAFETY * np.abs(forces - ours._resultants[:, 0]) / by["reactions"]
         relative = {name: gaps[name] / by[name] for name in FIELDS}
         return Differences(relative, counted, reactions, values), scales
+
+    def _zero(self, ours: Combination, moment: float, deflection: float) -> tuple[str, ...]:
+        """What a plate lacks that only sinks or tilts. Smaller cells would add rounding error."""
+        problem = self.problem
+        if moment >= _UNBENT * deflection * problem.sections.typical_rigidity / problem.mesh.area:
+            return ()
+        if not any(applied.case in ours._cases for applied in problem.loads):
+            return "moments", "shear_forces", "reactions"
+        # A stiff footing hardly bends either, but has moments that balance its loads.
+        return ("moments", "shear_forces") if moment < ours._negligible_moment else ()
