@@ -16,11 +16,14 @@ from rmplate.problem.supports import PlacedColumn
 
 POINT_LOAD, POINT_COLUMN = "a point load", "a point column"
 OBTUSE_CORNER = "an obtuse corner of a simple support"
+# There the moments go like r to a power near zero: they change too slowly to see, or to resolve.
+SKEW_CORNER = "a corner that is not square"
 LAYER = "the thin boundary layer of a free or soft edge"
 _REACH = 2.5  # in cell sizes: how far a singularity spoils the values around it
 _LAYER_REACH = 6.0  # the same for shear forces, beside a boundary layer that is not resolved
 _BLUNT = np.radians(126)  # from this angle, a thin plate's shear force in a clamped corner grows
-_SQUARE = np.cos(np.radians(8))  # lines within two degrees of a right angle meet square
+_SQUARE, _TRULY_SQUARE = np.radians(2), 1e-4  # how far from a right angle lines may meet
+_ACUTE, _ACUTE_CLAMPED = np.radians([65, 105])  # in a sharper corner the moments vanish quickly
 
 Places = dict[str, np.ndarray]  # points (n, 2) by their cause, the same on every rank
 
@@ -39,6 +42,7 @@ class Singularities:
         places = {POINT_LOAD: _stacked(points)} if field != "rotation" else {}
         if field in ("moments", "shear_forces"):
             places |= {POINT_COLUMN: self._point_columns} | self._of_outline | self._of_inner_lines
+            places[SKEW_CORNER] = _without(self._skew_corners, _stacked(list(places.values())))
             places["the end of an edge moment"] = self._ends(acting, "moment")
             places["a corner of a heated area"] = self._ends(acting, "curvature")
         if field == "shear_forces":
@@ -51,6 +55,7 @@ class Singularities:
         if field not in ("moments", "shear_forces"):
             return None
         places = self.places(field, cases)
+        places.pop(SKEW_CORNER, None)
         close = [cause for cause, spots in places.items() if _distance(at, spots) <= _REACH * size]
         if field == "shear_forces" and _distance(at, self._thin_layers) <= _LAYER_REACH * size:
             close.append(LAYER)
@@ -75,13 +80,14 @@ class Singularities:
         changing = ((held == 1) | (both == 1)) & (mirrored == 0)
         obtuse = angle > right + margin
         restrained = self._meeting(problem.sprung("rotational_stiffness")) == 1
+        soft = self._meeting(problem.twisting) == 1
         return self._located(
             {
                 "a re-entrant corner": kinked & (angle > np.pi),
                 OBTUSE_CORNER: kinked & obtuse & (held + mirrored == 2) & (both == 0),
                 "a corner across the axes of the section": kinked
                 & (self._meeting(skewed_edges(problem)) > 0),
-                "a change of support": changing & (obtuse | (held == 1) & (both == 1))
+                "a change of support": changing & (obtuse | (both == 1) & ((held == 1) | soft))
                 | restrained & (mirrored == 0) & (obtuse | (held == 1)),
             }
         )
@@ -102,6 +108,20 @@ class Singularities:
                 & (mesh.valence(steps) > 0),
             }
         )
+
+    @cached_property
+    def _skew_corners(self) -> np.ndarray:
+        """Between two supports, at a line of symmetry, and where an inner line meets another."""
+        problem, mesh = self._problem, self._problem.mesh
+        held = self._meeting(problem.walls)
+        both = self._meeting(problem.held("across") & problem.held("deflection"))
+        mirrored = self._meeting(problem.held("across")) - both
+        least = np.where(both == 2, _ACUTE_CLAMPED, _ACUTE) / np.where(mirrored > 0, 2, 1)
+        skew = (self._angles > least) & (np.abs(self._angles - np.pi / 2) > _TRULY_SQUARE)
+        found = trace(mesh, mesh.boundary).corner & skew & ((held == 2) | (mirrored > 0))
+        inner = problem.walls | problem.stiffened | problem.hinged | problem.sections.changes()
+        found |= self._irregular(inner & ~mesh.boundary, _TRULY_SQUARE)
+        return self._vertices(found & (mesh.valence(mesh.curved) == 0))
 
     @property
     def _beam_joints(self) -> np.ndarray:
@@ -146,7 +166,7 @@ class Singularities:
     def _ends(self, acting: list[Applied], kind: str) -> np.ndarray:
         return _stacked([self._ends_of(applied) for applied in acting if applied.kind == kind])
 
-    def _irregular(self, lines: np.ndarray) -> np.ndarray:
+    def _irregular(self, lines: np.ndarray, slack: float = _SQUARE) -> np.ndarray:
         """Where inner lines do anything but run on, cross square, or end square on a support."""
         problem, mesh = self._problem, self._problem.mesh
         chains, outer = trace(mesh, lines), mesh.valence(mesh.boundary)
@@ -155,7 +175,7 @@ class Singularities:
         turned = np.repeat(4 * np.angle(np.diff(mesh.points[ends], axis=1)[:, 0] @ [1, 1j]), 2)
         shares = [np.bincount(ends.ravel(), f(turned), len(outer)) for f in (np.cos, np.sin)]
         aligned = np.hypot(*ghost_sum(mesh.vertex_map, np.column_stack(shares)).T)
-        square = aligned > _SQUARE * (chains.valence + outer)
+        square = aligned > np.cos(4 * slack) * (chains.valence + outer)
         runs_on = (chains.valence == 2) & ~chains.corner
         inside = (outer == 0) & (runs_on | (chains.valence == 4) & square)
         supported = (outer == 2) & square & (self._meeting(problem.twisting) == 0)
@@ -175,6 +195,10 @@ class Singularities:
 
 def _stacked(points: list[np.ndarray]) -> np.ndarray:
     return np.vstack([np.empty((0, 2)), *points])
+
+
+def _without(points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    return points[~np.isin(points @ np.array([1, 1j]), others @ np.array([1, 1j]))]
 
 
 def _distance(at: np.ndarray, points: np.ndarray) -> float:

@@ -11,7 +11,7 @@ from rmplate.errors import Notice
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.samples import Samples, concatenate, on_edges
 from rmplate.problem.problem import Problem
-from rmplate.problem.singularities import LAYER
+from rmplate.problem.singularities import LAYER, SKEW_CORNER
 from rmplate.problem.supports import HeldEdges, PlacedColumn, PlacedFoundation
 from rmplate.results.deformation import Deformation
 from rmplate.results.extremes import Extremes, peak
@@ -127,6 +127,7 @@ def singular_extremes(
         for name, extreme in extremes:
             if extreme.singularity and abs(extreme.value) > max(0.2 * scale, floor):
                 found[extreme.singularity].setdefault(name, extreme.at)
+    found.pop(SKEW_CORNER, None)
     if LAYER in found and not any(map(_twists_an_edge, results)):
         del found[LAYER]
     return [
