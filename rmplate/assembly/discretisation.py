@@ -88,6 +88,13 @@ class Discretisation(ABC):
     def held(self, support: HeldEdges) -> Vectors:
         """Masks of the degrees of freedom on which the support acts."""
 
+    def junction_rows(self) -> dict[HeldEdges, Rows]:
+        """What must move with a support's share of a degree of freedom, so that no edge turns.
+
+        Only a method needs it whose rotation is no unknown of its own.
+        """
+        return {}
+
     @abstractmethod
     def rigid_motions(self) -> Vectors:
         """The degrees of freedom (n, 3) of w = 1, x and y, from the plate's centre."""

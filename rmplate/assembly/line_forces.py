@@ -8,7 +8,7 @@ from scipy import sparse
 from rmplate.assembly.discretisation import Discretisation
 from rmplate.assembly.joints import JOINTS
 from rmplate.assembly.links import Links
-from rmplate.assembly.rows import Rows
+from rmplate.assembly.rows import Rows, add_rows
 from rmplate.meshing.samples import EdgeSamples, Samples, along_edges, lobatto_rule, on_edges
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import EdgeSprings, HeldEdges
@@ -50,13 +50,18 @@ class HeldDofs:
         self.lines = np.concatenate(lines)
         self.motions = np.vstack([motions[name][dofs] for name, dofs in self._dofs.items()])
         self.picks: Rows = {}
+        plain: Rows = {}
         first = 0
         for name, dofs in self._dofs.items():
             # With 64-bit indices, SciPy would copy those of every matrix that these multiply.
             indices = np.arange(first, first + len(dofs), dtype=np.int32), dofs
             shape = len(self.lines), len(motions[name])
             self.picks[name] = sparse.csr_array((1 / np.bincount(dofs)[dofs], indices), shape)
+            plain[name] = sparse.csr_array((np.ones(len(dofs)), indices), shape)
             first += len(dofs)
+        for line, rows in discretisation.junction_rows().items():
+            own = sparse.diags_array(1.0 * (self.lines == supports.index(line)), format="csr")
+            add_rows(self.picks, {name: own @ plain[name] @ part for name, part in rows.items()})
         self._count = len(supports)
 
     @cached_property

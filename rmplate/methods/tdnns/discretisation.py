@@ -17,6 +17,7 @@ from rmplate.methods.tdnns.cells import Cells, mapped
 from rmplate.methods.tdnns.coarse import coarse_mask
 from rmplate.methods.tdnns.curves import chord_correction, corrected_matrices
 from rmplate.methods.tdnns.forms import function_spaces, interpolated, plate_forms
+from rmplate.methods.tdnns.junctions import junction_rows
 from rmplate.methods.tdnns.space import Space
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges
@@ -67,6 +68,9 @@ class TDNNSDiscretisation(Discretisation):
         if support.deflection:
             mask[space.on_entities[0][space.mesh.valence(support.edges) > 0]] = True
         return {U: mask}
+
+    def junction_rows(self) -> dict[HeldEdges, Rows]:
+        return {line: {U: rows} for line, rows in junction_rows(self.problem, self.space).items()}
 
     def rigid_motions(self) -> Vectors:
         space, mesh, element = self.space, self.space.mesh, self.space.element
