@@ -33,7 +33,8 @@ def load_ends(problem: Problem, applied: Applied) -> np.ndarray:
     if applied.kind == "curvature":  # a simple support cannot bend with the heat at its corners
         heated = np.bincount(applied.samples.cells, minlength=len(mesh.cells)) > 0
         simple = meeting(problem.carried & ~problem.held("across"))
-        ends |= corner & simple & (mesh.sum_at_vertices(1.0 * heated) > 0)
+        cornered = corner | (mesh.valence(_dividing(problem) & ~mesh.boundary) > 0)
+        ends |= cornered & simple & (mesh.sum_at_vertices(1.0 * heated) > 0)
     found = ends & ~meeting(problem.held("across") & ~problem.held("deflection")) | chains.corner
     if applied.kind == "line":
         across = _dividing(problem) & ~mesh.boundary & ~line
