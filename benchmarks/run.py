@@ -18,6 +18,7 @@ DEFAULT = (
     square.modes,
 )
 BY_NAME = (
+    to_tolerance.orders,
     sizes.million,
     sizes.five_million,
     sizes.ranks,

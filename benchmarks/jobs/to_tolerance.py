@@ -146,3 +146,18 @@ def refinement():
     header = "plate", "steps", "unknowns", "over a plain solve on the last mesh"
     header += "unknowns of a uniform mesh", "over its solve", "over that with error bars"
     table("`tolerance=0.01`", header, map(row, _plates()))
+
+
+def orders():
+    def entrant(order):
+        return "rmplate_slab", lambda name: [OURS | {"order": order}]
+
+    best = _race({order: entrant(order) for order in (2, 3, 4)})
+    rows = (
+        (
+            f"`TDNNS({order})`",
+            *(best[order, n]["seconds"] / best[4, n]["seconds"] for n in _plates()),
+        )
+        for order in (2, 3)
+    )
+    table("Time to `tolerance=0.01`, over that of `TDNNS(4)`", ("", *_plates()), rows)
