@@ -21,7 +21,7 @@ from rmplate.solvers.two_level import TwoLevel
 FORMULATIONS = ("saddle", "condensed", "definite")
 SOLVERS = ("auto", "direct", "fieldsplit")
 
-# The unknowns from which fieldsplit is no slower for one right side; see docs/performance.md.
+# From here fieldsplit is about level on one rank, and ahead on two; see docs/performance.md.
 _CROSSOVER = 50_000
 _TOO_LARGE_TO_FACTOR = 3_000_000  # unknowns for each rank
 _PATIENCE = {"ksp_max_it": 300}  # before "auto" falls back
