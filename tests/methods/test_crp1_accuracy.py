@@ -60,6 +60,19 @@ def test_shear_forces_converge_along_symmetry_lines_and_clamped_and_free_edges()
     assert np.all(fine < np.maximum(0.7 * coarse, 1e-3))
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_shear_forces_beside_the_corners_of_a_hard_square(kind):
+    allowed = 0.04 if kind == "perturbed" else 0.03  # rough meshes keep eddies; see docs/method.md
+    at = np.mgrid[0:0.5:21j, 0:0.1:5j].reshape(2, -1).T
+    # Levy's series for the gradient of the moment sum, which solves Poisson's equation.
+    k, x, y = np.pi * np.arange(1, 200, 2)[:, None], at[:, 0], at[:, 1] - 0.5
+    terms = np.cos(k * x) * np.cosh(k * y), np.sin(k * x) * np.sinh(k * y)
+    exact = -np.sum(4 * np.array(terms) / (k**2 * np.cosh(k / 2)), axis=1).T
+    exact[:, 0] += 0.5 - x
+    found = solve(square(32, kind), THIN, rm.SimplySupported(), UNIFORM).shear_forces(at)
+    assert found == approx(exact, rel=0, abs=allowed * np.abs(exact).max())
+
+
 def test_the_shear_force_of_a_cantilever_eight_cells_wide():
     result = strip(rm.Clamped("left"), UNIFORM)
     for y in (0, WIDTH / 2, WIDTH):

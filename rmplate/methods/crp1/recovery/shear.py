@@ -11,6 +11,7 @@ from rmplate.assembly.rows import sample_rows
 from rmplate.meshing.piecewise import Piecewise
 from rmplate.meshing.sectors import Nodes
 from rmplate.methods.crp1.recovery.eddies import Eddies
+from rmplate.methods.crp1.recovery.hard_edges import HardEdges
 from rmplate.methods.crp1.recovery.side_loads import SideLoads
 from rmplate.methods.crp1.recovery.sides import components, outward_normals
 from rmplate.problem.problem import Problem
@@ -40,7 +41,7 @@ class BalancedShear:
         self._normals = outward_normals(mesh)
         # A flux of one through side i is the field (x - corner i) / (2 area).
         self._arms = (mesh.corners - mesh.centroids[:, None]) / (2 * mesh.areas[:, None, None])
-        self._eddies = Eddies(problem, thinness)
+        self._eddies, self._hard_edges = Eddies(problem, thinness), HardEdges(problem)
         count, nodes = len(recovery.points), recovery.nodes
         self._centres = sample_rows(nodes, np.full(nodes.shape, 1 / 3), count)
         # The mean of the Raviart-Thomas field that has the fluxes of a linear one.
@@ -56,6 +57,7 @@ class BalancedShear:
         means, nodes, shape = side_by_side(balanced), self._recovery.nodes, own.shape[1:]
         for done in range(self._eddies.passes):
             smooth = self._recovery(means).values
+            self._hard_edges.impose(smooth.reshape(-1, *shape))
             missed = product(self._as_fluxes, smooth.reshape(-1, *shape), 2)
             np.subtract(balanced, missed, out=missed)
             eddies = self._eddies.found(missed, done)
