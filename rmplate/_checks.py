@@ -93,3 +93,9 @@ def point(name: str, value: Any, argument: str | None = None) -> tuple[float, fl
 
 def point_text(at: Any) -> str:
     return f"({at[0]:.8g}, {at[1]:.8g})"
+
+
+def place(at: Any, diameter: float) -> str:
+    """A position, to about five digits of the plate's size."""
+    digits = 4 - int(f"{diameter:e}".split("e")[1])
+    return "({:.12g}, {:.12g})".format(*(round(float(x), digits) + 0.0 for x in at))

@@ -104,7 +104,8 @@ def reference_path(title):
 
 
 def on_config(config):
-    listed = re.findall(r"(?m)^\| *\[.*?\]\((.*?\.md)\)", (ROOT / "README.md").read_text("utf-8"))
+    table = (ROOT / "README.md").read_text("utf-8").partition("## Documentation")[2]
+    listed = re.findall(r"\]\(([^)]*\.md)\)", table)
     present = sorted([*ROOT.glob("docs/**/*.md"), *ROOT.glob("*.md")])
     pages = ["README.md", *listed, *(path.relative_to(ROOT).as_posix() for path in present)]
     config.nav = [site_path(page) for page in dict.fromkeys(pages)]

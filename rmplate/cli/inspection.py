@@ -8,12 +8,13 @@ import numpy as np
 from mpi4py import MPI
 
 import rmplate as rm
+from rmplate._checks import place
 from rmplate._parallel import largest, total
 from rmplate.cli.layers import layer_facts, layers_text, role_of, surveyed
 from rmplate.errors import Notice, warn_all
 from rmplate.meshing.data import LINES, POINTS, REGIONS, Group
 from rmplate.meshing.mesh import PlateMesh
-from rmplate.output.report import number, place
+from rmplate.output.report import number
 from rmplate.output.tables import Table, as_text
 from rmplate.readers.dxf.survey import Survey
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from mpi4py import MPI
 
+from rmplate._checks import place
 from rmplate._parallel import on_root
-from rmplate.output.report import place
 from rmplate.output.tables import Table, as_text
 from rmplate.readers.dxf.guess import Guess
 from rmplate.readers.dxf.survey import Layer, Survey, survey

@@ -5,13 +5,14 @@ from dataclasses import asdict
 from typing import Any
 
 import rmplate as rm
+from rmplate._checks import place
 from rmplate.analysis.envelope import Envelope
 from rmplate.cli.case.case import VERSION, Case
 from rmplate.cli.case.checking import key_of
 from rmplate.cli.envelope_rows import PROBED, probe_bounds, probed_labels
 from rmplate.errors import Notice
 from rmplate.output.accuracy import bar
-from rmplate.output.report import beam_extremes, number, place, reported_names
+from rmplate.output.report import beam_extremes, number, reported_names
 from rmplate.output.tables import Table
 from rmplate.results.quantities import QUANTITIES
 

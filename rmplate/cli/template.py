@@ -7,12 +7,15 @@ from pathlib import Path
 import numpy as np
 
 import rmplate as rm
+from rmplate._checks import place
 from rmplate._parallel import on_root
 from rmplate.cli.case.case import VERSION
+from rmplate.cli.case.items import kinds
 from rmplate.cli.layers import quoted
 from rmplate.cli.starting import Start, comment, start_from
 from rmplate.meshing.samples import in_cells
-from rmplate.output.report import place
+from rmplate.model.loads.base import Load
+from rmplate.model.supports.base import Support
 from rmplate.output.saving import replacing
 from rmplate.readers.units import METRES
 from rmplate.results.extremes import peak
@@ -73,7 +76,7 @@ version = {version}
 units = "N, {unit}"   # labels for plots and reports; nothing is converted
 tolerance = 0.01   # refine until the error is below this share of each result's greatest value
 probes = [{probe}]   # points at which to report every result
-# method = "tdnns3"   # an independent, high-order method, to check the answer with
+# method = "crp1"   # the paper's element; a tolerance is met soonest with none
 
 [mesh]
 {mesh}
@@ -86,11 +89,11 @@ nu = 0.2
 thickness = {thickness!r}
 density = {density}   # for self-weight and `rmplate vibrate`
 
-# Types: clamped, simply-supported, symmetry, elastic-edge, column, foundation.
+# Types: {support_types}.
 # Edges that no support names are free.
 {supports}
 
-# Types: pressure, point-load, line-load, edge-moment, self-weight.
+# Types: {load_types}.
 [[loads]]
 type = "pressure"
 value = {pressure}
@@ -147,6 +150,8 @@ def write_case(path: Path, mesh_file: Path | None, size: float | None) -> None:
         groups=_groups(mesh),
         thickness=thickness,
         supports=_supports(start, point(probe), thickness),
+        support_types=", ".join(kinds(Support)),
+        load_types=", ".join(kinds(Load)),
         start=point(probe - across),
         end=point(probe + across),
     )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from rmplate._checks import place
 from rmplate.model.loads.base import DEFAULT_CASE
 from rmplate.model.units import Units
 from rmplate.output.accuracy import bar, convergence_lines
@@ -208,9 +209,3 @@ def number(value: float, scale: float = 0.0) -> str:
         return "0"
     rounded = float(f"{value:.5g}")
     return f"{rounded:.0f}" if 1e5 <= abs(rounded) < 1e9 else f"{rounded:.5g}"
-
-
-def place(at: tuple[float, float], diameter: float) -> str:
-    """A position, to about five digits of the plate's size."""
-    digits = 4 - int(f"{diameter:e}".split("e")[1])
-    return "({:.12g}, {:.12g})".format(*(round(x, digits) + 0.0 for x in at))

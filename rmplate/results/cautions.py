@@ -28,9 +28,10 @@ def large_deflection(result: Deformation) -> list[Notice]:
     ratio, at, _ = peak(result._mesh, samples, np.abs(bent) / thickness)
     if ratio <= 0.5:
         return []
+    where = checks.place(at, result._mesh.diameter)
     return [
         Notice(
-            f"The deflection is {ratio:.3g} times the thickness at {checks.point_text(at)}. Beyond "
+            f"The deflection is {ratio:.3g} times the thickness at {where}. Beyond "
             "half the thickness membrane forces arise, which linear plate theory leaves out.",
             code="large-deflection",
         )
@@ -102,8 +103,8 @@ def lift_off(result: Deformation, settlement_factor: float) -> list[Notice]:
             messages.append(
                 Notice(
                     f"The plate lifts off {100 * lifted / area:.3g} % of {foundation.name!r}, "
-                    f"most at {checks.point_text(at)}. The model lets the foundation pull; soil "
-                    "cannot. Give it tension=False.",
+                    f"most at {checks.place(at, mesh.diameter)}. The model lets the foundation "
+                    "pull; soil cannot. Give it tension=False.",
                     code="lift-off",
                     item=foundation.support,
                 )
@@ -133,8 +134,8 @@ def singular_extremes(
     return [
         Notice(
             f"An extreme of {', '.join(places)} sits on a singularity, {cause} near "
-            f"{checks.point_text(next(iter(places.values())))}, and grows as the mesh is refined. "
-            "Read values a little way off"
+            f"{checks.place(next(iter(places.values())), diameter)}, and grows as the mesh is "
+            "refined. Read values a little way off"
             + (", or give it a size." if cause.startswith("a point") else "."),
             code="singular-extreme",
         )

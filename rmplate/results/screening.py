@@ -65,9 +65,8 @@ def inaccuracies(result: Combination) -> list[Notice]:
         if largest(mesh.comm, error) > _NOTICEABLE * scales[name] > 0:
             most, at, _ = peak(mesh, centres, error)
             share = min(float(f"{100 * most / scales[name]:.1g}"), 100)
-            found.append(
-                f"{share:g} % in the {name.replace('_', ' ')} near {checks.point_text(at)}"
-            )
+            where = checks.place(at, mesh.diameter)
+            found.append(f"{share:g} % in the {name.replace('_', ' ')} near {where}")
     texts = unresolved_footprints(result, scales["moments"])
     if found:
         text = f"The mesh is too coarse: the error estimate is about {', and '.join(found)}"

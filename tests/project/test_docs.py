@@ -1,6 +1,8 @@
 """Every code block of the docs runs, and every link leads somewhere. See tests/examples.py."""
 
 import re
+import runpy
+from types import SimpleNamespace
 
 import pytest
 
@@ -110,6 +112,12 @@ def test_the_source_files_that_a_page_names_exist(page):
 
 def prose(page):
     return re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.S)
+
+
+def test_the_site_begins_as_the_readmes_table_does():
+    config = SimpleNamespace()
+    runpy.run_path(str(ROOT / "scripts" / "site_pages.py"))["on_config"](config)
+    assert config.nav[:3] == ["index.md", "installation.md", "tutorial.md"]
 
 
 def test_the_readme_lists_every_page():

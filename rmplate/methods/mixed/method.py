@@ -37,9 +37,11 @@ class MixedMethod(Method):
         refused += [a.item for a in problem.loads if a.kind != "area" or a.item._term().per_mass]
         refused += [*problem.plate.beams, *problem.plate.hinges]
         if refused:
+            name = type(refused[0]).__name__
+            name += "" if getattr(refused[0], "tension", True) else " with tension=False"
             raise PlateError(
                 f"{type(self).__name__} takes only Clamped, SimplySupported, Symmetry and "
-                f"Pressure, not {type(refused[0]).__name__}. Use CRP1() or TDNNS() for this plate.",
+                f"Pressure, not {name}. Use CRP1() or TDNNS() for this plate.",
                 code="not-supported",
                 item=refused[0],
             )

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from rmplate._checks import place
 from rmplate.errors import Notice
 from rmplate.output.record.views import MOST_CASES
-from rmplate.output.report import is_plain_sum, number, place
+from rmplate.output.report import is_plain_sum, number
 from rmplate.output.tables import Table
 from rmplate.results.solved import Convergence, Step
 
