@@ -6,9 +6,11 @@ import numpy as np
 
 from rmplate import _checks as checks
 from rmplate.errors import PlateError
+from rmplate.problem.problem import Problem
+from rmplate.problem.strips import turning_points
 
 _SHORTEST = 1e-5  # of the plate's size: corners that are closer count as one
-COUNT, _MOST_CUTS = 21, 2000  # in a strip
+COUNT, _MOST_CUTS = 101, 2000  # in a strip
 
 
 def polyline(corners: Any, size: float) -> np.ndarray:
@@ -25,9 +27,15 @@ def polyline(corners: Any, size: float) -> np.ndarray:
 
 
 def strip_cuts(
-    start: Any, end: Any, width: Any, count: Any = COUNT, *, size: float
+    start: Any,
+    end: Any,
+    width: Any,
+    count: Any = COUNT,
+    *,
+    size: float,
+    problem: Problem | None = None,
 ) -> tuple[np.ndarray, list[Any]]:
-    """The middles of a strip's cuts, and their ends."""
+    """The middles of a strip's cuts, and their ends. A `problem` adds some, and is collective."""
     ends = np.array(
         [checks.point("The start", start, "start"), checks.point("The end", end, "end")]
     )
@@ -44,8 +52,10 @@ def strip_cuts(
             code="out-of-range",
             argument="count",
         )
-    points, half = (
-        np.linspace(ends[0], ends[1], count),
-        (ends[1] - ends[0])[::-1] * [-1, 1] * width / 2 / length,
-    )
+    distances, heading = np.linspace(0, length, count), (ends[1] - ends[0]) / length
+    if problem is not None:
+        more = turning_points(problem, ends, width)
+        nearest = distances[np.rint(more / distances[1]).astype(int)]
+        distances = np.union1d(distances, more[np.abs(more - nearest) > 1e-9 * size])
+    points, half = ends[0] + np.outer(distances, heading), heading[::-1] * [-1, 1] * width / 2
     return points, [np.array([point - half, point + half]) for point in points]

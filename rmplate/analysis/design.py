@@ -96,14 +96,16 @@ class Design:
             start: The point (x, y) in the middle of the first cut.
             end: That of the last.
             width: The length of each cut.
-            count: The number of cuts, equally spaced.
+            count: The number of equally spaced cuts. More are added where the diagram peaks or
+                jumps: at walls, beams, columns and concentrated loads.
             name: For tables and plots.
 
         Example:
             >>> result.strip((0, 2), (6, 2), width=2)["moment"].shape
-            (21,)
+            (101,)
         """
-        points, lines = strip_cuts(start, end, width, count, size=self._first._mesh.diameter)
+        problem, size = self._first._problem, self._first._mesh.diameter
+        points, lines = strip_cuts(start, end, width, count, size=size, problem=problem)
         cuts = Cuts(self._first, lines)
         name = _named(name, "the strip")
         if not cuts.lengths.any():

@@ -61,7 +61,7 @@ def test_mistakes_name_their_key(rmplate, right, wrong, key):
     assert key in rmplate.refusal(SPAN.replace(right, wrong))
 
 
-@pytest.mark.allow("inaccurate", "singular-extreme", "coarse-mesh")
+@pytest.mark.allow("inaccurate", "singular-extreme", "coarse-mesh", "coarse-step")
 def test_a_wheel_that_crosses_a_span():
     wheel = rm.MovingLoad(
         [rm.PointLoad(1.0, (0, 0), size=0.2)], [(1, 0.8), (5, 1.2)], np.hypot(1, 0.1), case="truck"
@@ -71,7 +71,10 @@ def test_a_wheel_that_crosses_a_span():
     result = rm.solve(plate, rm.TDNNS(2))
     envelope = result.envelope([{"truck": 1.0}])
     strip = envelope.strip((1.5, 1), (4.5, 1), width=2, count=4)
-    assert strip["moment_max"] == approx([1, 1.25, 1.25, 1], 1e-4)
-    assert strip["shear_max"] == approx(np.array([4, 3, 2, 1]) / 6, 1e-4)
+    moment, shear = (
+        np.interp(range(4), strip.distance, strip[name]) for name in ("moment_max", "shear_max")
+    )
+    assert moment == approx([1, 1.25, 1.25, 1], 1e-4)
+    assert shear == approx(np.array([4, 3, 2, 1]) / 6, 1e-4)
     assert [p.force for p in result.punching(0.01)] == approx([1], 1e-5)
     assert len(envelope.punching(0.1)) == 0

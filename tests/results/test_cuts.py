@@ -50,7 +50,7 @@ def test_a_span_with_an_opening_a_patch_a_line_and_a_point(method):
     strip = result.strip((0, 2), (6, 2), width=5, count=25)
     for x, shear, moment in zip(strip.distance, strip["shear"], strip["moment"]):
         assert (shear, moment) == statics(reaction * np.array([1, x]) - behind(x), 10)
-    assert strip["length"][[0, 10, 24]] == statics([4, 3, 4])
+    assert np.interp([0, 2.5, 6], strip.distance, strip["length"]) == statics([4, 3, 4])
     whole = result.cut([(2.5, 0), (2.5, 4)])
     assert pair(result.cut([(2.5, 4), (2.5, 0)])) == statics((-whole.shear, whole.moment))
     parts = [pair(result.cut([(2.5, a), (2.5, b)])) for a, b in [(0, 0.3), (0.3, 2.9), (2.9, 4)]]
@@ -241,3 +241,26 @@ def test_mistakes_are_refused(call, code):
     with pytest.raises(rm.PlateError) as caught:
         call(rm.solve(plate, rm.TDNNS(2)))
     assert caught.value.code == code
+
+
+@pytest.mark.parallel
+@both
+@pytest.mark.parametrize("turn", [1, np.exp(0.7j)], ids=["straight", "turned"])
+def test_a_strip_has_the_peaks_between_its_equal_steps(method, turn):
+    def turned(*points):
+        return [(z.real, z.imag) for z in turn * np.array(points)]
+
+    a, b, force, at = 6.75, 11.25, 40, 14.2
+    mesh = rm.polygon(
+        turned(0, 18, 18 + 1j, 1j), 0.25, edges={"ends": [1, 3]}, lines={"wall": turned(a, a + 1j)}
+    )
+    loads = [rm.Pressure(10), rm.PointLoad(force, *turned(at + 0.5j))]
+    plate = rm.Plate(mesh, rm.Isotropic(30e9, 0, 0.05), rm.SimplySupported(["ends", "wall"]), loads)
+    strip = rm.solve(plate, method).strip(*turned(0.5j, 18 + 0.5j), width=1, count=7)
+
+    far = 18 - at  # the equation of three moments
+    hogging = -(10 * (a**3 + b**3) / 4 + force * far * (b**2 - far**2) / b) / (2 * (a + b))
+    end = 10 * b / 2 + force * (b - far) / b + hogging / b
+    found = [f(strip[name]) for name in ("moment", "shear") for f in (np.min, np.max)]
+    expected = [hogging, end * far - 5 * far**2, -end, 10 * b + force - end]
+    assert found == pytest.approx(expected, 2e-3)
