@@ -67,8 +67,9 @@ class Beam:
             on: As for `Beam`, like `GA` and `name`.
             width: Of the rib.
             depth: From the top of the slab to the underside of the rib.
-            flange: The whole width of slab that acts with the rib. By default each side with
-                slab adds the rib's depth below the slab, but at most four thicknesses.
+            flange: The whole width of slab that acts with the rib. By default each side adds
+                the rib's depth below the slab, but at most four thicknesses, and no more than
+                there is up to the plate's edge or halfway to the next beam.
             E: Young's modulus of the whole section. It, `nu`, the slab's `thickness` and the
                 `density` are by default those of the plate along the rib.
             GJ: In place of that of the uncracked rib.
@@ -120,7 +121,7 @@ class Downstand(Beam):
         if self.thickness is not None:
             self._check_depth(self.thickness)
         if self.flange and self.E and self.thickness:
-            known = self._section(Slab(self.thickness, self.E, nu=0.0, density=0.0, sides=2))
+            known = self._section(Slab(self.thickness, self.E, nu=0.0, density=0.0))
             fields.settle(self, EI=float(known.EI), mass=self.density and float(known.mass))
 
     def _section(self, slab: Slab) -> BeamSection:

@@ -1,5 +1,6 @@
 """What a beam adds to the plate. Each entry is a number, or an array along the beam."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,14 +21,15 @@ class Slab(NamedTuple):
     E: Any
     nu: Any
     density: Any
-    sides: Any  # one on the plate's edge, two inside it
+    # From a rib's width and the most that one side may add, what both add to its flange.
+    outstands: Callable[[float, Any], Any] = lambda _, most: 2 * most
 
 
 def rib_section(width: float, depth: float, flange: float | None, slab: Slab) -> BeamSection:
     """Of a T or L section about its own centroid, less that of its flange as part of the plate."""
     t, below = slab.thickness, depth - slab.thickness
     if flange is None:
-        flange = width + slab.sides * np.minimum(below, _OVERHANG * t)
+        flange = width + slab.outstands(width, np.minimum(below, _OVERHANG * t))
     rib, top = width * below, flange * t
     inertia = rib * below**2 / 12 + rib * top / (rib + top) * (depth / 2) ** 2
     torsion = _torsion_constant(width, depth) - _torsion_constant(width, t)

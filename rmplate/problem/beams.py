@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from rmplate.meshing.select import select_edges
 from rmplate.model._fields import describe, is_key
 from rmplate.model.beam import Beam
 from rmplate.model.beam_sections import Slab
+from rmplate.problem.flanges import Flanges
 from rmplate.problem.loads import Applied
 from rmplate.problem.sections import CellSections
 
@@ -42,15 +43,17 @@ class Beams:
             with about(beam, "on"):
                 masks.append(select_edges(mesh, beam.on))
         self.lines = lines = Lines(mesh, np.any(masks, axis=0))
-        slab = _slab(lines, sections)
+        slab, flanges = _slab(lines, sections), Flanges(lines)
 
         self.placed: list[PlacedBeam] = []
         parts, first = [], 0
         for beam, name, mask in zip(beams, _names(beams), masks):
             edges = np.flatnonzero(lines.of_edges(mask))
+            thickness, E, nu, density = (values[edges] for values in slab[:4])
+            along = Slab(thickness, E, nu, density, partial(flanges.outstands, edges))
             with about(beam):
-                EI, GJ, mass = beam._section(Slab(*(values[edges] for values in slab)))
-            GA = beam.GA or _NO_SHEAR * EI / slab.thickness[edges] ** 2
+                EI, GJ, mass = beam._section(along)
+            GA = beam.GA or _NO_SHEAR * EI / thickness**2
             parts.append(np.broadcast_arrays(edges, EI, GJ, GA, mass))
             self.placed.append(PlacedBeam(beam, name, mask, slice(first, first + len(edges))))
             first += len(edges)
@@ -110,7 +113,7 @@ def _slab(lines: Lines, sections: CellSections) -> Slab:
     nu = np.where(departure < 1e-6 * D, nu, np.nan)
     by_cell = t, 12 * (1 - nu**2) * D / t**3, nu, _known_mass(sections) / t
     thickness, E, nu, density = map(lines.of_cells, by_cell)
-    return Slab(thickness, E, nu, density, lines.of_edges(lines.mesh.cells_at_edge))
+    return Slab(thickness, E, nu, density)
 
 
 def _known_mass(sections: CellSections) -> np.ndarray:

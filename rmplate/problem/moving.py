@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rmplate.errors import PlateError
+from rmplate.errors import Notice, PlateError
 from rmplate.meshing.locate import search
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.model._fields import describe
 from rmplate.model.loads.base import Load
 from rmplate.model.terms import Stop
+
+# The longest step that draws no warning: in a wheel's footprints, and in the plate's size.
+_FOOTPRINTS, _OF_PLATE = 2, 0.1
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,7 @@ class Route:
     load: Load
     stops: list[Stop]
     parked: Stop  # the middle one of those with the most wheels
+    warnings: tuple[Notice, ...]
 
 
 def routes_of(mesh: PlateMesh, loads: Iterable[Load]) -> dict[str, Route]:
@@ -64,4 +68,18 @@ def _route(mesh: PlateMesh, load: Load, stops: list[Stop]) -> Route:
     ]
     counts = on_plate.sum(axis=1)
     fullest = np.flatnonzero(counts == counts.max())
-    return Route(load, kept, kept[fullest[(len(fullest) - 1) // 2]])
+    return Route(load, kept, kept[fullest[(len(fullest) - 1) // 2]], _long_step(mesh, load, stops))
+
+
+def _long_step(mesh: PlateMesh, load: Load, stops: list[Stop]) -> tuple[Notice, ...]:
+    """No error bar sees what happens between two positions."""
+    step = stops[1].distance - stops[0].distance
+    sizes = [min(size) for wheel in stops[0].wheels if (size := wheel._term().size)]
+    longest = min([_FOOTPRINTS * min(sizes, default=np.inf), _OF_PLATE * mesh.diameter])
+    if step <= longest * (1 + 1e-9):
+        return ()
+    message = (
+        f"The moving load of {load.case!r} stops only every {step:g}, so its envelope misses the "
+        f"peaks in between, by more than its error bars say. Use a step well below {longest:.2g}."
+    )
+    return (Notice(message, code="coarse-step", item=load),)

@@ -12,6 +12,7 @@ from rmplate.errors import Notice, PlateError
 from rmplate.model.loads.base import DEFAULT_CASE
 from rmplate.model.masses import Mass
 from rmplate.model.plate import Plate
+from rmplate.problem.beam_gaps import gap_warnings
 from rmplate.problem.beams import Beams
 from rmplate.problem.hinges import place_hinges
 from rmplate.problem.kinks import kink_warnings
@@ -58,11 +59,14 @@ class Problem:
         self.masses = tuple(
             apply(mesh, sections, mass, 2 * degree) for mass in masses if mass._term().value != 0
         )
+        columns = self.placed(PlacedColumn)
         self.warnings = (
             *(notice for section in plate.sections for notice in section._notices()),
-            *slip_warnings(mesh, sections, self.carried, [c.at for c in self.placed(PlacedColumn)]),
+            *slip_warnings(mesh, sections, self.carried, [column.at for column in columns]),
             *(notice for applied in self.applied for notice in applied.warnings),
             *(self.beams.warnings if self.beams else ()),
+            *(gap_warnings(self.beams, self.carried, columns) if self.beams else ()),
+            *(notice for route in self.routes.values() for notice in route.warnings),
             *(notice for f in self.placed(PlacedFoundation) for notice in f.soil.warnings),
             *self._settlement_warnings(),
             *kink_warnings(mesh, self.walls & ~self.held("across")),

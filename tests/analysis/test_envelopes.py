@@ -109,6 +109,7 @@ def test_patterns_bound_plies_and_beams():
 @pytest.mark.slow
 @pytest.mark.parallel
 @METHODS
+@pytest.mark.allow("coarse-step")
 def test_a_moving_load_matches_its_positions(method):
     wheels = [rm.PointLoad(5e4, at=(0, 0.3), size=(0.3, 0.5)), rm.PointLoad(3e4, (-1.1, 0), 0.4)]
     truck = rm.MovingLoad(wheels, [(-1, 0.9), (7.5, 0.9)], step=0.9, case="truck")
@@ -141,6 +142,7 @@ def bridge(size, step=0.2):
 
 
 @pytest.mark.slow
+@pytest.mark.allow("coarse-step")
 def test_wheels_on_a_deck_to_a_tolerance():
     """85.92 kN m/m is from Navier's series."""
     envelope = rm.solve(bridge(1.0, step=1.0), tolerance=0.01).envelope([{"default": 1}])
@@ -157,6 +159,7 @@ def wheel_on_a_square():
 
 @pytest.mark.slow
 @pytest.mark.parallel
+@pytest.mark.allow("coarse-step")
 def test_every_position_meets_the_tolerance():
     points = np.random.default_rng(0).uniform((0, 0.2), (1, 0.6), (500, 2))
     patches = [(x - 0.1, x + 0.1, 0.3, 0.5) for x in (0.15, 0.45, 0.75)]
@@ -167,6 +170,7 @@ def test_every_position_meets_the_tolerance():
 
 
 @pytest.mark.slow
+@pytest.mark.allow("coarse-step")
 def test_positions_that_the_budget_cannot_resolve_are_told_of():
     parked = rm.solve(wheel_on_a_square(), tolerance=0.01).info.unknowns
     result = rm.solve(wheel_on_a_square(), tolerance=0.01, max_unknowns=int(1.2 * parked))
@@ -176,6 +180,7 @@ def test_positions_that_the_budget_cannot_resolve_are_told_of():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("angle", [30, 90, 200])
+@pytest.mark.allow("coarse-step")
 def test_wheels_turn_with_their_path(angle):
     def deflections(angle):
         turn = np.exp(1j * np.radians(angle))
@@ -192,6 +197,7 @@ def test_wheels_turn_with_their_path(angle):
     np.testing.assert_allclose(deflections(angle), deflections(0), rtol=3e-3)
 
 
+@pytest.mark.allow("coarse-step")
 def test_settlement_stays_with_a_moving_load_of_the_default_case():
     supports = [rm.Clamped("left"), rm.Clamped("right", settlement=1e-3)]
     truck = rm.MovingLoad(rm.PointLoad(1e-6, at=(0, 0), size=0.4), [(1, 1), (6, 1)], step=2.5)

@@ -239,6 +239,7 @@ def test_it_draws_strips_and_wall_reactions(tmp_path):
 
 
 @pytest.mark.allow("safe-bound")
+@pytest.mark.allow("coarse-step")
 def test_patterns_and_moving_loads_appear_through_their_envelope(tmp_path):
     truck = rm.MovingLoad([rm.PointLoad(9.0, (0, 0), size=0.3)], [(1, 1), (7, 1)], 2, case="truck")
     bays = [[(i, 0), (i + 1, 0), (i + 1, 2), (i, 2)] for i in range(8)]

@@ -183,6 +183,13 @@ def test_beams_reach_columns_and_walls(floor):
     assert_follows(lines["BEAM"], lines["beams"])
 
 
+def test_a_beam_beside_the_slab_is_told_of(floor):
+    floor.box("BEAM", 0, 5850, 20000, 6150)
+    floor.box("BEAM", 0, -1000, 20000, -700)
+    with pytest.warns(rm.PlateWarning, match=r"Beams lie off the plate.*1 in all.*-850\)"):
+        assert_follows(floor.read().lines["beams"], [[(0, 6000), (20000, 6000)]])
+
+
 def test_a_face_without_a_second_is_told_of(floor):
     floor.box("WALL", 2000, 2000, 9000, 2200)
     floor.lines("WALL", (2000, 6000), (9000, 6000))
