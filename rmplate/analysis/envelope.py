@@ -32,8 +32,8 @@ if TYPE_CHECKING:
 class Envelope(Bounds, Design):
     """The least and greatest results over combinations, patterns and positions of moving loads.
 
-    The attributes `factors`, `reactions`, `governing_plies` and `warnings` and printing need no
-    communication, so one rank may use them alone.
+    The attributes `factors`, `reactions`, `reaction_moments`, `governing_plies` and `warnings` and
+    printing need no communication, so one rank may use them alone.
 
     Attributes:
         factors: Those of each combination, by its name.

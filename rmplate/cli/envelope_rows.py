@@ -60,9 +60,17 @@ def extreme_columns(envelope: Envelope) -> dict[str, Any]:
 
 
 def reaction_columns(envelope: Envelope) -> dict[str, Any]:
+    def moment(name: str, index: tuple[int, int], bound: str) -> dict[str, Any]:
+        """With its own arrangement, which need not be that of the force in its row."""
+        behind = _behind(envelope._moments.governing(index, bound))
+        value = getattr(envelope._moments, bound)[index]
+        return {name: value} | {f"{name}_{key}": text for key, text in behind.items()}
+
     rows = [
         {"support": name, "bound": bound, "force": force}
         | _behind(envelope._forces.governing(index, bound))
+        | moment("moment_x", (index, 0), bound)
+        | moment("moment_y", (index, 1), bound)
         for index, (name, forces) in enumerate(envelope.reactions.items())
         for bound, force in zip(_BOUNDS, forces)
     ]

@@ -75,6 +75,10 @@ def envelope(case: Case, bounds: Envelope) -> dict[str, Any]:
     def at_probe(index: int) -> dict[str, Any]:
         return {n: {"min": low[index], "max": high[index]} for n, (low, high) in found.items()}
 
+    moments = {
+        name: {f"moment_{axis}": {"min": low, "max": high} for axis, (low, high) in zip("xy", own)}
+        for name, own in bounds.reaction_moments.items()
+    }
     return {
         "load_factors": bounds.factors,
         "safe_bounds": list(filter(bounds.is_safe_bound, QUANTITIES)),
@@ -83,7 +87,7 @@ def envelope(case: Case, bounds: Envelope) -> dict[str, Any]:
         "governing_plies": [asdict(extreme) for extreme in bounds.governing_plies],
         "beams": _beams(bounds),
         "reactions": [
-            {"name": name, "min": low, "max": high}
+            {"name": name, "min": low, "max": high, **moments[name]}
             for name, (low, high) in bounds.reactions.items()
         ],
     }

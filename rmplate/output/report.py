@@ -83,6 +83,7 @@ def envelope_tables(envelope: Bounds) -> list[Table]:
         _plies_table(envelope, plate.mesh.diameter),
         _beams_table(envelope, plate.mesh.diameter),
         Table("Reactions", ("support", *ends), forces),
+        _moments_table(envelope),
         _contact_table(envelope._examined),
         Table("Warnings", rows=[(message,) for message in envelope.warnings]),
     ]
@@ -116,6 +117,17 @@ def reported_names(source: Response | Bounds) -> tuple[str, ...]:
 
 def _units_of(source: Response | Bounds) -> Units:
     return (source._first if isinstance(source, Bounds) else source).plate._units
+
+
+def _moments_table(envelope: Bounds) -> Table:
+    """Of the supports that have more of a moment than rounding error."""
+    moments = {name: (*x, *y) for name, (x, y) in envelope.reaction_moments.items()}
+    force = max(abs(bound) for pair in envelope.reactions.values() for bound in pair)
+    scale = max(force * envelope._mesh.diameter, *(abs(m) for own in moments.values() for m in own))
+    rows = [(name, *(number(m, scale) for m in own)) for name, own in moments.items()]
+    label = _units_of(envelope).label
+    ends = (label(f"{end} in {axis}", "moment") for axis in "xy" for end in ("least", "greatest"))
+    return Table("Reaction moments", ("support", *ends), [r for r in rows if set(r[1:]) != {"0"}])
 
 
 def _contact_table(results: Mapping[str, Any]) -> Table:

@@ -17,6 +17,7 @@ from rmplate.results.extremes import Extreme, Extremes
 from rmplate.results.peaks import Peaks
 from rmplate.results.plies import PlyExtreme
 from rmplate.results.quantities import Quantity, quantity_named
+from rmplate.results.reactions import own_moments
 from rmplate.results.safe_bounds import is_linear
 from rmplate.results.solved import Solved
 from rmplate.results.sweep import Sweep
@@ -117,6 +118,20 @@ class Bounds:
         pairs = zip(self._forces.min.tolist(), self._forces.max.tolist())
         return {placed.name: pair for placed, pair in zip(self._first._problem.supports, pairs)}
 
+    @property
+    def reaction_moments(self) -> dict[str, tuple[tuple[float, float], ...]]:
+        """The least and the greatest of each support's moment in x, then in y, by name.
+
+        They are those of `Reaction.moment`, a force times a length. Each bound has its own
+        arrangement, so it need not act together with another, or with a bound of the force.
+
+        Example:
+            >>> envelope = result.envelope([{"default": (1.0, 1.5)}])
+            >>> (least_x, greatest_x), in_y = envelope.reaction_moments["SimplySupported"]
+        """
+        bounds = np.stack([self._moments.min, self._moments.max], axis=-1).tolist()
+        return {name: tuple(map(tuple, pairs)) for name, pairs in zip(self.reactions, bounds)}
+
     @cached_property
     def governing_plies(self) -> tuple[PlyExtreme, ...]:
         """As for a result, each with the arrangement that governs."""
@@ -133,6 +148,10 @@ class Bounds:
     @cached_property
     def _forces(self) -> Range:
         return self._linear(lambda one: one._resultants[:, 0])
+
+    @cached_property
+    def _moments(self) -> Range:
+        return self._linear(lambda one: own_moments(one._problem, one._resultants))
 
     @cached_property
     def _beam_ranges(self) -> dict[str, Range]:

@@ -67,13 +67,18 @@ def is_line(support: Placed) -> bool:
     return isinstance(support, HeldEdges | EdgeSprings)
 
 
+def own_moments(problem: Problem, resultants: np.ndarray) -> np.ndarray:
+    """Each support's first moments (supports, 2), about its own centre in place of the plate's."""
+    arms = np.reshape([placed.at for placed in problem.supports], (-1, 2)) - problem.mesh.centre
+    return resultants[:, 1:] - resultants[:, :1] * arms
+
+
 def reactions_of(
     problem: Problem, resultants: np.ndarray, along: Callable[[Placed], Any] | None = None
 ) -> list[Reaction]:
     """From each support's force and first moments about the plate's centre."""
-    found = []
-    for placed, (force, *moments) in zip(problem.supports, resultants):
-        moment = moments - force * (placed.at - problem.mesh.centre)
+    found, moments = [], own_moments(problem, resultants)
+    for placed, force, moment in zip(problem.supports, resultants[:, 0], moments):
         found.append(
             Reaction(placed.name, placed.support, _pair(placed.at), float(force), _pair(moment))
         )

@@ -88,3 +88,37 @@ def test_a_moving_load_has_an_envelope_without_combinations(tmp_path):
 def test_mistakes_are_named_by_their_key(tmp_path, old, new, start):
     with pytest.raises(rm.PlateError, match=start):
         solved(tmp_path, (DECK + COMBINED).replace(old, new))
+
+
+MUSHROOM = """
+method = "tdnns2"
+mesh = { rectangle = [4, 4], size = 1.0 }
+section = { E = 30e6, nu = 0.2, thickness = 0.4 }
+supports = [{ type = "column", at = [1.5, 2], size = 0.5, rotational_stiffness = 1e6, name = "=C" }]
+loads = [
+    { type = "pressure", value = 1, case = "G" },
+    { type = "point-load", value = 10, at = [0.5, 3.5], size = 0.5, case = "Q" },
+]
+combinations = { ULS = { G = 1.5, Q = [0, 2] } }
+output = { plots = [], fields = false }
+"""
+
+
+@pytest.mark.allow("inaccurate", "coarse-mesh", "singular-extreme")
+@pytest.mark.slow
+def test_the_moments_of_a_column_reach_every_output(tmp_path):
+    answer = solved(tmp_path, MUSHROOM)
+    (column,) = answer.data["envelope"]["reactions"]
+    assert (column["min"], column["max"]) == pytest.approx((24, 44))
+    assert column["moment_x"] == pytest.approx({"min": 24 * 0.5 - 20 * 1, "max": 24 * 0.5})
+    assert column["moment_y"] == pytest.approx({"min": 0, "max": 20 * 1.5}, abs=1e-6)
+    assert ["=C", "-8", "12", "0", "30"] in [line.split() for line in answer.report.splitlines()]
+
+    files = {path.name: path for path in answer.files.write()}
+    with files["envelope-reactions.csv"].open() as stream:
+        least, _ = csv.DictReader(stream)
+    assert list(least)[:6] == ["support", "bound", "force", "combination", "factors", "positions"]
+    assert (float(least["force"]), least["factors"]) == (pytest.approx(24), "1.5 G + 0 Q")
+    assert float(least["moment_x"]) == pytest.approx(-8)
+    assert least["moment_x_factors"] == "1.5 G + 2 Q"
+    assert "Reaction moments" in files["record.html"].read_text()
