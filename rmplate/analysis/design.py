@@ -18,6 +18,7 @@ from rmplate.results.combination import Combination
 from rmplate.results.cuts.equilibrium import statics_of
 from rmplate.results.cuts.lines import CUT_RESULTS, Cuts
 from rmplate.results.cuts.perimeters import Perimeters, punches
+from rmplate.results.cuts.stretches import Stretches, beam_bearings
 from rmplate.results.cuts.walls import WALL_RESULTS, Route
 from rmplate.results.reactions import is_line
 from rmplate.results.solved import Solved
@@ -171,23 +172,28 @@ class Design:
             )
         statics = statics_of(self._first)
         route = statics.walls.route(support)
-        values = _by_name(WALL_RESULTS, self._measured(lambda c: route.values(statics.taken(c))))
+        found = self._measured(lambda c: route.values(statics.taken(c)))
+        singular = self._at_singularities(route, support)
+        stretches = Stretches(route, singular)
+        forces = self._measured(lambda c: stretches.forces(statics.taken(c)))
         units = self._first.plate._units
         kinds = dict.fromkeys(WALL_RESULTS, "moment per length") | {"force": "force per length"}
         labels = {
             n: units.label(f"{text} per length", kinds[n]) for n, text in WALL_RESULTS.items()
         }
-        line = support.name, route.points, route.distance, values, labels
-        return Diagram(*line, statics.mesh.comm, units, self._at_singularities(route))
+        line = support.name, route.points, route.distance, _by_name(WALL_RESULTS, found), labels
+        listed = stretches.listed(forces, found[:, 0])
+        return Diagram(*line, statics.mesh.comm, units, singular, _stretches=listed)
 
-    def _at_singularities(self, route: Route) -> np.ndarray:
+    def _at_singularities(self, route: Route, support: Placed) -> np.ndarray:
         """The mask of the points in a singular zone, or one edge from its centre."""
         solved, comm = self._first._solved, self._first._mesh.comm
         places = solved.singularities.places("shear_forces", self._acting).values()
         steps = np.diff(route.distance)
         reach = 1.01 * np.maximum(np.append(steps, 0), np.append(0, steps))
         radius = np.maximum(reach, largest(comm, solved.zones.radius))
-        return within(np.vstack([np.empty((0, 2)), *places]), route.points, radius)
+        bearings = beam_bearings(self._first._problem, support)
+        return within(np.vstack([bearings, *places]), route.points, radius)
 
     def _walls(self) -> list[Diagram]:
         return [self._along(s) for s in self._first._problem.supports if is_line(s)]

@@ -10,6 +10,7 @@ from rmplate._parallel import Comm
 from rmplate.model.units import Units
 from rmplate.output.csv_files import write_csv
 from rmplate.output.saving import FilePath
+from rmplate.results.cuts.stretches import Stretch
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,6 +39,7 @@ class Diagram:
     _comm: Comm = field(repr=False)
     _units: Units = field(repr=False)
     _singular: np.ndarray | bool = field(default=False, repr=False)  # of each point
+    _stretches: list[Stretch] = field(default_factory=list, repr=False)  # of a wall's such points
 
     def __getitem__(self, name: str) -> np.ndarray:
         checks.one_of("A diagram's result", name, tuple(self.values))

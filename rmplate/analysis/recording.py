@@ -10,7 +10,13 @@ from rmplate.analysis.envelope import Envelope
 from rmplate.analysis.factors import is_one_loading
 from rmplate.errors import PlateError
 from rmplate.model._fields import flag
-from rmplate.output.design_report import cut_table, punching_table, strip_table, wall_table
+from rmplate.output.design_report import (
+    concentrated_table,
+    cut_table,
+    punching_table,
+    strip_table,
+    wall_table,
+)
 from rmplate.output.record.calculation import Calculation
 from rmplate.results.quantities import quantity_named
 
@@ -62,6 +68,7 @@ def with_design_tables(
         diagrams[loading] = [*rows, *lines]
         tables[loading] = [cut_table(loading._cuts(named), units)]
         tables[loading] += [strip_table(rows, units), wall_table(lines, units)]
+        tables[loading].append(concentrated_table(lines, units))
         if punching is not None and (perimeters := loading.punching(punching)):
             tables[loading].append(punching_table(perimeters))
     return replace(calculation, tables=tables, diagrams=diagrams)

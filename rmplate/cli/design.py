@@ -13,6 +13,7 @@ from rmplate.output.tables import Table
 
 _OF_CUTS = "name", "length", "shear", "moment", "torsion", "torque"
 _OF_PERIMETERS = "name", "at", "perimeter", "force", "moment", "shear"
+_OF_STRETCHES = "around", "length", "force"
 
 
 class DesignValues:
@@ -34,6 +35,10 @@ class DesignValues:
             "strips": {strip.name: strip._columns() for strip in self.strips},
             "punching": [_entries(one, _OF_PERIMETERS) for one in self.punching or ()],
             "wall_reactions": {wall.name: wall._columns() for wall in self.walls},
+            "concentrated_reactions": {
+                wall.name: [_entries(one, _OF_STRETCHES) for one in report.starred_stretches(wall)]
+                for wall in self.walls
+            },
         }
 
     def tables(self, ending: str = "") -> list[Table]:
@@ -41,6 +46,7 @@ class DesignValues:
             report.cut_table(self.cuts, self._units, f"Cuts{ending}"),
             report.strip_table(self.strips, self._units, f"Strips{ending}"),
             report.wall_table(self.walls, self._units, f"Reactions per length{ending}"),
+            report.concentrated_table(self.walls, self._units, ending),
         ]
         if self.punching:
             found.append(report.punching_table(self.punching, f"Punching{ending}"))

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from rmplate._checks import place
 from rmplate.model.units import Units
 from rmplate.output.report import number
 from rmplate.output.tables import Table
+from rmplate.results.cuts.stretches import Stretch
 
 _NOISE = 2e-5  # of the greatest in its table: what moving a cut off the mesh's edges may change
 _STANDS_OUT = 0.02  # of the greatest value away from singularities
@@ -36,6 +38,26 @@ def strip_table(strips: Iterable[Any], units: Units, title: str = "Strips") -> T
 def wall_table(walls: Iterable[Any], units: Units, title: str = "Reactions per length") -> Table:
     kinds = {"force": "force per length", "moment": "moment per length"}
     return _ranges(title, "support", walls, kinds, units)
+
+
+def concentrated_table(walls: Iterable[Any], units: Units, ending: str = "") -> Table:
+    rows = []
+    for wall in walls:
+        size = float(np.hypot(*np.ptp(wall.points, axis=0)))
+        for one in starred_stretches(wall):
+            floor = _NOISE * one.length * np.abs(wall._ends("force")).max()
+            cells = place(one.around, size), number(one.length), _text(one.force, floor)
+            rows.append((wall.name, *cells))
+    header = "support", "around", units.label("length", "length"), units.label("force", "force")
+    return Table(f"Concentrated reactions{ending} (the resultant at each *)", header, rows)
+
+
+def starred_stretches(wall: Any) -> list[Stretch]:
+    """Those where the force per length leaves the range that it has away from singularities."""
+    low, high = wall._ends("force", singular=False)
+    values = np.array(list(wall._curves("force").values()))
+    beyond = np.maximum(low - values, values - high).max(axis=0) > _STANDS_OUT * max(-low, high)
+    return [one for one in wall._stretches if beyond[one.points].any()]
 
 
 def split_bounds(names: Sequence[str], rows: list[tuple[Any, ...]]) -> dict[str, Any]:
