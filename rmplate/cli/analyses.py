@@ -67,7 +67,12 @@ def solve(case: Case) -> Answer:
     tables[result] = [summary.probe_table(case, result)]
     _add_design(case, (result, combined, envelopes), data, tables, files)
     calculation = Calculation(
-        result, factors=case.combinations, combinations=combined, envelopes=envelopes, tables=tables
+        result,
+        factors=case.combinations,
+        combinations=combined,
+        envelopes=envelopes,
+        plots=case.output.results,
+        tables=tables,
     )
     report = calculation_text(calculation)
     files.add_record(calculation)

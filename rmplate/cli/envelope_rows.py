@@ -47,13 +47,13 @@ def probe_table(envelope: Envelope, points: np.ndarray) -> Table:
     return Table("Probes", ("at", "bound", *probed_labels(envelope._first.plate)), rows)
 
 
-def extreme_columns(envelope: Envelope) -> dict[str, Any]:
+def extreme_columns(envelope: Envelope, plots: list[str]) -> dict[str, Any]:
     rows = [
         {"result": name, "bound": bound, "value": end.value, "x": end.at[0], "y": end.at[1]}
         | _behind(end)
         | {"safe_bound": "yes" * end.safe_bound, "singularity": end.singularity or ""}
         | {"error": math.nan if end.error is None else end.error}
-        for name in reported_names(envelope)
+        for name in reported_names(envelope, plots)
         for bound, end in zip(_BOUNDS, envelope.extremes(name))
     ]
     return {key: [row[key] for row in rows] for key in rows[0]}

@@ -71,7 +71,10 @@ class Files:
             self._add(stem, self._output.fields, envelope.write)
             for name in self._quantities:
                 self._add(f"{stem}-{name}", self._output.pictures, partial(envelope.plot, name))
-            tables = {"extremes": rows.extreme_columns, "reactions": rows.reaction_columns}
+            tables: dict[str, Callable[..., Any]] = {
+                "extremes": partial(rows.extreme_columns, plots=self._quantities),
+                "reactions": rows.reaction_columns,
+            }
             if len(self._case.probes):
                 tables["probes"] = partial(rows.probe_columns, points=self._case.probes)
             for name, columns in tables.items():

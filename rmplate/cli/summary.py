@@ -49,7 +49,7 @@ def statics(case: Case, result: rm.Result) -> dict[str, Any]:
         "load_factors": result.factors,
         "positions": result.positions,
         "probes": _with_errors(case, result, _with_plies(case, result, probes(case, result))),
-        "extremes": _extremes(result),
+        "extremes": _extremes(case, result),
         "governing_plies": [asdict(extreme) for extreme in result.governing_plies],
         "reactions": [
             {"name": r.name, "at": r.at, "force": r.force, "moment": r.moment}
@@ -83,7 +83,7 @@ def envelope(case: Case, bounds: Envelope) -> dict[str, Any]:
         "load_factors": bounds.factors,
         "safe_bounds": list(filter(bounds.is_safe_bound, QUANTITIES)),
         "probes": [{"at": at, **at_probe(index)} for index, at in enumerate(case.probes)],
-        "extremes": _extremes(bounds),
+        "extremes": _extremes(case, bounds),
         "governing_plies": [asdict(extreme) for extreme in bounds.governing_plies],
         "beams": _beams(bounds),
         "reactions": [
@@ -158,5 +158,6 @@ def _ends(extremes: rm.Extremes) -> dict[str, Any]:
     return {end: asdict(extreme) for end, extreme in extremes._asdict().items()}
 
 
-def _extremes(source: rm.Result | Envelope) -> dict[str, Any]:
-    return {name: _ends(source.extremes(name)) for name in reported_names(source)}
+def _extremes(case: Case, source: rm.Result | Envelope) -> dict[str, Any]:
+    names = reported_names(source, case.output.results)
+    return {name: _ends(source.extremes(name)) for name in names}

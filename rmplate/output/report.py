@@ -1,6 +1,6 @@
-"""What the report of a result says. Nothing here communicates."""
+"""What the report of a result says. Nothing here communicates, but to add `plots` to it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rmplate._checks import place
@@ -36,7 +36,7 @@ def solve_lines(result: Response) -> list[str]:
     return summary + unit_lines(result.plate)
 
 
-def result_tables(result: Response) -> list[Table]:
+def result_tables(result: Response, plots: Sequence[str] = ()) -> list[Table]:
     mesh, balance, summary = result.plate.mesh, result.balance, solve_lines(result)
     if result.factors != {DEFAULT_CASE: 1}:
         remark = " (the sum of all load cases)" * is_plain_sum(result)
@@ -64,7 +64,7 @@ def result_tables(result: Response) -> list[Table]:
     columns = label("force", "force"), *(label(f"moment in {axis}", "moment") for axis in "xy")
     return [
         Table("Plate", rows=[(line,) for line in summary]),
-        _extremes_table(result, mesh.diameter),
+        _extremes_table(result, mesh.diameter, plots),
         _plies_table(result, mesh.diameter),
         _beams_table(result, mesh.diameter),
         Table("Reactions", ("support", "centre", *columns), reactions),
@@ -74,12 +74,12 @@ def result_tables(result: Response) -> list[Table]:
     ]
 
 
-def envelope_tables(envelope: Bounds) -> list[Table]:
+def envelope_tables(envelope: Bounds, plots: Sequence[str] = ()) -> list[Table]:
     plate = envelope._first.plate
     forces = [(name, *map(number, bounds)) for name, bounds in envelope.reactions.items()]
     ends = (plate._units.label(f"{end} force", "force") for end in ("least", "greatest"))
     return [
-        _extremes_table(envelope, plate.mesh.diameter),
+        _extremes_table(envelope, plate.mesh.diameter, plots),
         _plies_table(envelope, plate.mesh.diameter),
         _beams_table(envelope, plate.mesh.diameter),
         Table("Reactions", ("support", *ends), forces),
@@ -110,9 +110,11 @@ def is_plain_sum(result: Any) -> bool:
     return len(factors) > 1 and factors == dict.fromkeys(result._problem.cases, 1.0)
 
 
-def reported_names(source: Response | Bounds) -> tuple[str, ...]:
+def reported_names(source: Response | Bounds, plots: Sequence[str] = ()) -> tuple[str, ...]:
+    """The results that every report has, then the others that are plotted."""
     problem = (source._first if isinstance(source, Bounds) else source)._problem
-    return (*REPORTED, "soil_pressure") if problem.placed(PlacedFoundation) else REPORTED
+    soil = ["soil_pressure"] * bool(problem.placed(PlacedFoundation))
+    return tuple(dict.fromkeys([*REPORTED, *soil, *plots]))
 
 
 def _units_of(source: Response | Bounds) -> Units:
@@ -150,7 +152,7 @@ def _contact_table(results: Mapping[str, Any]) -> Table:
     return Table(title, ("support", "in contact", "share"), rows)
 
 
-def _extremes_table(source: Response | Bounds, diameter: float) -> Table:
+def _extremes_table(source: Response | Bounds, diameter: float, plots: Sequence[str]) -> Table:
     def cells(extreme: Extreme) -> tuple[str, str]:
         mark = "*" if extreme.singularity else " "
         value = number(extreme.value) + (mark if extreme.singularity else bar(extreme.error) + mark)
@@ -158,7 +160,7 @@ def _extremes_table(source: Response | Bounds, diameter: float) -> Table:
         outside = f"; outside its zone {number(beside.value)}{bar(beside.error)}" if beside else ""
         return value, place(extreme.at, diameter) + governs(extreme) + outside
 
-    found = {name: source.extremes(name) for name in reported_names(source)}
+    found = {name: source.extremes(name) for name in reported_names(source, plots)}
     label = _units_of(source).label
     rows = [
         (label(name, QUANTITIES[name].dimension), *cells(low), *cells(high))

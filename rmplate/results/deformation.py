@@ -12,7 +12,7 @@ from rmplate._parallel import total
 from rmplate.meshing.locate import locate
 from rmplate.meshing.samples import Samples
 from rmplate.results.beams import BeamValues, beam_values
-from rmplate.results.extremes import Extreme, Extremes, peak
+from rmplate.results.extremes import Extreme, Extremes, as_extremes, peak
 from rmplate.results.functions import as_function
 from rmplate.results.quantities import QUANTITIES, Quantity, quantity_named
 from rmplate.results.reported import ReportedFields
@@ -116,7 +116,7 @@ class Deformation:
             samples, components = self._everywhere(quantity.field)
             values = self._sample(quantity, samples, components)
             found = (self._extreme(quantity, samples, values, sign) for sign in (-1, 1))
-            self._extremes[quantity.name] = Extremes(*found)
+            self._extremes[quantity.name] = as_extremes(*found)
         return self._extremes[quantity.name]
 
     def _everywhere(self, name: str) -> tuple[Samples, np.ndarray]:

@@ -10,7 +10,7 @@ from rmplate._parallel import anywhere, largest
 from rmplate.meshing.samples import Samples, in_cells
 from rmplate.results.better import Better
 from rmplate.results.combination import Combination
-from rmplate.results.extremes import Extreme, Extremes, peak
+from rmplate.results.extremes import Extreme, Extremes, as_extremes, peak
 from rmplate.results.quantities import Quantity
 from rmplate.results.solved import Finer, Solved
 
@@ -57,7 +57,7 @@ class ErrorBars:
                 return whole
             return replace(whole, singularity=found[0], outside=outside)
 
-        return Extremes(judged(-1), judged(1))
+        return as_extremes(judged(-1), judged(1))
 
     def _terms(self, quantity: Quantity, at: Samples) -> np.ndarray:
         """Columns, whose means over the cells that share a point give its error."""

@@ -1,6 +1,6 @@
 """The least and greatest values of a result, and where they occur."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,8 @@ import numpy as np
 from rmplate._parallel import joined, largest
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.samples import Samples
+
+_ZERO = 1e-7  # of the other end of the range; reports print less as 0
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,20 @@ class Extremes(NamedTuple):
 
     min: Extreme
     max: Extreme
+
+
+def as_extremes(least: Extreme, greatest: Extreme) -> Extremes:
+    """An end that is zero does not grow with refinement, so it is not singular wherever it lies."""
+    zero = _ZERO * max(abs(least.value), abs(greatest.value))
+
+    def judged(end: Extreme) -> Extreme:
+        if abs(end.value) > zero:
+            return end
+        if end.outside and abs(end.outside.value) <= zero:
+            return end.outside  # the same value, where its error is bounded
+        return replace(end, singularity=None, outside=None)
+
+    return Extremes(judged(least), judged(greatest))
 
 
 def peak(mesh: PlateMesh, samples: Samples, values: np.ndarray) -> tuple[float, np.ndarray, float]:

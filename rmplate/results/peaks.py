@@ -10,7 +10,7 @@ from rmplate.results import plies
 from rmplate.results.arrangements import Arrangement, Arrangements
 from rmplate.results.combination import Combination
 from rmplate.results.error_bars import ErrorBars
-from rmplate.results.extremes import Extreme, Extremes, peak
+from rmplate.results.extremes import Extreme, Extremes, as_extremes, peak
 from rmplate.results.quantities import QUANTITIES, REPORTED, Quantity
 from rmplate.results.sweep import Sweep
 
@@ -30,7 +30,7 @@ class Peaks:
             samples = self._everywhere(quantity.field)
             low, high = self._bounds(quantity, samples)
             ends = (self._judged(quantity, samples, *end) for end in ((low, -1), (high, 1)))
-            self._found[quantity.name] = Extremes(*ends)
+            self._found[quantity.name] = as_extremes(*ends)
         return self._found[quantity.name]
 
     def with_error(self, quantity: Quantity, extreme: Extreme, found: Arrangement) -> Extreme:

@@ -75,3 +75,18 @@ def test_a_wheel_that_crosses_a_span():
     assert strip["shear_max"] == approx(np.array([4, 3, 2, 1]) / 6, 1e-4)
     assert [p.force for p in result.punching(0.01)] == approx([1], 1e-5)
     assert len(envelope.punching(0.1)) == 0
+
+
+@pytest.mark.slow
+def test_plotted_design_moments_join_the_extremes(rmplate):
+    case = SPAN.replace("plots = []", 'plots = ["Mx_bottom"], pictures = false')
+    case = case.replace("live = 2", "live = 0").replace("[0, 2]", "[0, 0]")
+    case = case.replace("tdnns2", "tdnns3")  # whose moments are parabolas
+    answer, folder = rmplate.on(case, "--json").json, Path("case-results")
+    midspan = 1.5 * 1e3 * 6**2 / 8
+    assert answer["envelope"]["extremes"]["Mx_bottom"]["max"]["value"] == approx(midspan, 5e-3)
+    with (folder / "envelope-extremes.csv").open() as stream:
+        *_, row = csv.DictReader(stream)
+    assert (row["result"], float(row["value"])) == ("Mx_bottom", approx(midspan, 5e-3))
+    assert (folder / "report.txt").read_text().count("\n  Mx_bottom ") == 2  # envelope and sum
+    assert ">Mx_bottom</td>" in (folder / "record.html").read_text()

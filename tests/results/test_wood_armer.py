@@ -44,3 +44,16 @@ def test_an_envelope_takes_them_for_each_combination():
     envelope = rm.solve(plate, rm.TDNNS(3)).envelope([{"down": 1}, {"up": 1}])
     # At a corner Navier's series gives Mxy = 0.0325 q a^2, and no bending.
     assert envelope.bounds("Mx_top", (0, 0)) == pytest.approx((-0.065, -0.0325), rel=0.02)
+
+
+@pytest.mark.allow("inaccurate", "coarse-mesh", "singular-extreme")
+@pytest.mark.parametrize("tolerance", [None, pytest.param(0.05, marks=pytest.mark.slow)])
+def test_an_extreme_of_zero_is_not_singular(tolerance):
+    """The root of a cantilever hogs, so needs no bottom bars, also at its singular corners."""
+    section = rm.Isotropic(1e9, 0.3, 0.1)
+    plate = rm.Plate(rm.rectangle(1, 1, 0.25), section, rm.Clamped("left"), rm.Pressure(1.0))
+    result = rm.solve(plate, rm.TDNNS(2), tolerance=tolerance)
+    for source in result, result.envelope([{"default": (1, 1.5)}]):
+        least = source.extremes("Mx_bottom").min
+        assert (least.value, least.singularity, least.outside) == (0, None, None)
+        assert least.error is None or np.isfinite(least.error)

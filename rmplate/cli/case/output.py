@@ -27,6 +27,11 @@ class Output:
     record: bool = True
     title: str = ""  # of the record
 
+    @property
+    def results(self) -> list[str]:
+        """The named results among the plots that were asked for."""
+        return [name for name in self.plots or () if name in QUANTITIES]
+
 
 def read_output(case: Path, given: Any) -> Output:
     entries = keys.table("output", given, [field.name for field in fields(Output)])

@@ -157,7 +157,9 @@ def _accuracy(calculation: Calculation, departure: float) -> Html:
 def _results(calculation: Calculation, shown: Sequence[Notice]) -> Html:
     result, envelopes = calculation.result, calculation.envelopes
 
-    def part(title: str, note: str, loading: Any, found: list[Table], plans: list[Html]) -> Html:
+    def part(title: str, note: str, loading: Any, plans: list[Html]) -> Html:
+        report = envelope_tables if loading in envelopes.values() else result_tables
+        found = report(loading, calculation.plots)
         leads = loading not in calculation.combinations.values()
         kept = [table for table in found if table.title not in ("Plate", "Warnings")]
         others = Table("Warnings", rows=[(n,) for n in loading.warnings if n not in shown])
@@ -171,17 +173,17 @@ def _results(calculation: Calculation, shown: Sequence[Notice]) -> Html:
         keys = [f"{n}_{b}" for n in calculation.plots for b in _printed_bounds(envelope, n)]
         plans = [tag("figure", data_view=view, data_result=key) for key in keys]
         note = "over " + ", ".join(map(str, envelope.combinations))
-        parts.append(part(envelope_title(name), note, envelope, envelope_tables(envelope), plans))
+        parts.append(part(envelope_title(name), note, envelope, plans))
     for name, one in calculation.combinations.items():
         note = factors_text(one.factors)
-        parts.append(part(f"Combination {name}", note, one, result_tables(one), []))
+        parts.append(part(f"Combination {name}", note, one, []))
     by_case = summaries.case_reaction_tables(result)
     if by_case:
         parts.append(tag("article", tag("h3", "Load cases"), tables(by_case)))
     if not envelopes:  # beside combinations, a sum without factors would only mislead
         plans = [tag("figure", data_view=0, data_result=name) for name in calculation.plots]
         note = factors_text(result.factors) * (len(result.factors) > 1)
-        parts.insert(0, part(calculation.whole_title, note, result, result_tables(result), plans))
+        parts.insert(0, part(calculation.whole_title, note, result, plans))
     return joined([tag("div", id="viewer"), *parts])
 
 

@@ -57,7 +57,7 @@ def view_data(calculation: Calculation) -> tuple[dict[str, Any], str]:
 
 def _packed_views(calculation: Calculation, pack: Pack, most_values: int) -> dict[str, Any]:
     result, views = calculation.result, _views(calculation)
-    asked = [*_LINEAR, *reported_names(result), *calculation.plots]
+    asked = [*_LINEAR, *reported_names(result, calculation.plots)]
     linear = [name for name in dict.fromkeys(asked) if name not in _DERIVED]
     names = [*linear[:6], *(name for name in _DERIVED if name in QUANTITIES), *linear[6:]]
     enveloped = [n for n in names if n not in _LINEAR[6:] or n in calculation.plots]
