@@ -9,6 +9,7 @@ from rmplate import _checks as checks
 from rmplate._parallel import Comm
 from rmplate.errors import PlateError
 from rmplate.model.units import Units
+from rmplate.output.landmarks import landmarks
 from rmplate.output.plots.canvas import render
 from rmplate.output.plots.graphs import Graph
 from rmplate.output.report import BEAM_DIMENSIONS
@@ -37,12 +38,14 @@ def plot_beam(
             argument="ax",
         )
     along = f"distance along {title} from {checks.point_text(beam.points[0])}"
+    marks = landmarks(beam.points, beam.distance)
     graphs = [
         Graph(
             beam.distance,
             {key: values for key, values in beam.values.items() if key.partition("_")[0] == name},
             units.label(along, "length"),
             units.label(f"{BEAM_RESULTS[name]} {name}", BEAM_DIMENSIONS[name]),
+            landmarks=marks,
         )
         for name in dict.fromkeys(names)
     ]

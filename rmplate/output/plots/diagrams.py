@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from rmplate import _checks as checks
 from rmplate._parallel import Comm
 from rmplate.errors import PlateError
+from rmplate.output.landmarks import landmarks
 from rmplate.output.plots.canvas import render
 from rmplate.output.plots.graphs import Graph
 from rmplate.output.saving import FilePath
@@ -33,9 +34,10 @@ def plot_diagram(
             argument="ax",
         )
     along = f"distance along {line.name} from {checks.point_text(line.points[0])}"
+    marks = landmarks(line.points, line.distance)
 
     def graph(name: str) -> Graph:
         texts = line._units.label(along, "length"), labels[name]
-        return Graph(line.distance, line._curves(name), *texts, line._limits(name))
+        return Graph(line.distance, line._curves(name), *texts, line._limits(name), marks)
 
     return render(comm, list(map(graph, shown)), ax, path)

@@ -13,9 +13,12 @@ from rmplate import _checks as checks
 from rmplate._parallel import Comm
 from rmplate.errors import PlateError
 from rmplate.model.units import Units
+from rmplate.output.landmarks import Landmark
 from rmplate.output.plots.canvas import AS_TEXT, Fitted, axes_at, render
 from rmplate.output.saving import FilePath
 from rmplate.results.quantities import Quantity, quantity_named
+
+_LETTER = 0.046  # the width of one in a landmark's text, in inches
 
 
 @dataclass(frozen=True)
@@ -25,12 +28,18 @@ class Graph(Fitted):
     along: str
     label: str
     limits: tuple[float, float] | None = None  # if singular peaks are left off the scale
+    landmarks: Sequence[Landmark] = ()
 
     stacked = True
 
     @property
     def size(self) -> tuple[float, float]:
-        return 6.6, 2.9
+        return 6.6, 2.9 + self._headroom
+
+    @property
+    def _headroom(self) -> float:
+        """The landmarks are named above the axes, since peaks are just where they are."""
+        return _LETTER * max((len(mark.text) for mark in self.landmarks), default=0)
 
     def draw_at(self, figure: Figure, corner: np.ndarray) -> None:
         self.draw(axes_at(figure, corner + np.array([1.2, 0.5]), (5.15, 2.15)))
@@ -46,7 +55,8 @@ class Graph(Fitted):
         ax.margins(x=0)
         if self.limits:
             ax.set_ylim(self.limits)
-            ax.set_title("Singular peaks are off the scale", size="small", loc="right", pad=3)
+            pad = 3 + 72 * self._headroom
+            ax.set_title("Singular peaks are off the scale", size="small", loc="right", pad=pad)
         ax.tick_params(labelsize="small")
         ax.locator_params(nbins=6)
         ax.ticklabel_format(axis="y", scilimits=(-5, 7))
@@ -54,6 +64,11 @@ class Graph(Fitted):
         ax.set_axisbelow(True)
         if len(self.curves) > 1:
             ax.legend(frameon=False, fontsize="small")
+        where = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points"}
+        look = {"rotation": 90, "ha": "center", "va": "bottom", "size": "xx-small"}
+        for mark in self.landmarks:
+            ax.axvline(mark.distance, color="0.3", lw=0.7, ls="-" if mark.starts else ":")
+            ax.annotate(mark.text, (mark.distance, 1), (0, 2), **where, **look)
 
 
 def plot_line(

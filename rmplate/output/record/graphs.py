@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from rmplate import _checks as checks
+from rmplate.output.landmarks import landmarks
 from rmplate.output.record.markup import Html, tag
 from rmplate.output.report import number
 
 _WIDTH, _HEIGHT = 400, 190
 _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 388, 8, 152  # of the axes
+_LETTER = 5  # the width of one in a landmark's text
 
 
 def graphs(diagrams: Iterable[Any]) -> Html:
@@ -45,9 +47,16 @@ def _figure(diagram: Any, name: str) -> Html:
     other = curves[1] if len(curves) > 1 else 0 * curves[0]
     parts.append(tag("polygon", points=f"{points(curves[0])} {points(other, -1)}", class_="fill"))
     parts += [tag("polyline", points=points(curve), class_="curve") for curve in curves]
+    marks = landmarks(diagram.points, diagram.distance)
+    for mark in marks:
+        at, look = x(mark.distance), "start" if mark.starts else "corner"
+        parts.append(tag("line", x1=at, x2=at, y1=_TOP, y2=_BOTTOM, class_=look))
+        upwards = f"translate({at + 3:g} {_TOP - 3}) rotate(-90)"
+        parts.append(tag("text", mark.text, transform=upwards, class_="place"))
     note = "; singular peaks are cut off" * bool(limits)
     caption = tag("figcaption", tag("b", diagram.name), f": {diagram._labels[name]}{note}")
-    drawing = tag("svg", *parts, viewBox=f"0 0 {_WIDTH} {_HEIGHT}")
+    above = _LETTER * max((len(mark.text) for mark in marks), default=0)
+    drawing = tag("svg", *parts, viewBox=f"0 {-above} {_WIDTH} {_HEIGHT + above}")
     return tag("figure", caption, drawing, class_="graph")
 
 
