@@ -74,10 +74,13 @@ class Notice(str):
 
     code: str
     item: Any
+    _coarseness: float | None  # if it says that the mesh is too coarse: the estimated error
 
-    def __new__(cls, text: str, *, code: str, item: Any = None) -> Self:
+    def __new__(
+        cls, text: str, *, code: str, item: Any = None, _coarseness: float | None = None
+    ) -> Self:
         notice = super().__new__(cls, text)
-        notice.code, notice.item = code, item
+        notice.code, notice.item, notice._coarseness = code, item, _coarseness
         return notice
 
     def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:
@@ -85,6 +88,13 @@ class Notice(str):
 
     def _prefixed(self, place: object) -> "Notice":
         return Notice(f"{place}: {self}", code=self.code, item=self.item)
+
+
+def distinct(notices: Iterable[Notice]) -> list[Notice]:
+    """Each once. Every loading finds a coarse mesh in other figures, so only the worst is kept."""
+    found = list(dict.fromkeys(notices))
+    worst = max(found, key=lambda notice: notice._coarseness or 0.0, default=None)
+    return [notice for notice in found if notice._coarseness is None or notice is worst]
 
 
 def warn_all(notices: Iterable[Notice]) -> None:

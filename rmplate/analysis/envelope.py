@@ -12,7 +12,7 @@ from rmplate.analysis.design import Design
 from rmplate.analysis.diagram import Diagram
 from rmplate.analysis.envelope_checks import beyond_the_tolerance, examined
 from rmplate.analysis.on_demand import OnDemand
-from rmplate.errors import Notice, PlateError
+from rmplate.errors import Notice, PlateError, distinct
 from rmplate.output.field_files import write_fields
 from rmplate.output.report import envelope_tables, factors_text
 from rmplate.output.saving import FilePath
@@ -79,7 +79,7 @@ class Envelope(Bounds, Design):
             negligible = max(result._negligible_moment for result in self._examined.values())
             found = [notice for notice in found if notice.code != "singular-extreme"]
             found += singular_extremes(self.extremes, self._examined.values(), negligible)
-        return tuple(dict.fromkeys([*found, *self._beyond_the_theory]))
+        return tuple(distinct([*found, *self._beyond_the_theory]))
 
     def under(self, extreme: Extreme | PlyExtreme) -> Any:
         """The `Result` of the arrangement that gives an extreme, with all that goes with it.

@@ -160,5 +160,6 @@ def coarse_mesh(estimate: float) -> list[Notice]:
             f"The error estimate is {100 * estimate:.0f} %. Solve with tolerance=0.01, or refine "
             "the mesh.",
             code="coarse-mesh",
+            _coarseness=estimate,
         )
     ]

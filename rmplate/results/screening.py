@@ -60,18 +60,21 @@ def inaccuracies(result: Combination) -> list[Notice]:
         "moments": bending * (counted["moments"] & ~touching(problem.twisting)),
         "shear_forces": shear * (counted["shear_forces"] & ~layered),
     }
-    found = []
+    found, coarseness = [], 0.0
     for name, error in errors.items():
         if largest(mesh.comm, error) > _NOTICEABLE * scales[name] > 0:
             most, at, _ = peak(mesh, centres, error)
             share = min(float(f"{100 * most / scales[name]:.1g}"), 100)
             where = checks.place(at, mesh.diameter)
             found.append(f"{share:g} % in the {name.replace('_', ' ')} near {where}")
+            coarseness += most / scales[name]
     texts = unresolved_footprints(result, scales["moments"])
+    notices = [Notice(f"{text} {_REMEDY}", code="inaccurate", item=item) for text, item in texts]
     if found:
         text = f"The mesh is too coarse: the error estimate is about {', and '.join(found)}"
-        texts.insert(0, (f"{text}, of the greatest value.", None))
-    return [Notice(f"{text} {_REMEDY}", code="inaccurate", item=item) for text, item in texts]
+        text += f", of the greatest value. {_REMEDY}"
+        notices.insert(0, Notice(text, code="inaccurate", _coarseness=coarseness))
+    return notices
 
 
 def _jumps(result: Combination, shear: np.ndarray, among: np.ndarray) -> np.ndarray:

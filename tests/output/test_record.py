@@ -297,3 +297,23 @@ def test_mistakes_leave_the_earlier_record(shared_path, given, code):
         floor().record(**{"path": path} | given())
     COMM.Barrier()
     assert refusal.value.code == code and path.read_text() == "earlier"
+
+
+def test_a_coarse_mesh_is_said_once_and_ranges_stay_whole(tmp_path):
+    result = floor()
+    each = {f"live {i}": {"dead": 1.0, NAME: 3.0 * i} for i in range(4)}
+    envelope = result.envelope(each)
+
+    def coarse(texts):
+        return [text for text in texts if "The mesh is too coarse" in text]
+
+    said = {text for one in envelope.combinations.values() for text in coarse(one.warnings)}
+    (kept,) = coarse(envelope.warnings)
+    assert len(said) > 1
+    figures = {text: sum(map(float, re.findall(r"(\d+) %", text))) for text in said}
+    assert figures[kept] == max(figures.values())
+
+    result.record(tmp_path / "floor.html", envelope, punching=0.5)
+    page = Page(tmp_path / "floor.html")
+    assert len(coarse(page.texts)) == 1
+    assert re.search(r'class="named"><td>B2</td>.{,40}<td class="n">\S+ to \S+</td>', page.source)

@@ -162,7 +162,9 @@ def _results(calculation: Calculation, shown: Sequence[Notice]) -> Html:
         found = report(loading, calculation.plots)
         leads = loading not in calculation.combinations.values()
         kept = [table for table in found if table.title not in ("Plate", "Warnings")]
-        others = Table("Warnings", rows=[(n,) for n in loading.warnings if n not in shown])
+        # The summary has the worst of those that call the mesh coarse.
+        own = [n for n in loading.warnings if n not in shown and n._coarseness is None]
+        others = Table("Warnings", rows=[(notice,) for notice in own])
         further = calculation.tables.get(loading, ())
         heading = tag("h3", title, " ", tag("small", note))
         drawn = graphs(calculation.diagrams.get(loading, ())) if leads else ""

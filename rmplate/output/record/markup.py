@@ -12,7 +12,8 @@ from typing import Any
 from rmplate.output.tables import Table
 
 _SCRIPTS = "values.js", "plan.js", "contours.js", "page.js"
-_NUMBER = re.compile(r"-?\d[\d.e+-]*(\*| %| \+-\S+)?|")
+_NUMBER = re.compile(r"-?\d[\d.e+-]*(\*| %| \+-\S+| to -?\d[\d.e+-]*)?|")
+_SHORT = 28  # characters of a row's name that stay on one line; more could overflow the page
 
 
 class Html(str):
@@ -41,11 +42,12 @@ def _table(table: Table) -> Html:
     numeric = [i > 0 and all(map(_NUMBER.fullmatch, cells)) for i, cells in enumerate(zip(*rows))]
 
     def line(cells: Sequence[str], name: str) -> Html:
+        whole = bool(table.header) and name == "td" and len(cells[0]) <= _SHORT
         parts = [
             tag(name, cell.replace(" +-", " ±"), class_="n") if right else tag(name, cell)
             for cell, right in zip(cells, [*numeric, *[False] * len(cells)])
         ]
-        return tag("tr", *parts)
+        return tag("tr", *parts, **({"class_": "named"} if whole else {}))
 
     head = [tag("thead", line(table.header, "th"))] if table.header else []
     body = tag("tbody", *(line(row, "td") for row in rows))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from rmplate._checks import place
-from rmplate.errors import Notice
+from rmplate.errors import Notice, distinct
 from rmplate.output.record.views import MOST_CASES
 from rmplate.output.report import is_plain_sum, number
 from rmplate.output.tables import Table
@@ -83,7 +83,7 @@ def leading_warnings(warnings: Iterable[Notice]) -> list[Notice]:
     """Each once, and singular peaks, which every floor has, after the rest."""
     seen: Counter[str] = Counter()
     leading = []
-    for notice in sorted(dict.fromkeys(warnings), key=lambda n: n.code == "singular-extreme"):
+    for notice in sorted(distinct(warnings), key=lambda n: n.code == "singular-extreme"):
         seen[notice.code] += 1
         if notice.code != "singular-extreme" or seen[notice.code] <= _ALIKE:
             leading.append(notice)
