@@ -47,22 +47,30 @@ def probe_table(envelope: Envelope, points: np.ndarray) -> Table:
     return Table("Probes", ("at", "bound", *probed_labels(envelope._first.plate)), rows)
 
 
-def extreme_columns(envelope: Envelope) -> dict[str, Any]:
+def extreme_columns(envelope: Envelope, plots: list[str]) -> dict[str, Any]:
     rows = [
         {"result": name, "bound": bound, "value": end.value, "x": end.at[0], "y": end.at[1]}
         | _behind(end)
         | {"safe_bound": "yes" * end.safe_bound, "singularity": end.singularity or ""}
         | {"error": math.nan if end.error is None else end.error}
-        for name in reported_names(envelope)
+        for name in reported_names(envelope, plots)
         for bound, end in zip(_BOUNDS, envelope.extremes(name))
     ]
     return {key: [row[key] for row in rows] for key in rows[0]}
 
 
 def reaction_columns(envelope: Envelope) -> dict[str, Any]:
+    def moment(name: str, index: tuple[int, int], bound: str) -> dict[str, Any]:
+        """With its own arrangement, which need not be that of the force in its row."""
+        behind = _behind(envelope._moments.governing(index, bound))
+        value = getattr(envelope._moments, bound)[index]
+        return {name: value} | {f"{name}_{key}": text for key, text in behind.items()}
+
     rows = [
         {"support": name, "bound": bound, "force": force}
         | _behind(envelope._forces.governing(index, bound))
+        | moment("moment_x", (index, 0), bound)
+        | moment("moment_y", (index, 1), bound)
         for index, (name, forces) in enumerate(envelope.reactions.items())
         for bound, force in zip(_BOUNDS, forces)
     ]
