@@ -103,6 +103,7 @@ class Gauge:
         slab = self._with_moments(across, pieces.leg, pieces.ends.mean(axis=1))
         # Equilibrium cannot tell a twisting moment from a pair of shear forces along the piece.
         slab[:, 4] = dot(moments, pieces.tangents[pieces.leg])
+        slab *= pieces.shares[:, None]
         legs, edges, along, places, weights = self._crossings
         rods = (rod.at(edges, along) * weights[:, None] for rod in (state.layers, state.beams))
         crossed = (self._with_moments(rod, legs, places) for rod in rods)

@@ -20,6 +20,8 @@ class Pieces:
 
     A leg runs just to the right of where it was given; if there is no plate there, to the left.
     Piece i is on `leg[i]` in `cells[i]`, with `ends` (2, 2) at the `distances` along that leg.
+    Its entry in `shares` is one half around an end on the plate, so that two lines that meet there
+    share a concentrated force.
     """
 
     def __init__(self, mesh: PlateMesh, polylines: list[np.ndarray]) -> None:
@@ -97,9 +99,22 @@ class Pieces:
         enters = np.where(start < 0, np.where(end < 0, np.inf, zero), 0).max(axis=1)
         leaves = np.where(end < 0, np.where(start < 0, -np.inf, zero), 1).min(axis=1)
         inside = leaves > enters
-        self.leg, self.cells = legs[inside], cells[inside]
-        spans, moved = np.column_stack([enters, leaves])[inside], self._moved[self.leg]
+        legs, cells = legs[inside], cells[inside]
+        whole, spans, self.shares = self._with_tips(legs, np.column_stack([enters, leaves])[inside])
+        self.leg, self.cells, moved = legs[whole], cells[whole], self._moved[legs[whole]]
         self.ends = moved[:, :1] + spans[..., None] * (moved[:, 1:] - moved[:, :1])
         along = dot(self.ends - self.legs[self.leg, :1], self.tangents[self.leg, None])
         self.distances = along.clip(0, self.lengths[self.leg, None])
         return total(mesh.comm, summed(self.leg, np.diff(self.distances)[:, 0], len(sides)))
+
+    def _with_tips(self, legs: np.ndarray, spans: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Break off what lies around a loose end: each part's piece, its span and its share."""
+        reached = total(self._mesh.comm, summed(legs, spans == [0, 1], len(self.legs))) > 0
+        beyond = _BEYOND * self._mesh.diameter
+        tips = (reached & self._loose) * 2 * beyond
+        tips /= (self.lengths + beyond * self._loose.sum(axis=1))[:, None]
+        breaks = np.sort(np.abs(tips - [0, 1]), axis=1)[legs].clip(spans[:, :1], spans[:, 1:])
+        bounds = np.column_stack([spans[:, 0], breaks, spans[:, 1]])
+        whole, part = np.nonzero(np.diff(bounds) > 0)
+        parts = np.column_stack([bounds[whole, part], bounds[whole, part + 1]])
+        return whole, parts, np.where(part == 1, 1.0, 0.5)
