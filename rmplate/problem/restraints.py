@@ -33,7 +33,8 @@ class Restraints:
         self.turned, self.turned_rows = _numbered([columns[i].samples for i in turning], count)
         self.turned_along = self.directions[self.turned_rows]
         self.joints = np.full(len(self.owners), -1)  # the one whose rotation a row is, if any
-        if on_beams and problem.beams:
+        self.in_slab = len(self.pressed.cells), len(self.turned.cells)  # the beams' samples follow
+        if on_beams and problem.beams and columns:
             self._bear_on(problem.beams, problem.degree)
 
     def _bear_on(self, beams: Beams, degree: int) -> None:

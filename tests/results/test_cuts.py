@@ -264,3 +264,52 @@ def test_a_strip_has_the_peaks_between_its_equal_steps(method, turn):
     found = [f(strip[name]) for name in ("moment", "shear") for f in (np.min, np.max)]
     expected = [hogging, end * far - 5 * far**2, -end, 10 * b + force - end]
     assert found == pytest.approx(expected, 2e-3)
+
+
+@pytest.mark.parallel
+@both
+@pytest.mark.parametrize("clamped", [False, True])
+def test_strips_that_meet_on_a_beam_share_it_at_the_support_too(method, clamped):
+    mesh = rm.polygon(CORNERS, 0.4, lines={"rib": [(0, 2), (6, 2)]})
+    support = rm.Clamped(left) if clamped else rm.SimplySupported([left, right])
+    plate = rm.Plate(mesh, SLAB, support, rm.Pressure(1), beams=rm.Beam.downstand("rib", 0.3, 0.7))
+    result, expected = rm.solve(plate, method), np.array([12, -36] if clamped else [6, 0])
+    halves = np.array([pair(result.cut([(0, y), (0, y + 2)])) for y in (0, 2)])
+    assert halves.sum(axis=0) == statics(2 * expected, 10)
+    assert halves[0] == pytest.approx(expected, rel=0.01, abs=0.01)
+
+
+@both
+def test_cuts_that_meet_at_a_point_force_add_up(method):
+    loads = rm.PointLoad(8, (3, 2))
+    result = rm.solve(rm.Plate(rm.rectangle(6, 4, 0.5), SLAB, rm.Clamped(right), loads), method)
+    assert sum(result.cut([(3, y), (3, y + 2)]).shear for y in (0, 2)) == statics(-8)
+
+
+def test_a_beam_that_ends_on_a_line_of_symmetry_disturbs_no_cut():
+    def shear(low, supports, EI):
+        corners = [(low, low), (6, low), (6, 6), (low, 6)]
+        lines = {"rib": [(low, 0), (6, 0)]}
+        mesh = rm.polygon(corners, 1, edges=["south", "east", "north", "west"], lines=lines)
+        supports = [*supports, rm.Column((0, 0), 0.5)]
+        plate = rm.Plate(mesh, SLAB, supports, rm.Pressure(1), beams=rm.Beam("rib", EI))
+        return rm.solve(plate, tolerance=0.01).cut([(0.3, 0.65), (0, 0.65)]).shear
+
+    mirrored = [rm.SimplySupported(["east", "north"]), rm.Symmetry(["south", "west"])]
+    assert shear(0, mirrored, 1e8) == pytest.approx(shear(-6, [rm.SimplySupported()], 2e8), 0.03)
+
+
+@pytest.mark.parallel
+@pytest.mark.parametrize("offset", [0, 0.15])
+def test_a_cut_beside_a_column_under_a_beam_agrees_with_the_shear_forces(offset):
+    mesh = rm.polygon(CORNERS, 1, lines={"rib": [(0, 2 + offset), (6, 2 + offset)]})
+    column = rm.Column.member((2, 2), size=0.5, E=30e9, height=3)
+    loads = [rm.Pressure(1), rm.Pressure(2, on=[(3, 0), (6, 0), (6, 1.5), (3, 1.5)])]
+    rib = rm.Beam("rib", EI=2e8, GJ=4e7)
+    result = rm.solve(
+        rm.Plate(mesh, SLAB, [rm.SimplySupported(), column], loads, beams=rib), tolerance=0.01
+    )
+    starts, along = [1.7, 2, 2.3], np.arange(0.005, 0.3, 0.01)
+    found = [result.cut([(x + 0.3, 1.4), (x, 1.4)]).shear for x in starts]
+    summed = [0.01 * result.value("Qy", [(x + s, 1.4) for s in along]).sum() for x in starts]
+    assert found == pytest.approx(summed, rel=0, abs=0.03 * np.abs(summed).max())

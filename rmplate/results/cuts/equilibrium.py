@@ -14,6 +14,7 @@ from rmplate.meshing.samples import barycentric_gradients, in_every_cell
 from rmplate.meshing.slopes import slopes_of
 from rmplate.problem.supports import PlacedFoundation
 from rmplate.results.combination import Combination
+from rmplate.results.cuts.beam_ends import BeamEnds
 from rmplate.results.cuts.flows import Flows
 from rmplate.results.cuts.forces import Forces
 from rmplate.results.cuts.rods import RodLayout, Rods
@@ -56,7 +57,7 @@ class Statics:
         self.mesh = mesh = problem.mesh
         self.seams = Seams(problem)
         self.walls = Walls(discretisation, self.seams)
-        self._rods = RodLayout(problem, self.seams)
+        self._rods, self._beam_ends = RodLayout(problem, self.seams), BeamEnds(problem, self.seams)
         self.ends = mesh.points[ordered_ends(mesh)] - mesh.centre
         self._forward = np.roll(mesh.cells, -1, axis=1) == ordered_ends(mesh)[mesh.cell_edges, 0]
         self.signs = np.where(self._forward, 1.0, -1.0) * np.sign(mesh.signed_areas)[:, None]
@@ -85,12 +86,14 @@ class Statics:
         return Flows(self.mesh, self.signs)
 
     def _balanced(self, of: Combination) -> Equilibrium:
-        mesh, seams, taken = self.mesh, self.seams, self.taken(of)
-        rods = self._rods.layers(seams.needed(of._fields.moments)), self._rods.beams(of._vectors)
+        mesh, seams, needed = self.mesh, self.seams, self.seams.needed(of._fields.moments)
+        rods = self._rods.layers(needed), self._rods.beams(of._vectors)
+        borne, pushes = self._beam_ends(rods[1].at_vertices())
+        taken = self.walls.taken(of._vectors, of._settled, needed, borne)
         both = Rods(seams, rods[0].ends + rods[1].ends)
         gains = np.column_stack(both.gains()) / seams.lengths[:, None]
         per_length = gains[:, None] - self.walls.per_length(taken)
-        patches = self.forces.values(of, per_length, both.at_vertices())
+        patches = self.forces.values(of, per_length, rods[0].at_vertices() + pushes)
         loads = summed(self.forces.cells, patches, len(mesh.cells))
         smooth = self._smooth(of, loads[:, 3:])
         loads[:, 1:3] += loads[:, 3:]

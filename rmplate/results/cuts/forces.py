@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from rmplate._parallel import total
 from rmplate.assembly.beds import SOIL_FORCES
 from rmplate.assembly.discretisation import Discretisation
 from rmplate.meshing.samples import EdgeSamples, Samples, concatenate
@@ -13,8 +12,9 @@ from rmplate.model._fields import is_path
 from rmplate.problem.loads import Applied
 from rmplate.problem.supports import PlacedColumn, PlacedFoundation
 from rmplate.results.combination import Combination
+from rmplate.results.cuts.columns import ColumnForces
 from rmplate.results.cuts.patches import NARROW, Patches
-from rmplate.results.cuts.seams import GAUSS, Seams, right_of, summed
+from rmplate.results.cuts.seams import GAUSS, Seams, right_of
 
 _PARTS = 3  # the patches along a seam, as the couple of each is uniform
 _ALONG = (np.arange(_PARTS)[:, None] + GAUSS).ravel() / _PARTS
@@ -37,11 +37,8 @@ class Forces:
             for f in problem.placed(PlacedFoundation)
         ]
         columns = problem.placed(PlacedColumn)
-        self._column_rows = np.array([problem.supports.index(c) for c in columns], dtype=int)
-        self._under, self._column_of = _numbered([column.samples for column in columns])
         footprints = [self._footprint(c.at, c.outline if c.width else None) for c in columns]
-        self._columns = Patches(mesh, self._under, footprints, self._column_of)
-        self._column_centres = _centres(mesh, self._under, self._column_of, len(columns))
+        self._columns = ColumnForces(problem, seams, footprints)
 
         self._stations = stations = seams.lines.stations(_ALONG)
         breaks = np.linspace(seams.corners[:, 0], seams.corners[:, 1], _PARTS + 1, axis=1)
@@ -57,7 +54,7 @@ class Forces:
         )
 
         parts = [*of_loads, *(patches for _, patches in self._soils)]
-        parts += [self._columns, self._on_seams, self._on_vertices]
+        parts += [*self._columns.parts, self._on_seams, self._on_vertices]
         self.cells = np.concatenate([part.cells for part in parts])
         self.shapes = np.concatenate([part.shapes for part in parts])
 
@@ -71,11 +68,7 @@ class Forces:
             pressing = of._vectors[SOIL_FORCES][first : first + len(soil.rule.cells)]
             found.append(patches.values(-pressing, self._layer_couples(soil, of)))
             first += len(pressing)
-
-        taken = -of._resultants[self._column_rows]
-        taken[:, 1:] -= taken[:, :1] * self._column_centres
-        spread = taken[self._column_of] * self._under.weights[:, None]
-        found.append(self._columns.values(spread[:, 0], spread[:, 1:]))
+        found += self._columns.values(of)
 
         stations, between = self._stations, np.column_stack([1 - _ALONG, _ALONG])
         along = between @ per_length * self._seams.lengths[:, None, None] / len(_ALONG)
@@ -150,8 +143,3 @@ def _values(applied: Applied, patches: Patches) -> np.ndarray:
 def _numbered(rules: list[Samples]) -> tuple[Samples, np.ndarray]:
     counts = np.array([len(rule.cells) for rule in rules], dtype=int)
     return concatenate(rules), np.repeat(np.arange(len(rules)), counts)
-
-
-def _centres(mesh: Any, rule: Samples, which: np.ndarray, count: int) -> np.ndarray:
-    arms = (rule.points(mesh) - mesh.centre) * rule.weights[:, None]
-    return total(mesh.comm, summed(which, arms, count))

@@ -44,6 +44,8 @@ class Walls:
         keys = self._owners[:, None] * len(seams.points) + seams.ends[self._edges]
         keys, nodes = np.unique(keys, return_inverse=True)
         self._nodes, self._vertices = nodes.reshape(-1, 2), keys % len(seams.points)
+        rigid = [isinstance(s, HeldEdges) and s.deflection for s in self._supports]
+        self._rigid = np.array(rigid, dtype=bool)[keys // len(seams.points)]  # of each node
         self._lengths = seams.lengths[self._edges]
         self._abilities = np.reshape([_abilities(s) for s in self._supports], (-1, 3)).astype(bool)
 
@@ -62,8 +64,11 @@ class Walls:
         mass = np.outer(self._lengths / 6, [2, 1, 1, 2]).ravel()
         self._mass = splu(sparse.csc_array((mass, pairs))) if self._supports else None
 
-    def taken(self, vectors: Vectors, settled: float, needed: np.ndarray) -> WallForces:
-        """Of a solution. `needed` is what `Seams.needed` gives for its moments.
+    def taken(
+        self, vectors: Vectors, settled: float, needed: np.ndarray, borne: np.ndarray | None = None
+    ) -> WallForces:
+        """Of a solution. `needed` is what `Seams.needed` gives for its moments, and `borne` a
+        force and a couple at each vertex to leave out.
 
         Elements differ in whether they report a twisting moment as that or as pairs of forces. So
         it is all made into forces, and then the solution's own is taken out of those.
@@ -72,6 +77,10 @@ class Walls:
         resultants = self._resultants(vectors, settled)
         resultants[:, 1:] -= resultants[:, :1] * (self._levers @ seams.points[self._vertices])
         at_nodes = total(problem.mesh.comm, self._levers.T @ resultants)
+        if borne is not None:
+            ranked = np.argsort(~self._rigid, kind="stable")
+            vertices, first = np.unique(self._vertices[ranked], return_index=True)
+            at_nodes[ranked[first]] -= borne[vertices]
         forces, moments = at_nodes[:, 0].copy(), at_nodes[:, 1:]
 
         holds = summed(edges, 1.0 * self._abilities[self._owners], len(seams.ends)) > 0
