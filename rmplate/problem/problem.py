@@ -28,6 +28,7 @@ from rmplate.problem.supports import (
     PlacedFoundation,
     place_supports,
 )
+from rmplate.problem.walled_columns import wall_warnings
 
 SETTLEMENT_CASE = "settlement"
 P = TypeVar("P", bound=Placed)
@@ -69,6 +70,7 @@ class Problem:
             *(notice for route in self.routes.values() for notice in route.warnings),
             *(notice for f in self.placed(PlacedFoundation) for notice in f.soil.warnings),
             *self._settlement_warnings(),
+            *wall_warnings(mesh, self.held("deflection"), columns),
             *kink_warnings(mesh, self.walls & ~self.held("across")),
         )
 

@@ -10,6 +10,7 @@ from rmplate._parallel import largest, total
 from rmplate.errors import Notice
 from rmplate.meshing.mesh import PlateMesh
 from rmplate.meshing.samples import Samples, concatenate, on_edges
+from rmplate.model.loads.base import DEFAULT_CASE
 from rmplate.problem.problem import Problem
 from rmplate.problem.singularities import LAYER, SKEW_CORNER
 from rmplate.problem.supports import HeldEdges, PlacedColumn, PlacedFoundation
@@ -86,6 +87,19 @@ def pulling(problem: Problem, forces: np.ndarray, load: float) -> list[Notice]:
         "tension=False."
     )
     return [Notice(message, code="support-pulls", item=worst.support)]
+
+
+def factored_gaps(problem: Problem, settlement_factor: float) -> list[Notice]:
+    """A gap is given as a settlement, and so belongs to a load case, though it is no load."""
+    gaps = [placed for placed in problem.supports if placed.settlement and not placed.tension]
+    if not gaps or settlement_factor == 1:
+        return []
+    remedy = "Name the load cases, and give" if problem.settlement_case == DEFAULT_CASE else "Give"
+    message = (
+        f"The settlement of {gaps[0].name!r} counts {settlement_factor:g} times in this loading. "
+        f"If it is a gap, it must count once. {remedy} the case 'settlement' the factor 1."
+    )
+    return [Notice(message, code="factored-gap", item=gaps[0].support)]
 
 
 def lift_off(result: Deformation, settlement_factor: float) -> list[Notice]:

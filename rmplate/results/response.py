@@ -103,7 +103,11 @@ class Response(Combination):
     @cached_property
     def _beyond_the_theory(self) -> tuple[Notice, ...]:
         """The warnings that these very factors may bring about."""
-        return (*cautions.large_deflection(self), *cautions.lift_off(self, self._settled))
+        return (
+            *cautions.large_deflection(self),
+            *cautions.lift_off(self, self._settled),
+            *cautions.factored_gaps(self._problem, self._settled),
+        )
 
     @property
     def _too_coarse(self) -> list[Notice]:
