@@ -130,7 +130,7 @@ def write_case(path: Path, mesh_file: Path | None, size: float | None) -> None:
     mesh = start.mesh
 
     def point(at: np.ndarray) -> str:
-        return f"[{place((float(at[0]), float(at[1])), mesh.diameter)[1:-1]}]"
+        return f"[{place(at, mesh.diameter)[1:-1]}]"
 
     # The plate's centre may lie in an opening; the middle of the nearest cell does not.
     centroids = in_cells(mesh, mesh.areas > 0, 1)

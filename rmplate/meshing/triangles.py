@@ -7,7 +7,7 @@ import dolfinx
 import numpy as np
 
 from rmplate import _checks as checks
-from rmplate._parallel import Comm, ghost_sum, largest, local_size, together, total
+from rmplate._parallel import Comm, ghost_sum, joined, largest, local_size, together, total
 from rmplate.errors import PlateError
 from rmplate.meshing.curves import Curves, signed_areas
 
@@ -158,6 +158,10 @@ class Triangles:
     def owned_edges(self, mask: np.ndarray) -> np.ndarray:
         """The vertices (k, 2) of those masked edges that this rank owns."""
         return self.edges[np.flatnonzero(mask[: self.edge_map.size_local])]
+
+    def all_points(self, mask: np.ndarray) -> np.ndarray:
+        """The masked vertices of all ranks, each once. Collective."""
+        return joined(self.comm, self.points[np.flatnonzero(mask[: self.vertex_map.size_local])])
 
     def valence(self, mask: np.ndarray) -> np.ndarray:
         """How many of the masked edges end at each vertex. Collective."""

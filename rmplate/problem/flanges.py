@@ -1,6 +1,7 @@
 """How much slab there is on each side of a rib. Collective."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -35,16 +36,13 @@ class Flanges:
         import shapely
 
         lines, mesh = self._lines, self._lines.mesh
-        beams = lines.points[lines.ends]
-        rim = joined(mesh.comm, mesh.points[mesh.owned_edges(mesh.boundary)] @ np.array([1, 1j]))
-        obstacles = np.vstack([beams, rim])
+        beams, (obstacles, tree) = lines.points[lines.ends], self._obstacles
         steps = np.diff(obstacles, axis=1)[:, 0]
 
         starts = np.tile(beams[edges].mean(axis=1), 2)
         headings = np.outer([1j, -1j], lines.chords[edges]).ravel()
         rays = starts[:, None] + np.outer(headings, [_OFF * mesh.diameter, 2 * reach])
-        shapes = [shapely.linestrings(part.real, part.imag) for part in (rays, obstacles)]
-        ray, hit = shapely.STRtree(shapes[1]).query(shapes[0], "intersects")
+        ray, hit = tree.query(shapely.linestrings(rays.real, rays.imag), "intersects")
         across, beam = (steps[hit] / headings[ray]).imag, hit < len(beams)
         counts = np.abs(across) > np.where(beam, _PARALLEL, _OFF) * np.abs(steps[hit])
         ray, hit, across, beam = ray[counts], hit[counts], across[counts], beam[counts]
@@ -52,8 +50,7 @@ class Flanges:
 
         room = np.full(len(starts), reach)
         np.minimum.at(room, ray, distances / (1 + beam))
-        inward = np.tile(lines.of_cells(mesh.centroids[:, 0])[edges], 2) - starts
-        inward += 1j * np.tile(lines.of_cells(mesh.centroids[:, 1])[edges], 2)
+        inward = np.tile(self._cell_centres[edges], 2) - starts
         room[np.tile(self._on_rim[edges], 2) & ((inward / headings).real < 0)] = 0
         return room.reshape(2, -1)
 
@@ -68,6 +65,21 @@ class Flanges:
         alike &= on_rim[one] == on_rim[other]
         links = sparse.csr_array((np.ones(alike.sum()), (one[alike], other[alike])))
         return connected_components(links, directed=False)[1]
+
+    @cached_property
+    def _obstacles(self) -> tuple[np.ndarray, Any]:
+        """The ends of all the beams' edges, then of the plate's; and a search tree of them."""
+        import shapely
+
+        lines, mesh = self._lines, self._lines.mesh
+        rim = joined(mesh.comm, mesh.points[mesh.owned_edges(mesh.boundary)] @ np.array([1, 1j]))
+        ends = np.vstack([lines.points[lines.ends], rim])
+        return ends, shapely.STRtree(shapely.linestrings(ends.real, ends.imag))
+
+    @cached_property
+    def _cell_centres(self) -> np.ndarray:
+        x, y = map(self._lines.of_cells, self._lines.mesh.centroids.T)
+        return x + 1j * y
 
     @cached_property
     def _on_rim(self) -> np.ndarray:

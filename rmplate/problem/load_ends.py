@@ -45,7 +45,7 @@ def load_ends(problem: Problem, applied: Applied) -> np.ndarray:
             | meeting(problem.held("along") & ~line)
             | (mesh.valence(problem.held("along")) == 2)
         )
-    return joined(mesh.comm, mesh.points[np.flatnonzero(found[: mesh.vertex_map.size_local])])
+    return mesh.all_points(found)
 
 
 def _dividing(problem: Problem) -> np.ndarray:

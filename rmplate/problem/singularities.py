@@ -5,7 +5,7 @@ from functools import cache, cached_property, partial
 
 import numpy as np
 
-from rmplate._parallel import ghost_sum, joined
+from rmplate._parallel import ghost_sum
 from rmplate.meshing.outline import SLIGHT_TURN, interior_angles, trace
 from rmplate.problem.kinks import kinks
 from rmplate.problem.layers import skewed_edges
@@ -121,7 +121,7 @@ class Singularities:
         found = trace(mesh, mesh.boundary).corner & skew & ((held == 2) | (mirrored > 0))
         inner = problem.walls | problem.stiffened | problem.hinged | problem.sections.changes()
         found |= self._irregular(inner & ~mesh.boundary, _TRULY_SQUARE)
-        return self._vertices(found & (mesh.valence(mesh.curved) == 0))
+        return self._problem.mesh.all_points(found & (mesh.valence(mesh.curved) == 0))
 
     @property
     def _beam_joints(self) -> np.ndarray:
@@ -161,7 +161,7 @@ class Singularities:
         problem, mesh = self._problem, self._problem.mesh
         coarse = np.sqrt(2 * mesh.areas) > problem.sections.thickness / 4
         edges = problem.twisting & (mesh.sum_at_edges(np.repeat(coarse, 3)) > 0)
-        return self._vertices(mesh.valence(edges) > 0)
+        return self._problem.mesh.all_points(mesh.valence(edges) > 0)
 
     def _ends(self, acting: list[Applied], kind: str) -> np.ndarray:
         return _stacked([self._ends_of(applied) for applied in acting if applied.kind == kind])
@@ -186,11 +186,7 @@ class Singularities:
         return mesh.valence(edges & mesh.boundary)
 
     def _located(self, masks: dict[str, np.ndarray]) -> Places:
-        return {cause: self._vertices(mask) for cause, mask in masks.items()}
-
-    def _vertices(self, mask: np.ndarray) -> np.ndarray:
-        mesh = self._problem.mesh
-        return joined(mesh.comm, mesh.points[np.flatnonzero(mask[: mesh.vertex_map.size_local])])
+        return {cause: self._problem.mesh.all_points(mask) for cause, mask in masks.items()}
 
 
 def _stacked(points: list[np.ndarray]) -> np.ndarray:

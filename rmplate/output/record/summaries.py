@@ -22,7 +22,7 @@ def totals_table(result: Any) -> Table:
         force, *moments, size = case.loads
         has_one = abs(force) > 1e-7 * size
         at = mesh.centre + moments / force if has_one else None
-        where = "" if at is None else place((float(at[0]), float(at[1])), mesh.diameter)
+        where = "" if at is None else place(at, mesh.diameter)
         rows.append((name, number(force, size), number(force / mesh.area, size / mesh.area), where))
     header = label("total", "force"), label("over the plate's area", "stress"), "acts at"
     return Table("Totals by load case", ("load case", *header), rows)

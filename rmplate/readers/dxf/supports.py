@@ -99,9 +99,10 @@ class Supports:
             members = [replace(member, line=line) for member, line in zip(drawn, chords)]
             members = to_columns(members, outlines, self.gap) if role == "beams" else members
             members = onto_edges(members, plate, self.gap)
-            lost = [m.line[0] for m in members if not plate.dwithin(strings([m.line])[0], self.gap)]
-            members, mends = joined(members, placed, plate, self.gap)
+            given, (members, mends) = members, joined(members, placed, plate, self.gap)
             if role == "beams" and members:
+                near = shapely.dwithin(plate, strings([m.line for m in given]), self.gap)
+                lost = [m.line[0] for m, on in zip(given, near) if not on]
                 notes += _left_out(lost, "Beams lie off the plate", "off-the-plate")
             placed += members
             notes += mends_notice(mends, f"the {role}", self.gap, self.gap / 100)

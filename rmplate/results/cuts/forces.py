@@ -6,7 +6,7 @@ import numpy as np
 
 from rmplate.assembly.beds import SOIL_FORCES
 from rmplate.assembly.discretisation import Discretisation
-from rmplate.meshing.samples import EdgeSamples, Samples, concatenate
+from rmplate.meshing.samples import EdgeSamples, Samples
 from rmplate.meshing.slopes import stencil
 from rmplate.model._fields import is_path
 from rmplate.problem.loads import Applied
@@ -96,7 +96,8 @@ class Forces:
             return self._on_sides(samples)
         if applied.parts:
             shapes = [self._footprint(*pair) for pair in zip(applied.points, applied.faces)]
-            return Patches(mesh, samples, shapes, _numbered(list(applied.parts))[1])
+            counts = [len(part.cells) for part in applied.parts]
+            return Patches(mesh, samples, shapes, np.repeat(np.arange(len(shapes)), counts))
         on = applied.item._term().on
         if applied.kind == "line":
             path = shapely.linestrings(np.array(on) - mesh.centre)
@@ -138,8 +139,3 @@ class Forces:
 def _values(applied: Applied, patches: Patches) -> np.ndarray:
     turning = None if applied.directions is None else applied.amounts[:, None] * applied.directions
     return patches.values(applied.samples.weights, turning)
-
-
-def _numbered(rules: list[Samples]) -> tuple[Samples, np.ndarray]:
-    counts = np.array([len(rule.cells) for rule in rules], dtype=int)
-    return concatenate(rules), np.repeat(np.arange(len(rules)), counts)

@@ -7,7 +7,6 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from rmplate._parallel import joined
 from rmplate.problem.problem import Problem
 from rmplate.problem.supports import HeldEdges, Placed
 from rmplate.results.cuts.walls import Route, WallForces
@@ -64,4 +63,4 @@ def beam_bearings(problem: Problem, wall: Placed) -> np.ndarray:
         return np.empty((0, 2))
     mesh = problem.mesh
     met = (mesh.valence(wall.edges) > 0) & (mesh.valence(problem.stiffened & ~wall.edges) > 0)
-    return joined(mesh.comm, mesh.points[np.flatnonzero(met[: mesh.vertex_map.size_local])])
+    return mesh.all_points(met)
