@@ -18,7 +18,7 @@ SOIL_FORCES = "soil forces"
 
 
 @dataclass(frozen=True)
-class Bed:
+class WinklerBed:
     """For each point: its deflection, the area or length that it stands for, and its spring."""
 
     rows: Rows
@@ -40,13 +40,13 @@ class Bed:
         return deflection - settled * self.settlement
 
 
-def beds_of(discretisation: Discretisation) -> dict[PlacedFoundation | EdgeSprings, Bed]:
+def beds_of(discretisation: Discretisation) -> dict[PlacedFoundation | EdgeSprings, WinklerBed]:
     problem = discretisation.problem
-    beds: dict[PlacedFoundation | EdgeSprings, Bed] = {}
+    beds: dict[PlacedFoundation | EdgeSprings, WinklerBed] = {}
     for foundation in problem.placed(PlacedFoundation):
         soil, rule = foundation.soil, foundation.soil.rule
         rows, layer = discretisation.deflection_rows(rule), _shear_layer(discretisation, soil)
-        beds[foundation] = Bed(
+        beds[foundation] = WinklerBed(
             rows, rule.weights, rule.weights * soil.moduli, soil.settlements, layer
         )
     for line in problem.placed(EdgeSprings):
@@ -56,7 +56,9 @@ def beds_of(discretisation: Discretisation) -> dict[PlacedFoundation | EdgeSprin
                 discretisation.deflection_rows(rule),
                 np.full_like(rule.weights, line.settlement),
             )
-            beds[line] = Bed(rows, rule.weights, rule.weights * line.stiffness, settlement, {})
+            beds[line] = WinklerBed(
+                rows, rule.weights, rule.weights * line.stiffness, settlement, {}
+            )
     return beds
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from rmplate._parallel import total
-from rmplate.assembly.beds import SOIL_FORCES, Bed, beds_of
+from rmplate.assembly.beds import SOIL_FORCES, WinklerBed, beds_of
 from rmplate.assembly.columns import COLUMNS, Columns
 from rmplate.assembly.discretisation import Discretisation
 from rmplate.assembly.heat import heat_forces
@@ -37,7 +37,7 @@ class Equations:
         self,
         discretisation: Discretisation,
         stiffness: Blocks | None = None,
-        beds: Mapping[Any, Bed] | None = None,
+        beds: Mapping[Any, WinklerBed] | None = None,
         column_flexibility: np.ndarray | None = None,
     ) -> None:
         """Contact gives the plate's `stiffness` again, and other springs than the problem's."""
@@ -164,7 +164,9 @@ class Equations:
             found[name] = np.concatenate([[], *pressing])
         return found
 
-    def _sprung(self, beds: Mapping[Any, Bed]) -> tuple[dict[Any, Blocks], dict[Any, Vectors]]:
+    def _sprung(
+        self, beds: Mapping[Any, WinklerBed]
+    ) -> tuple[dict[Any, Blocks], dict[Any, Vectors]]:
         """The matrix of each elastic support, and the forces of its settlement."""
         springs = {support: bed.blocks() for support, bed in beds.items()}
         sunk = {support: bed.settlement_forces() for support, bed in beds.items()}

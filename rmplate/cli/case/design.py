@@ -10,7 +10,7 @@ from rmplate import _checks as checks
 from rmplate.analysis.cut_lines import polyline, strip_cuts
 from rmplate.cli.case import keys
 from rmplate.meshing.mesh import PlateMesh
-from rmplate.results.cuts.pieces import Pieces
+from rmplate.results.cuts.pieces import CutPieces
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def read_design(top: dict[str, Any], mesh: PlateMesh) -> Wanted:
 
 
 def _require_on_plate(mesh: PlateMesh, lines: list[np.ndarray]) -> None:
-    if not Pieces(mesh, lines).on_plate.any():
+    if not CutPieces(mesh, lines).on_plate.any():
         raise rm.PlateError(
             "It lies outside the plate. Check its coordinates.", code="outside-plate"
         )

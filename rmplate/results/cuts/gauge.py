@@ -10,7 +10,7 @@ from rmplate.meshing.samples import Samples, barycentric_of, line_rule
 from rmplate.results.combination import Combination
 from rmplate.results.cuts.equilibrium import Equilibrium, Statics, statics_of, traction
 from rmplate.results.cuts.patches import Shares
-from rmplate.results.cuts.pieces import Pieces
+from rmplate.results.cuts.pieces import CutPieces
 from rmplate.results.cuts.seams import AT_GAUSS, dot, resultants, right_of
 from rmplate.results.solved import Solved
 
@@ -51,7 +51,7 @@ class Gauge:
     def __init__(self, statics: Statics, polylines: list[np.ndarray]) -> None:
         self._statics, self._mesh = statics, statics.mesh
         mesh = statics.mesh
-        self.pieces = pieces = Pieces(mesh, polylines)
+        self.pieces = pieces = CutPieces(mesh, polylines)
         self._cells, self._own = cells, own = np.unique(pieces.cells, return_inverse=True)
         self._centres = mesh.centroids[cells] - mesh.centre
         corners = mesh.corners[cells] - mesh.centre

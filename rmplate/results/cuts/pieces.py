@@ -15,7 +15,7 @@ _REACH = 1e-4  # and how near an end must come to a seam to count as lying on it
 _ASKEW = np.array([np.e, np.pi]) / 14  # keeps a corner off a seam that halves its angle
 
 
-class Pieces:
+class CutPieces:
     """The straight `legs` (n, 2, 2) of the polylines, and this rank's pieces of them.
 
     A leg runs just to the right of where it was given; if there is no plate there, to the left.
