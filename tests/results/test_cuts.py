@@ -293,7 +293,9 @@ def test_a_beam_that_ends_on_a_line_of_symmetry_disturbs_no_cut():
         mesh = rm.polygon(corners, 1, edges=["south", "east", "north", "west"], lines=lines)
         supports = [*supports, rm.Column((0, 0), 0.5)]
         plate = rm.Plate(mesh, SLAB, supports, rm.Pressure(1), beams=rm.Beam("rib", EI))
-        return rm.solve(plate, tolerance=0.01).cut([(0.3, 0.65), (0, 0.65)]).shear
+        result = rm.solve(plate, tolerance=0.01)
+        assert sum(reaction.force for reaction in result.reactions) == statics((6 - low) ** 2)
+        return result.cut([(0.3, 0.65), (0, 0.65)]).shear
 
     mirrored = [rm.SimplySupported(["east", "north"]), rm.Symmetry(["south", "west"])]
     assert shear(0, mirrored, 1e8) == pytest.approx(shear(-6, [rm.SimplySupported()], 2e8), 0.03)
@@ -309,6 +311,7 @@ def test_a_cut_beside_a_column_under_a_beam_agrees_with_the_shear_forces(offset)
     result = rm.solve(
         rm.Plate(mesh, SLAB, [rm.SimplySupported(), column], loads, beams=rib), tolerance=0.01
     )
+    assert sum(reaction.force for reaction in result.reactions) == statics(24 + 2 * 4.5)
     starts, along = [1.7, 2, 2.3], np.arange(0.005, 0.3, 0.01)
     found = [result.cut([(x + 0.3, 1.4), (x, 1.4)]).shear for x in starts]
     summed = [0.01 * result.value("Qy", [(x + s, 1.4) for s in along]).sum() for x in starts]

@@ -176,3 +176,4 @@ def test_the_block_factors_of_large_systems_give_the_same(method, n, monkeypatch
     monkeypatch.setattr("rmplate.solvers.direct._MANY", 0)
     in_blocks = rm.solve(plate, method, solver="direct")
     assert in_blocks.moments(CENTRE) == approx(usual.moments(CENTRE), rel=1e-8)
+    assert sum(reaction.force for reaction in in_blocks.reactions) == approx(1, rel=1e-6)
